@@ -1,0 +1,90 @@
+package decode
+
+import (
+	"slices"
+
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// A Block is a row of [BLOCKS] with its events looked up and checked. Its times
+// count from its own start. Its slices are reused when it is filled again.
+type Block struct {
+	Index uint32 // position in the file, from 1
+	Row   pulseq.BlockRow
+
+	Duration pulseq.Time
+	Lead     pulseq.Time // a delay before all events, in 1.0 and 1.1
+	Busy     pulseq.Time // the end of the last event
+
+	RF        *RF
+	ADC       *ADC
+	Gradients [3]Gradient
+	Extensions
+
+	ShapeSamples int // of all its shapes together
+	offset       int64
+}
+
+// A Gradient is the event on one axis of a block, if Trapezoid or Shaped is set.
+type Gradient struct {
+	Trapezoid   *Trapezoid
+	Shaped      *ShapedGradient
+	Start, End  pulseq.Time
+	First, Last float64 // Hz/m
+}
+
+// Present reports whether the axis has an event.
+func (g *Gradient) Present() bool { return g.Trapezoid != nil || g.Shaped != nil }
+
+// RFStart returns when the pulse starts.
+func (b *Block) RFStart() pulseq.Time { return b.Lead + b.RF.Delay }
+
+// ADCStart returns when the readout starts.
+func (b *Block) ADCStart() pulseq.Time { return b.Lead + b.ADC.Delay }
+
+// TransmitChannels returns the number of channels of the pulse, or 0 if it is
+// one signal for the system's default shim.
+func (b *Block) TransmitChannels() int {
+	switch {
+	case b.Shim != nil:
+		return len(b.Shim.Weights)
+	case b.RF.Channels > 1:
+		return int(b.RF.Channels)
+	}
+	return 0
+}
+
+// Transmit returns what plays on a transmit channel, counted from 0: which of
+// the pulses in the shapes, and with what weight.
+func (b *Block) Transmit(channel int) (pulse int, weight complex128) {
+	weight = complex(b.RF.Amplitude, 0)
+	if b.Shim != nil {
+		weight *= b.Shim.Weights[channel]
+	}
+	return min(channel, int(b.RF.Channels)-1), weight
+}
+
+// shapeIDs lists the distinct shapes of b in room.
+func (b *Block) shapeIDs(room *[blockShapes]pulseq.ID) []pulseq.ID {
+	ids := room[:0]
+	add := func(id pulseq.ID) {
+		if id > 0 && !slices.Contains(ids, id) {
+			ids = append(ids, id)
+		}
+	}
+	if b.RF != nil {
+		add(b.RF.MagnitudeShape)
+		add(b.RF.PhaseShape)
+		add(b.RF.TimeShape)
+	}
+	for i := range b.Gradients {
+		if g := b.Gradients[i].Shaped; g != nil {
+			add(g.Shape)
+			add(g.TimeShape)
+		}
+	}
+	if b.ADC != nil {
+		add(b.ADC.PhaseShape)
+	}
+	return ids
+}

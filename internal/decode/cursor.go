@@ -1,0 +1,219 @@
+package decode
+
+import (
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// A Cursor decodes the blocks of a sequence in file order, and stores none. What
+// is wrong with a block goes to the log. If that lets the run go on, the block
+// comes without the faulty event.
+type Cursor struct {
+	completer
+	log   *diag.Log
+	rows  rowReader
+	tails map[pulseq.ID]*foldedTail
+
+	index     uint32
+	leftAt    [3]float64 // the value of each axis at the end of the previous block
+	maxTiming int64
+	told      notes // warnings that the log need not hear again
+	tailCount int
+}
+
+// NewCursor returns a cursor before the first block.
+func (s *Sequence) NewCursor(log *diag.Log) *Cursor {
+	c := &Cursor{log: log, maxTiming: int64(MaxDuration / s.Rasters.Block)}
+	c.seq, c.rows.seq = s, s
+	c.Rewind()
+	return c
+}
+
+// Rewind goes back to before the first block.
+func (c *Cursor) Rewind() {
+	c.rows.rewind()
+	c.index, c.leftAt = 0, [3]float64{}
+}
+
+// Next fills b. It returns false after the last block, or if the log has an error.
+func (c *Cursor) Next(b *Block) bool {
+	b.Index = c.index + 1
+	timing, ok, err := c.rows.next(b)
+	if !ok || c.index == maxBlocks {
+		c.stop(ok, err)
+		return false
+	}
+	c.index++
+	b.Lead, b.Busy, b.ShapeSamples = 0, 0, 0
+	delay := pulseq.Time(0)
+	if !c.seq.storesDurations() {
+		delay = c.lookUpDelay(b, timing)
+	}
+	earned := c.lookUpRF(b) | c.lookUpADC(b) | c.lookUpGradients(b)
+	c.lookUpExtensions(b)
+	switch {
+	case !c.seq.storesDurations():
+		c.deriveDuration(b, max(delay, b.Busy))
+	case timing > c.maxTiming:
+		b.Duration = b.Busy
+		c.fail(b, diag.Limit, "the block's duration is longer than the limit of %v", MaxDuration)
+	default:
+		if b.Duration = pulseq.Time(timing) * c.seq.Rasters.Block; b.Busy > b.Duration {
+			c.reportOverrun(b)
+		}
+	}
+	b.Row.Duration = b.Duration
+	if c.seq.Gradients.Len() > 0 {
+		c.carryEdges(b)
+	}
+	if b.ShapeSamples > MaxShapeSamples {
+		c.recountShapes(b)
+	}
+	if earned&^c.told != 0 {
+		c.reportNotes(b, earned&^c.told)
+	}
+	return c.log.Err() == nil
+}
+
+func (c *Cursor) stop(tooMany bool, err error) {
+	switch {
+	case err != nil:
+		c.log.Stop(c.seq.readError(err))
+	case tooMany:
+		c.log.Stop(c.seq.Errorf(diag.Limit, "the file has more than the limit of %d blocks", int64(maxBlocks)))
+	case c.index == 0:
+		c.log.Stop(c.seq.Errorf(diag.Syntax, "the file has no blocks, and a sequence needs at least one%s", c.seq.lostEnd(c.seq.Shapes.Len() == 0)))
+	}
+}
+
+func (c *Cursor) lookUpDelay(b *Block, id int64) pulseq.Time {
+	if id == 0 {
+		return 0
+	}
+	delay := c.seq.delays.Get(pulseq.ID(id))
+	if delay == nil || id != int64(pulseq.ID(id)) {
+		c.missing(b, "delay", id, c.seq.delays.Len())
+		return 0
+	}
+	if c.seq.delayComesFirst() {
+		b.Lead = *delay
+	}
+	return *delay
+}
+
+func (c *Cursor) deriveDuration(b *Block, end pulseq.Time) {
+	raster := c.seq.Rasters.Block
+	if b.Duration = (end + raster - 1) / raster * raster; b.Duration != end && !c.log.Repeat(diag.RoundedDuration) {
+		c.log.Warn(c.seq.BlockErrorf(b, diag.RoundedDuration, "the block's %v are rounded up to %v, a multiple of the block raster", end, b.Duration))
+	}
+}
+
+func (c *Cursor) lookUpRF(b *Block) notes {
+	if b.RF = nil; b.Row.RF == 0 {
+		return 0
+	}
+	e := c.seq.RF.Get(b.Row.RF)
+	if e == nil {
+		c.missing(b, "RF event", int64(b.Row.RF), c.seq.RF.Len())
+		return 0
+	}
+	if !e.done.Load() {
+		c.once(&e.derived, func() *pulseq.Error { return c.completeRF(e) })
+	}
+	if e.fault != nil {
+		c.report(b, e.fault)
+		return 0
+	}
+	b.RF, b.Busy = e, max(b.Busy, b.Lead+e.Delay+e.Duration)
+	b.ShapeSamples += e.shapeSamples
+	return e.notes
+}
+
+func (c *Cursor) lookUpADC(b *Block) notes {
+	if b.ADC = nil; b.Row.ADC == 0 {
+		return 0
+	}
+	e := c.seq.ADC.Get(b.Row.ADC)
+	if e == nil {
+		c.missing(b, "ADC event", int64(b.Row.ADC), c.seq.ADC.Len())
+		return 0
+	}
+	if !e.done.Load() {
+		c.once(&e.derived, func() *pulseq.Error { return c.completeADC(e) })
+	}
+	if e.fault != nil {
+		c.report(b, e.fault)
+		return 0
+	}
+	b.ADC, b.Busy = e, max(b.Busy, b.Lead+e.Delay+e.Duration())
+	b.ShapeSamples += e.shapeSamples
+	return e.notes
+}
+
+func (c *Cursor) lookUpGradients(b *Block) (earned notes) {
+	for axis := range b.Gradients {
+		id, g := b.Row.Gradients[axis], &b.Gradients[axis]
+		if *g = (Gradient{}); id == 0 {
+			continue
+		}
+		if t := c.seq.Trapezoids.Get(id); t != nil {
+			g.Trapezoid, g.Start = t, b.Lead+t.Delay
+			g.End = g.Start + t.Rise + t.Flat + t.Fall
+			earned |= t.notes
+		} else {
+			earned |= c.lookUpShaped(b, axis)
+		}
+		b.Busy = max(b.Busy, g.End)
+	}
+	return earned
+}
+
+func (c *Cursor) lookUpShaped(b *Block, axis int) notes {
+	id, g := b.Row.Gradients[axis], &b.Gradients[axis]
+	e := c.seq.Gradients.Get(id)
+	if e == nil {
+		c.missing(b, "gradient", int64(id), c.seq.Trapezoids.Len()+c.seq.Gradients.Len())
+		return 0
+	}
+	if !e.done.Load() {
+		c.once(&e.derived, func() *pulseq.Error { return c.completeGradient(e) })
+	}
+	if e.fault != nil {
+		c.report(b, e.fault)
+		return 0
+	}
+	g.Shaped, g.Start, g.End = e, b.Lead+e.Delay+e.Begin, b.Lead+e.Delay+e.Duration
+	switch {
+	case e.TimeShape > 0:
+		g.First, g.Last = e.head, e.tail
+	case !e.EdgesInferred:
+		g.First, g.Last = e.First, e.Last
+	case g.Start == 0:
+		g.First = c.leftAt[axis]
+		fallthrough
+	default:
+		g.Last = e.tail + e.carry*g.First
+	}
+	b.ShapeSamples += e.shapeSamples
+	return e.notes
+}
+
+func (c *Cursor) carryEdges(b *Block) {
+	for axis := range b.Gradients {
+		if c.leftAt[axis] = 0; b.Gradients[axis].End >= b.Duration {
+			c.leftAt[axis] = b.Gradients[axis].Last
+		}
+	}
+}
+
+// recountShapes counts a shape once, however many events of the block use it.
+func (c *Cursor) recountShapes(b *Block) {
+	var room [blockShapes]pulseq.ID
+	b.ShapeSamples = 0
+	for _, id := range b.shapeIDs(&room) {
+		b.ShapeSamples += int(c.seq.Shapes.Get(id).Len)
+	}
+	if b.ShapeSamples > MaxShapeSamples {
+		c.log.Stop(c.seq.BlockErrorf(b, diag.Limit, "the block's shapes have %d samples, past the limit of %d", b.ShapeSamples, MaxShapeSamples))
+	}
+}

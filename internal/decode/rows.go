@@ -1,0 +1,201 @@
+package decode
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"unsafe"
+
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// insert adds a zero row to a library.
+func insert[T any](l *loader, t *Table[T], id pulseq.ID, offset int64, what string) (*T, error) {
+	if l.libraryBytes += int64(unsafe.Sizeof(*new(T))); l.libraryBytes > maxLibraryBytes {
+		return nil, l.errorAt(offset, diag.Limit, "the libraries take more than the limit of %d MiB", maxLibraryBytes>>20)
+	}
+	row := t.add(id)
+	if row == nil {
+		return nil, l.definedTwice(offset, what, id)
+	}
+	return row, nil
+}
+
+func (l *loader) definedTwice(offset int64, what string, id pulseq.ID) error {
+	return l.errorAt(offset, diag.Duplicate, "%s %d is defined twice", what, id)
+}
+
+// put adds the row in l.record, whose value is v, to a library.
+func put[T any](l *loader, t *Table[T], offset int64, what string, v T) error {
+	row, err := insert(l, t, l.record.ID(format.ID), offset, what)
+	if err == nil {
+		*row = v
+	}
+	return err
+}
+
+// addRow adds l.record, whose fields are in their ranges, to its library.
+func (l *loader) addRow(table format.Section, layout *format.Layout, offset int64) error {
+	r := &l.record
+	switch table {
+	case format.RF:
+		return l.addRF(layout, offset)
+	case format.Gradients:
+		return l.addGradient(layout, offset)
+	case format.Trapezoids:
+		return l.addTrapezoid(offset)
+	case format.ADC:
+		return l.addADC(offset)
+	case format.Delays:
+		return put(l, &l.delays, offset, "delay", r.Time(format.Delay))
+	case format.Links:
+		return put(l, &l.Links, offset, "extension list entry", Link{r.Link(), offset})
+	case format.Triggers:
+		t := r.Trigger()
+		if t.Type != pulseq.TriggerOutput && t.Type != pulseq.TriggerWait || t.Channel > math.MaxUint16 {
+			return l.errorAt(offset, diag.Syntax, "a trigger has type 1 (output) or 2 (input) and a channel up to 65535, not type %d and channel %d", t.Type, t.Channel)
+		}
+		return put(l, &l.Triggers, offset, "trigger", t)
+	case format.LabelSets:
+		return l.addLabel(&l.LabelSets, offset)
+	case format.LabelIncs:
+		return l.addLabel(&l.LabelIncs, offset)
+	case format.SoftDelays:
+		l.libraryBytes += int64(len(r.Text))
+		return put(l, &l.SoftDelays, offset, "soft delay", r.SoftDelay())
+	case format.Shims:
+		l.libraryBytes += 16 * int64(len(r.Pairs))
+		return put(l, &l.Shims, offset, "shim", newShim(r.Shim()))
+	default:
+		matrix, ok := RotationMatrix(r.Rotation())
+		if !ok {
+			return l.errorAt(offset, diag.Syntax, "the quaternion of a rotation cannot be zero: 1 0 0 0 is no rotation")
+		}
+		return put(l, &l.Rotations, offset, "rotation", Rotation{r.Rotation(), matrix})
+	}
+}
+
+func (l *loader) addRF(layout *format.Layout, offset int64) error {
+	r := &l.record
+	e, err := insert(l, &l.RF, r.ID(format.ID), offset, "RF event")
+	if err != nil {
+		return err
+	}
+	e.RF, e.offset = r.RF(), offset
+	e.shimShapes = [2]pulseq.ID{r.ID(format.ShimMagnitudes), r.ID(format.ShimPhases)}
+	if e.findCentre = !layout.Has(format.Centre); e.findCentre {
+		e.Use = pulseq.Undefined
+	} else if e.Use |= 0x20; !strings.ContainsRune("erispou", rune(e.Use)) {
+		return l.errorAt(offset, diag.Syntax, "the use of an RF event is one of e r i s p o u, not %s", quoted(string([]byte{byte(r.Int[format.Use])})))
+	}
+	return nil
+}
+
+func (l *loader) addGradient(layout *format.Layout, offset int64) error {
+	id := l.record.ID(format.ID)
+	if l.Trapezoids.Index(id) >= 0 {
+		return l.definedTwice(offset, "gradient", id)
+	}
+	e, err := insert(l, &l.Gradients, id, offset, "gradient")
+	if err == nil {
+		e.Gradient, e.offset, e.EdgesInferred = l.record.Gradient(), offset, !layout.Has(format.First)
+	}
+	return err
+}
+
+func (l *loader) addTrapezoid(offset int64) error {
+	id := l.record.ID(format.ID)
+	if l.Gradients.Index(id) >= 0 {
+		return l.definedTwice(offset, "gradient", id)
+	}
+	e, err := insert(l, &l.Trapezoids, id, offset, "gradient")
+	if err != nil {
+		return err
+	}
+	e.Trapezoid = l.record.Trapezoid()
+	if good := &l.onRaster; e.Rise != good.Rise || e.Flat != good.Flat || e.Fall != good.Fall || e.Delay != good.Delay {
+		if raster := l.Rasters.Gradient; e.Rise%raster|e.Flat%raster|e.Fall%raster|e.Delay%raster != 0 {
+			e.notes = gradientOffRaster
+		} else {
+			*good = e.Trapezoid
+		}
+	}
+	return nil
+}
+
+func (l *loader) addADC(offset int64) error {
+	e, err := insert(l, &l.ADC, l.record.ID(format.ID), offset, "ADC event")
+	if err != nil {
+		return err
+	}
+	e.ADC, e.offset = l.record.ADC(), offset
+	if e.Samples > maxADCSamples || e.Dwell > MaxTime/pulseq.Time(e.Samples) {
+		return l.errorAt(offset, diag.Limit, "a readout of %d samples of %v is past the limit of %d samples and %v", e.Samples, e.Dwell, maxADCSamples, MaxTime)
+	}
+	return nil
+}
+
+func (l *loader) addLabel(t *Table[LabelChange], offset int64) error {
+	label := l.record.Label()
+	number := l.labelNumbers[label.Name]
+	if number == 0 {
+		name := format.CanonicalLabel(label.Name)
+		if number = l.labelNumbers[name]; number == 0 {
+			if len(l.Labels) == MaxLabels {
+				return l.errorAt(offset, diag.Limit, "the file has more than the limit of %d label names", MaxLabels)
+			}
+			if err := l.keepText(offset, len(name)); err != nil {
+				return err
+			}
+			l.Labels = append(l.Labels, name)
+			number = uint32(len(l.Labels))
+			l.labelNumbers[name] = number
+		}
+	}
+	return put(l, t, offset, "label row", LabelChange{number, label.Value})
+}
+
+// bounds returns the range of a column of whole numbers.
+func bounds(c *format.Column) (least, most int64) {
+	if c.Type == format.Integer {
+		return max(c.Min, math.MinInt32), math.MaxInt32
+	}
+	return max(c.Min, -int64(MaxTime)), int64(MaxTime)
+}
+
+// outOfRange describes a value, printed as text, that its column cannot take.
+func (s *Sequence) outOfRange(offset int64, c *format.Column, value float64) error {
+	least, most := bounds(c)
+	kind, rule := diag.Syntax, "must be a whole number from "+strconv.FormatInt(least, 10)+" to "+strconv.FormatInt(most, 10)
+	switch {
+	case c.Type == format.Real || c.Type == format.Pairs:
+		kind, rule = diag.Limit, "must be a number within the limit of ±1e12"
+	case value < 0 && least == 0:
+		rule = "cannot be negative"
+	case c.Type == format.Microseconds || c.Type == format.Nanoseconds:
+		kind, rule = diag.Limit, "is longer than the limit of "+MaxTime.String()
+	}
+	return s.errorAt(offset, kind, "the %s column holds %g, which %s", c.Name, value, rule)
+}
+
+func (s *Sequence) checkChannels(offset int64, n float64) error {
+	if n < 1 || n > maxChannels || n != math.Trunc(n) {
+		return s.errorAt(offset, diag.Limit, "a shim of %g channels: the limit is 1 to %d", n, maxChannels)
+	}
+	return nil
+}
+
+// quoted shows text from the file in a message.
+func quoted[T string | []byte](text T) string {
+	return `"` + printable.Clip(string(text[:min(len(text), 64)]), 48) + `"`
+}
+
+func commaHint[T string | []byte](text T) string {
+	if strings.Contains(string(text), ",") {
+		return "; Pulseq has a decimal point, not a comma, and blanks between columns"
+	}
+	return ""
+}

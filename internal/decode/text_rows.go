@@ -1,0 +1,174 @@
+package decode
+
+import (
+	"math"
+	"strings"
+
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/lex"
+)
+
+func (t *textReader) readTable(section *textSection) error {
+	const shortestRow = 8
+	t.reserve(section.kind, min(section.lines, (section.end-section.start)/shortestRow+1))
+	table, usual := section.kind, format.LayoutOf(section.kind, t.Version.Minor)
+	layout := usual
+	t.record = format.Record{}
+	t.scan.Reset(t.src, section.start, section.end)
+	for t.scan.NextLine() {
+		var err error
+		if table == format.Shims {
+			err = t.readShim()
+		} else if !t.readColumns(layout) {
+			t.scan.Rewind()
+			layout, err = t.rereadRow(table, usual)
+		}
+		if err == nil {
+			err = t.addRow(table, layout, t.scan.Offset())
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return t.scan.Err()
+}
+
+// split returns the numeric fields of a layout, and whether a word follows them.
+func split(layout *format.Layout) (numeric []format.Field, word bool) {
+	fields := layout.Fields
+	if format.Columns[fields[len(fields)-1]].Type >= format.Letter {
+		return fields[:len(fields)-1], true
+	}
+	return fields, false
+}
+
+// readColumns reads the line into t.record, and reports whether it fits the layout.
+func (t *textReader) readColumns(layout *format.Layout) bool {
+	numeric, hasWord := split(layout)
+	values := t.numbers[:len(numeric)]
+	if t.scan.Numbers(values) < len(values) || storeNumbers(&t.record, numeric, values) >= 0 {
+		return false
+	}
+	if hasWord {
+		switch word := t.scan.Field(); {
+		case layout.Fields[len(numeric)] == format.Use && len(word) == 1:
+			t.record.Int[format.Use] = int64(word[0])
+		case layout.Fields[len(numeric)] == format.Use || len(word) == 0:
+			return false
+		case t.record.Text != string(word):
+			t.record.Text = string(word)
+		}
+	}
+	return len(t.scan.Field()) == 0
+}
+
+// storeNumbers returns the index of a value that does not fit its column, or -1.
+func storeNumbers(r *format.Record, fields []format.Field, values []float64) int {
+	for i, field := range fields {
+		c, v := &format.Columns[field], values[i]
+		whole := int64(v)
+		switch {
+		case !(v >= -MaxValue && v <= MaxValue) && (c.Type != format.Nanoseconds || math.Abs(v) > 1e3*MaxValue):
+			return i
+		case c.Type == format.Real:
+			r.Real[field] = v
+			continue
+		case c.Type >= format.Microseconds:
+			// The whole part is scaled as an integer, so that long times stay exact.
+			unit, fraction := c.Type.Picoseconds(), v-float64(whole)
+			if whole *= unit; fraction != 0 {
+				whole += int64(math.Round(fraction * float64(unit)))
+			}
+		case float64(whole) != v || c.Type == format.Integer && int64(int32(whole)) != whole:
+			return i
+		}
+		if whole < c.Min {
+			return i
+		}
+		r.Int[field] = whole
+	}
+	return -1
+}
+
+// rereadRow reads a row that is not like the one before it: in another layout, or faulty.
+func (t *textReader) rereadRow(table format.Section, usual *format.Layout) (*format.Layout, error) {
+	at, count := t.scan.Offset(), countFields(&t.scan)
+	for i := range format.Layouts[table] {
+		layout := &format.Layouts[table][i]
+		if len(layout.Fields) != count {
+			continue
+		}
+		if t.record = (format.Record{}); !t.readColumns(layout) {
+			return nil, t.badColumn(layout)
+		}
+		if layout.From > t.Version.Minor || layout.To < t.Version.Minor {
+			// A last row that lost columns may look like that of an older version.
+			if t.scan.Position() == t.src.Size && count < len(usual.Fields) {
+				break
+			}
+			t.warn(at, diag.RowLayout, "a row of %v has the %d columns of version 1.%d, and is read as such", table, count, layout.To)
+		}
+		return layout, nil
+	}
+	names := make([]string, len(usual.Fields))
+	for i, field := range usual.Fields {
+		names[i] = format.Columns[field].Name
+	}
+	t.scan.Rewind()
+	return nil, t.errorAt(at, diag.Syntax, "a row of %v has %d columns, and needs %d: %s%s",
+		table, count, len(names), strings.Join(names, " "), commaHint(t.scan.Rest()))
+}
+
+// countFields leaves scan at the start of the line.
+func countFields(scan *lex.Scanner) (n int) {
+	for scan.Rewind(); len(scan.Field()) > 0; {
+		n++
+	}
+	scan.Rewind()
+	return n
+}
+
+// badColumn finds the fault of a row that has the right number of columns.
+func (t *textReader) badColumn(layout *format.Layout) error {
+	numeric, _ := split(layout)
+	values := t.numbers[:len(numeric)]
+	t.scan.Rewind()
+	if t.scan.Numbers(values) < len(values) {
+		return t.locate(notANumber(&t.scan))
+	}
+	if i := storeNumbers(&t.record, numeric, values); i >= 0 {
+		return t.outOfRange(t.scan.Offset(), &format.Columns[numeric[i]], values[i])
+	}
+	return t.errorAt(t.scan.Offset(), diag.Syntax, "the use of an RF event is one of e r i s p o u, not %s", quoted(t.scan.Field()))
+}
+
+func (t *textReader) readShim() error {
+	at, n := t.scan.Offset(), t.scan.Numbers(t.numbers[:])
+	values := t.numbers[:n]
+	if n >= 2 {
+		if err := t.checkChannels(at, values[1]); err != nil {
+			return err
+		}
+	}
+	if count := countFields(&t.scan); n < min(count, len(t.numbers)) {
+		t.scan.Numbers(values)
+		return t.locate(notANumber(&t.scan))
+	} else if n < 2 || count != 2+2*int(values[1]) {
+		return t.errorAt(at, diag.Syntax, "a row of %v has %d columns, and needs an id, the number of channels, and a magnitude and a phase for each", format.Shims, count)
+	}
+	if storeNumbers(&t.record, []format.Field{format.ID}, values) >= 0 {
+		return t.outOfRange(at, &format.Columns[format.ID], values[0])
+	}
+	t.record.Pairs = values[2:]
+	return t.checkWeights(at)
+}
+
+func (l *loader) checkWeights(offset int64) error {
+	for _, v := range l.record.Pairs {
+		if !(math.Abs(v) <= MaxValue) {
+			return l.outOfRange(offset, &format.Column{Name: "weight", Type: format.Real}, v)
+		}
+	}
+	return nil
+}

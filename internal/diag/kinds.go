@@ -1,0 +1,33 @@
+package diag
+
+// The kinds of error and warning. The names are public: they stand in
+// pulseq.Error.Kind and in the JSON of a check.
+const (
+	Input        = "input"         // the file cannot be read, or is no Pulseq file
+	Syntax       = "syntax"        // a row or a value is malformed
+	Version      = "version"       // the version is missing or unknown
+	Definition   = "definition"    // a definition is missing or unusable
+	Duplicate    = "duplicate-id"  // two rows share an id
+	MissingEvent = "missing-event" // a block refers to no row
+	Shape        = "shape"         // a shape is missing, malformed or does not fit its event
+	Extension    = "extension"     // a list of extensions is malformed
+	Overrun      = "overrun"       // an event outlasts its block
+	Limit        = "limit"         // the file is past one of pqrun's limits
+	SoftDelay    = "soft-delay"    // a soft delay cannot take its value
+	Option       = "option"        // an option does not fit the sequence
+	Unwritable   = "unwritable"    // the target format cannot hold something
+
+	StrayText        = "stray-text"
+	UnknownSection   = "unknown-section"
+	UnknownExtension = "unknown-extension"
+	RowLayout        = "row-layout"
+	Signature        = "signature"
+	NoField          = "no-field"
+	SlightOverrun    = "slight-overrun"
+	RoundedDuration  = "rounded-duration"
+	ShapeRange       = "shape-range"
+	ZeroDwell        = "zero-dwell"
+	GradientRaster   = "gradient-raster"
+	RFRaster         = "rf-raster"
+	ADCRaster        = "adc-raster"
+)

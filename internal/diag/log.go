@@ -1,0 +1,76 @@
+// Package diag collects the errors and warnings of a run, once for each kind.
+package diag
+
+import (
+	"fmt"
+
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// Errorf returns an error of a kind, with no place yet.
+func Errorf(kind, format string, args ...any) *pulseq.Error {
+	return &pulseq.Error{Kind: kind, Message: fmt.Sprintf(format, args...)}
+}
+
+// An Entry is the first finding of its kind.
+type Entry struct {
+	Error   *pulseq.Error
+	Warning bool
+	Time    pulseq.Time // the start of the block at fault
+	Count   int64
+}
+
+// A Log decides what a finding does to a run. The zero Log ignores warnings and
+// stops at the first error.
+type Log struct {
+	Strict    bool                // warnings are errors
+	KeepGoing bool                // errors that spoil only one block do not stop the run
+	OnWarning func(*pulseq.Error) // may be nil
+
+	Now     pulseq.Time // the clock of the run, kept by the timeline
+	Entries []*Entry
+	err     error
+}
+
+// Err returns the error that stopped the run.
+func (l *Log) Err() error { return l.err }
+
+// Stop ends the run with err, unless that is nil or the run has ended.
+func (l *Log) Stop(err error) {
+	if l.err == nil {
+		l.err = err
+	}
+}
+
+// Repeat counts one more finding of a kind that is in the log, and reports
+// whether it was. It saves composing a message that nobody will see.
+func (l *Log) Repeat(kind string) bool {
+	for _, entry := range l.Entries {
+		if entry.Error.Kind == kind {
+			entry.Count++
+			return true
+		}
+	}
+	return false
+}
+
+// Fail records an error.
+func (l *Log) Fail(e *pulseq.Error) {
+	if !l.KeepGoing {
+		l.Stop(e)
+	} else if !l.Repeat(e.Kind) {
+		l.Entries = append(l.Entries, &Entry{Error: e, Time: l.Now, Count: 1})
+	}
+}
+
+// Warn records a warning.
+func (l *Log) Warn(e *pulseq.Error) {
+	if l.Strict {
+		l.Fail(e)
+	} else if !l.Repeat(e.Kind) {
+		l.Entries = append(l.Entries, &Entry{Error: e, Warning: true, Time: l.Now, Count: 1})
+		if l.OnWarning != nil {
+			l.OnWarning(e)
+		}
+	}
+}

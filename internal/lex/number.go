@@ -1,0 +1,178 @@
+package lex
+
+import (
+	"encoding/binary"
+	"math"
+	"math/bits"
+	"strconv"
+	"unsafe"
+)
+
+// powers are the powers of ten that a float64 holds exactly.
+var powers = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
+	1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22}
+
+var wholePowers = [16]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+
+const eachByte = 0x0101010101010101
+
+// digits reads the digits among the eight bytes at b[i:], up to the first other
+// byte, and returns their value and their count.
+func digits(b []byte, i int) (value uint64, count int) {
+	w := binary.LittleEndian.Uint64(b[i:]) ^ '0'*eachByte
+	count = bits.TrailingZeros64((w+0x76*eachByte|w)&(0x80*eachByte)) >> 3
+	w <<= uint(64 - 8*count)
+	w = w * 2561 >> 8 & 0x00ff00ff00ff00ff
+	w = w * 6553601 >> 16 & 0x0000ffff0000ffff
+	return w * 42949672960001 >> 32, count
+}
+
+// number reads the decimal number at b[i:] and returns it with the index of the
+// byte behind it, or with i if there is no finite number there that ends a field.
+// The value is the one that strconv gives.
+func number(b []byte, i int) (float64, int) {
+	start := i
+	var sign uint64
+	if b[i] == '-' {
+		sign = 1
+	}
+	i += int(sign)
+	if b[start] == '+' {
+		i++
+	}
+	first, mantissa := i, uint64(0)
+	for d := b[i] - '0'; d <= 9; d = b[i] - '0' {
+		mantissa = mantissa*10 + uint64(d)
+		i++
+	}
+	count, exponent := i-first, 0
+	if b[i] == '.' {
+		i++
+		for n := 8; n == 8; {
+			var part uint64
+			part, n = digits(b, i)
+			mantissa = mantissa*wholePowers[n&15] + part
+			i, count, exponent = i+n, count+n, exponent-n
+		}
+	}
+	if class[b[i]] == ordinary {
+		var shift int
+		if shift, i = exponentPart(b, i); class[b[i]] == ordinary {
+			return 0, start
+		}
+		exponent += shift
+	}
+	// With both operands exact, one multiplication or division rounds correctly.
+	var value float64
+	switch {
+	case count == 0:
+		return 0, start
+	case count > 19 || mantissa > 1<<53 || exponent < -22 || exponent > 22:
+		return slowNumber(b, start, i)
+	case exponent < 0:
+		value = float64(int64(mantissa)) / powers[-exponent]
+	default:
+		value = float64(int64(mantissa)) * powers[exponent]
+	}
+	return math.Float64frombits(math.Float64bits(value) | sign<<63), i
+}
+
+// exponentPart reads "e-05" and the like at b[i:]. If that is not there it returns i.
+func exponentPart(b []byte, i int) (exponent, next int) {
+	if b[i]|0x20 != 'e' {
+		return 0, i
+	}
+	next = i + 1
+	if b[next] == '-' || b[next] == '+' {
+		next++
+	}
+	first := next
+	for ; b[next]-'0' <= 9; next++ {
+		exponent = min(exponent*10+int(b[next]-'0'), 1<<20)
+	}
+	switch {
+	case next == first:
+		return 0, i
+	case b[i+1] == '-':
+		return -exponent, next
+	}
+	return exponent, next
+}
+
+func slowNumber(b []byte, start, end int) (float64, int) {
+	value, err := strconv.ParseFloat(unsafe.String(&b[start], end-start), 64)
+	if err != nil {
+		return 0, start
+	}
+	return value, end
+}
+
+// Numbers reads fields of the current line into dst, up to the first that is no
+// number, and returns how many it read.
+func (s *Scanner) Numbers(dst []float64) int {
+	b, i, n := s.buf, s.pos, 0
+	for n < len(dst) {
+		for class[b[i]] == blank {
+			i++
+		}
+		if class[b[i]] != ordinary {
+			break
+		}
+		value, next := number(b, i)
+		if next == i {
+			break
+		}
+		dst[n], i = value, next
+		n++
+	}
+	s.pos = i
+	return n
+}
+
+// Column is Numbers across the ends of lines. If it stops at a field, that
+// field's line is the current one and More reports true.
+func (s *Scanner) Column(dst []float64) int {
+	n := 0
+	for s.More() && n < len(dst) {
+		b, i, line := s.buf, s.pos, s.line
+		for n < len(dst) {
+			value, next := number(b, i)
+			if next == i {
+				break
+			}
+			dst[n], i = value, next
+			n++
+			// Nearly always the next number starts the next line.
+			if b[i] != '\n' || i+1 == s.limit {
+				break
+			}
+			i++
+			line = i
+		}
+		stuck := i == s.pos
+		s.pos, s.line = i, line
+		if stuck {
+			break
+		}
+	}
+	return n
+}
+
+// More moves to the next field, on this line or a later one, and reports whether there is one.
+func (s *Scanner) More() bool {
+	if s.inLine {
+		if s.skipBlanks(); class[s.buf[s.pos]] == ordinary {
+			return true
+		}
+	}
+	return s.NextLine()
+}
+
+// Integers reads a line of up to eight plain whole numbers, as writers print
+// them, and returns their count. For any other line it returns 0 and stays
+// where it was, so that Numbers can read it or find the fault.
+func (s *Scanner) Integers(dst *[8]uint32) int {
+	n, length := integers(s.buf, s.pos, dst)
+	s.pos += length
+	return n
+}

@@ -1,0 +1,194 @@
+// Package lex cuts text into lines, fields and numbers, without allocating.
+//
+// A line ends at CR or LF. Fields are separated by blanks, and a # starts a
+// comment. Positions are byte offsets; [Locate] turns one into a line number
+// when a message needs it.
+package lex
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+)
+
+const (
+	// MaxLine is the length of the longest line, in bytes.
+	MaxLine = 64 << 20
+
+	windowSize = 64 << 10
+	slack      = 128 // readable bytes around a window, so that wide loads need no test for its ends
+)
+
+// ErrLongLine says that a line is longer than MaxLine.
+var ErrLongLine = fmt.Errorf("a line is longer than the limit of %d MiB", MaxLine>>20)
+
+// The classes of bytes. Those from blank on end a field.
+const (
+	ordinary = iota
+	blank
+	comment
+	lineEnd
+)
+
+var class = [256]uint8{' ': blank, '\t': blank, '\v': blank, '\f': blank, '#': comment, '\n': lineEnd, '\r': lineEnd}
+
+// A Scanner reads a range of its source through a window of whole lines. The
+// slices that it returns are good until it moves to another line.
+type Scanner struct {
+	// fixed until Reset
+	src io.ReaderAt
+	end int64
+
+	// moving
+	buf    []byte // the window is buf[slack:limit], and its last byte ends a line
+	limit  int
+	origin int64 // the offset that buf[0] stands for
+	pos    int
+	line   int  // where the first field of the current line starts
+	inLine bool // pos is on the current line, not between lines
+	err    error
+}
+
+// Reset makes s read the bytes of src from start up to end. It keeps its buffer.
+func (s *Scanner) Reset(src io.ReaderAt, start, end int64) {
+	*s = Scanner{src: src, end: end, buf: s.buf, origin: start - slack, pos: slack, limit: slack, line: slack}
+}
+
+// Err returns the error that ended the scan, if any.
+func (s *Scanner) Err() error { return s.err }
+
+// Offset returns the offset of the current line's first field.
+func (s *Scanner) Offset() int64 { return s.origin + int64(s.line) }
+
+// Position returns the offset of the next unread byte.
+func (s *Scanner) Position() int64 { return min(s.origin+int64(s.pos), s.end) }
+
+// fill moves the window on, and reports whether there was more to read.
+func (s *Scanner) fill() bool {
+	start := s.origin + int64(s.limit)
+	if start >= s.end || s.err != nil {
+		return false
+	}
+	s.origin, s.pos, s.line, s.limit = start-slack, slack, slack, slack
+	for size := windowSize; size <= MaxLine; size *= 4 {
+		n := int(min(int64(size), s.end-start))
+		if len(s.buf) < size+2*slack {
+			s.buf = make([]byte, size+2*slack)
+		}
+		if _, s.err = s.src.ReadAt(s.buf[slack:slack+n], start); s.err != nil {
+			return false
+		}
+		if start+int64(n) == s.end {
+			s.buf[slack+n] = '\n'
+			n++
+		}
+		for n > 0 && class[s.buf[slack+n-1]] != lineEnd {
+			n--
+		}
+		if n > 0 {
+			s.limit = slack + n
+			return true
+		}
+	}
+	s.err = ErrLongLine
+	return false
+}
+
+// SkipLine moves to the end of the current line.
+func (s *Scanner) SkipLine() {
+	if !s.inLine {
+		return
+	}
+	i := s.pos
+	for class[s.buf[i]] != lineEnd {
+		i++
+	}
+	s.pos, s.inLine = i+1, false
+}
+
+// NextLine moves to the first field of the next line that has one.
+func (s *Scanner) NextLine() bool {
+	s.SkipLine()
+	for s.pos < s.limit || s.fill() {
+		switch class[s.buf[s.pos]] {
+		case ordinary:
+			s.line, s.inLine = s.pos, true
+			return true
+		case comment:
+			s.inLine = true
+			s.SkipLine()
+		default:
+			s.pos++
+		}
+	}
+	return false
+}
+
+// NextWordLine is NextLine, but may pass over lines that hold only numbers, and
+// does so at the speed of memory. If lines is not nil, it grows by at least
+// the number of LF-ended lines that hold a field, this one included.
+func (s *Scanner) NextWordLine(lines *int64) bool {
+	s.SkipLine()
+	for s.pos < s.limit || s.fill() {
+		rest := s.buf[s.pos:s.limit]
+		n := numericPrefix(rest)
+		for n > 0 && class[rest[n-1]] != lineEnd {
+			n--
+		}
+		if lines != nil {
+			*lines += int64(bytes.Count(rest[:n], []byte{'\n'})) + 1
+		}
+		if s.pos += n; s.pos < s.limit {
+			return s.NextLine()
+		}
+	}
+	return false
+}
+
+// Rewind moves back to the first field of the current line.
+func (s *Scanner) Rewind() { s.pos, s.inLine = s.line, true }
+
+func (s *Scanner) skipBlanks() {
+	for class[s.buf[s.pos]] == blank {
+		s.pos++
+	}
+}
+
+// Field returns the next field of the line, which is empty at its end.
+func (s *Scanner) Field() []byte {
+	s.skipBlanks()
+	start := s.pos
+	for class[s.buf[s.pos]] == ordinary {
+		s.pos++
+	}
+	return s.buf[start:s.pos]
+}
+
+// Rest returns the rest of the line as free text: without outer blanks, and up
+// to a # that follows a blank.
+func (s *Scanner) Rest() []byte {
+	s.skipBlanks()
+	start, end := s.pos, s.pos
+	for ; class[s.buf[s.pos]] != lineEnd; s.pos++ {
+		if s.buf[s.pos] == '#' && class[s.buf[s.pos-1]] == blank {
+			break
+		}
+		if class[s.buf[s.pos]] != blank {
+			end = s.pos + 1
+		}
+	}
+	return s.buf[start:end]
+}
+
+// Is reports whether field is keyword in any letter case.
+func Is(field []byte, keyword string) bool {
+	if len(field) != len(keyword) {
+		return false
+	}
+	for i, c := range field {
+		if k := keyword[i]; c != k && (c^0x20 != k || c|0x20 < 'a' || c|0x20 > 'z') {
+			return false
+		}
+	}
+	return true
+}

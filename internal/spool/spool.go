@@ -1,0 +1,85 @@
+// Package spool holds bytes of any amount in flat memory: a few in a buffer,
+// more in a temporary file.
+package spool
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+)
+
+const inMemory = 1 << 20
+
+// A Spool is written first and read afterwards. The zero Spool is empty.
+type Spool struct {
+	pending []byte
+	file    *os.File
+	linked  bool // the file still has a name, because the system cannot remove an open one
+	flushed int64
+}
+
+// Write appends p.
+func (s *Spool) Write(p []byte) (int, error) {
+	s.pending = append(s.pending, p...)
+	if len(s.pending) >= inMemory {
+		if err := s.flush(); err != nil {
+			return 0, err
+		}
+	}
+	return len(p), nil
+}
+
+func (s *Spool) flush() (err error) {
+	if s.file == nil {
+		if s.file, err = os.CreateTemp("", "pqrun-*"); err != nil {
+			return advise(err)
+		}
+		// Without a name the file goes when the process does, however that ends.
+		s.linked = os.Remove(s.file.Name()) != nil
+	}
+	if _, err := s.file.Write(s.pending); err != nil {
+		return advise(err)
+	}
+	s.flushed += int64(len(s.pending))
+	s.pending = s.pending[:0]
+	return nil
+}
+
+func advise(err error) error {
+	return fmt.Errorf("cannot keep a temporary file (set TMPDIR to a folder with room): %w", err)
+}
+
+// Reader returns all that was written.
+func (s *Spool) Reader() (*io.SectionReader, error) {
+	if s.file == nil {
+		return io.NewSectionReader(bytes.NewReader(s.pending), 0, int64(len(s.pending))), nil
+	}
+	if err := s.flush(); err != nil {
+		return nil, err
+	}
+	s.pending = nil
+	return io.NewSectionReader(s.file, 0, s.flushed), nil
+}
+
+// WriteTo copies all that was written to w.
+func (s *Spool) WriteTo(w io.Writer) (int64, error) {
+	r, err := s.Reader()
+	if err != nil {
+		return 0, err
+	}
+	return io.Copy(w, r)
+}
+
+// Close removes the temporary file.
+func (s *Spool) Close() error {
+	if s.file == nil {
+		return nil
+	}
+	err := s.file.Close()
+	if s.linked {
+		err = errors.Join(err, os.Remove(s.file.Name()))
+	}
+	return err
+}
