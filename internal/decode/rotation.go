@@ -36,3 +36,21 @@ func newShim(row pulseq.Shim) Shim {
 	}
 	return Shim{row, weights}
 }
+
+// Apply returns m × v.
+func (m *Matrix) Apply(v [3]float64) (product [3]float64) {
+	for i := range m {
+		product[i] = m[i][0]*v[0] + m[i][1]*v[1] + m[i][2]*v[2]
+	}
+	return product
+}
+
+// Times returns m × n.
+func (m *Matrix) Times(n *Matrix) (product Matrix) {
+	for i := range m {
+		for j := range n {
+			product[i][j] = m[i][0]*n[0][j] + m[i][1]*n[1][j] + m[i][2]*n[2][j]
+		}
+	}
+	return product
+}

@@ -8,7 +8,6 @@ package decode
 
 import (
 	"errors"
-	"io/fs"
 	"strings"
 	"sync"
 
@@ -103,7 +102,7 @@ func (s *Sequence) Size() int64 { return s.src.Size }
 // Unchanged returns an error if the file is no longer the one that was opened.
 func (s *Sequence) Unchanged() error {
 	if err := s.src.Unchanged(); err != nil {
-		return InputError(s.Name(), err)
+		return diag.InputError(s.Name(), err)
 	}
 	return nil
 }
@@ -118,25 +117,16 @@ func (s *Sequence) Definition(key string) (value string, ok bool) {
 	return value, ok
 }
 
-// InputError says that the file called name cannot be read.
-func InputError(name string, err error) *pulseq.Error {
-	cause := err
-	if onPath := (*fs.PathError)(nil); errors.As(err, &onPath) && onPath.Path == name {
-		cause = onPath.Err
-	}
-	return &pulseq.Error{Kind: diag.Input, File: name, Message: cause.Error(), Err: err}
-}
-
 // readError gives err a type. What a changed file seems to say is not reported.
 func (s *Sequence) readError(err error) *pulseq.Error {
 	if changed := s.src.Unchanged(); changed != nil {
-		return InputError(s.Name(), changed)
+		return diag.InputError(s.Name(), changed)
 	}
 	var typed *pulseq.Error
 	if errors.As(err, &typed) {
 		return typed
 	}
-	typed = InputError(s.Name(), err)
+	typed = diag.InputError(s.Name(), err)
 	if errors.Is(err, lex.ErrLongLine) {
 		typed.Kind = diag.Limit
 	}

@@ -16,6 +16,8 @@ const (
 	SoftDelay    = "soft-delay"    // a soft delay cannot take its value
 	Option       = "option"        // an option does not fit the sequence
 	Unwritable   = "unwritable"    // the target format cannot hold something
+	Profile      = "profile"       // the system profile is malformed
+	FullScale    = "full-scale"    // a value does not fit its output
 
 	StrayText        = "stray-text"
 	UnknownSection   = "unknown-section"
@@ -30,4 +32,20 @@ const (
 	GradientRaster   = "gradient-raster"
 	RFRaster         = "rf-raster"
 	ADCRaster        = "adc-raster"
+	OutputLoss       = "output-loss"
+	ConversionLoss   = "conversion-loss"
+
+	GradientStep  = "gradient-step"
+	WaitTrigger   = "wait-trigger"
+	DelayConflict = "soft-delay-conflict"
+	GradientLimit = "gradient-limit"
+	SlewLimit     = "slew-limit"
+	B1Limit       = "b1-limit"
+	B1RMS10s      = "b1-rms-10s"
+	B1RMS6m       = "b1-rms-6min"
+	RFDeadTime    = "rf-dead-time"
+	RFRingdown    = "rf-ringdown"
+	ADCDeadTime   = "adc-dead-time"
+	Stimulation   = "stimulation"
+	Acoustic      = "acoustic"
 )

@@ -2,7 +2,9 @@
 package diag
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -10,6 +12,15 @@ import (
 // Errorf returns an error of a kind, with no place yet.
 func Errorf(kind, format string, args ...any) *pulseq.Error {
 	return &pulseq.Error{Kind: kind, Message: fmt.Sprintf(format, args...)}
+}
+
+// InputError says that the file called name cannot be read.
+func InputError(name string, err error) *pulseq.Error {
+	cause := err
+	if onPath := (*fs.PathError)(nil); errors.As(err, &onPath) && onPath.Path == name {
+		cause = onPath.Err
+	}
+	return &pulseq.Error{Kind: Input, File: name, Message: cause.Error(), Err: err}
 }
 
 // An Entry is the first finding of its kind.

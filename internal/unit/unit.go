@@ -27,6 +27,23 @@ var (
 	times     = []Scale{{"s", 12}, {"ms", 9}, {"us", 6}, {"ns", 3}, {"ps", 0}}
 )
 
+// Per returns scales with a denominator, such as "/m".
+func Per(scales []Scale, denominator string) []Scale {
+	per := make([]Scale, len(scales))
+	for i, s := range scales {
+		per[i] = Scale{s.Name + denominator, s.Power}
+	}
+	return per
+}
+
+// FieldPer returns the units of a field with a denominator, in tesla and in hertz.
+func FieldPer(denominator string) (tesla, hertz []Scale) {
+	if tesla = Per(Field, denominator); denominator == "/m/s" {
+		tesla = []Scale{{"T/m/s", 0}, {"mT/m/ms", 0}}
+	}
+	return tesla, Per(Frequency, denominator)
+}
+
 // Both the micro sign and the Greek letter are typed for "u".
 var spelling = strings.NewReplacer("µ", "u", "μ", "u", "−", "-", "\u00a0", " ", "\u202f", " ")
 

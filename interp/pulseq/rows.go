@@ -135,7 +135,12 @@ type SoftDelay struct {
 }
 
 // A Rotation is a row of the ROTATIONS extension: a quaternion of any length but 0.
-type Rotation struct{ W, X, Y, Z float64 }
+type Rotation struct {
+	W float64 `json:"w"`
+	X float64 `json:"x"`
+	Y float64 `json:"y"`
+	Z float64 `json:"z"`
+}
 
 // A Shim is a row of the RF_SHIMS extension: a weight for each transmit channel.
 type Shim []Weight

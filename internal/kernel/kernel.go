@@ -1,0 +1,107 @@
+// Package kernel holds the inner loops over samples. Each has a portable version
+// and one in AVX2, which give the same bits: neither fuses a multiplication
+// with an addition.
+//
+// Sources are at least as long as dst, and do not overlap it.
+package kernel
+
+import "math"
+
+// Scale is dst[i] = a × x[i].
+func Scale(dst, x []float32, a float32) {
+	if x = x[:len(dst)]; useAVX2 && len(dst) >= 8 {
+		scaleAVX2(&dst[0], &x[0], len(dst), a)
+		return
+	}
+	scaleGo(dst, x, a)
+}
+
+// Mix is dst[i] = w[0] × x[i] + w[1] × y[i] + w[2] × z[i]: one row of a 3×3 matrix.
+func Mix(dst, x, y, z []float32, w *[3]float32) {
+	if x, y, z = x[:len(dst)], y[:len(dst)], z[:len(dst)]; useAVX2 && len(dst) >= 8 {
+		mixAVX2(&dst[0], &x[0], &y[0], &z[0], len(dst), w)
+		return
+	}
+	mixGo(dst, x, y, z, w)
+}
+
+// Turn is dst[i] = c × x[i].
+func Turn(dst, x []complex64, c complex64) {
+	if x = x[:len(dst)]; useAVX2 && len(dst) >= 4 {
+		turnAVX2(&dst[0], &x[0], len(dst), real(c), imag(c))
+		return
+	}
+	turnGo(dst, x, c)
+}
+
+// Multiply is dst[i] = x[i] × y[i].
+func Multiply(dst, x, y []complex64) {
+	if x, y = x[:len(dst)], y[:len(dst)]; useAVX2 && len(dst) >= 4 {
+		multiplyAVX2(&dst[0], &x[0], &y[0], len(dst))
+		return
+	}
+	multiplyGo(dst, x, y)
+}
+
+// vectors returns how many of n samples the kernels that work in whole vectors take.
+func vectors(n int) int {
+	if useAVX2 {
+		return n &^ 7
+	}
+	return 0
+}
+
+// Ramp is dst[i] = first + i × step, worked out in float64.
+func Ramp(dst []float32, first, step float64) {
+	n := vectors(len(dst))
+	if n > 0 {
+		rampAVX2(&dst[0], n, first, step)
+	}
+	rampGo(dst, n, first, step)
+}
+
+// Narrow is dst[i] = float32(x[i]).
+func Narrow(dst []float32, x []float64) {
+	x = x[:len(dst)]
+	n := vectors(len(dst))
+	if n > 0 {
+		narrowAVX2(&dst[0], &x[0], n)
+	}
+	narrowGo(dst[n:], x[n:])
+}
+
+// Quantize is dst[i] = gain × x[i], rounded to even. The product must fit an int16.
+func Quantize(dst []int16, x []float32, gain float32) {
+	x = x[:len(dst)]
+	n := vectors(len(dst))
+	if n > 0 {
+		quantizeAVX2(&dst[0], &x[0], n, gain)
+	}
+	quantizeGo(dst[n:], x[n:], gain)
+}
+
+// PhaseRamp is dst[i] = (first + i × step).Radians().
+func PhaseRamp(dst []float32, first, step Angle) {
+	n := vectors(len(dst))
+	if n > 0 {
+		phaseRampAVX2(&dst[0], n, first, step, radiansPerUnit)
+	}
+	phaseRampGo(dst[n:], first+Angle(n)*step, step)
+}
+
+// An Angle is in 2⁻⁶⁴ turns, so that it adds up exactly and wraps by itself.
+type Angle uint64
+
+// radiansPerUnit is π / 2³¹ rounded down, which keeps an angle within ±π.
+const radiansPerUnit float32 = 3.1415925 / (1 << 31)
+
+// AngleOf returns the angle of so many turns.
+func AngleOf(turns float64) Angle {
+	return Angle(int64((turns-math.RoundToEven(turns))*(1<<63))) << 1
+}
+
+// Turns returns a, from -½ to ½.
+func (a Angle) Turns() float64 { return float64(int64(a)) / (1 << 64) }
+
+// Radians returns a, from -π to π.
+func (a Angle) Radians() float32 { return float32(int32(a>>32)) * radiansPerUnit }

@@ -1,0 +1,35 @@
+//go:build !noasm
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+var useAVX2 = cpu.X86.HasAVX2
+
+// These take any n that fills a vector.
+
+//go:noescape
+func scaleAVX2(dst, x *float32, n int, a float32)
+
+//go:noescape
+func mixAVX2(dst, x, y, z *float32, n int, w *[3]float32)
+
+//go:noescape
+func turnAVX2(dst, x *complex64, n int, re, im float32)
+
+//go:noescape
+func multiplyAVX2(dst, x, y *complex64, n int)
+
+// These take a positive multiple of 8.
+
+//go:noescape
+func rampAVX2(dst *float32, n int, first, step float64)
+
+//go:noescape
+func narrowAVX2(dst *float32, x *float64, n int)
+
+//go:noescape
+func quantizeAVX2(dst *int16, x *float32, n int, gain float32)
+
+//go:noescape
+func phaseRampAVX2(dst *float32, n int, first, step Angle, unit float32)

@@ -1,0 +1,15 @@
+//go:build !amd64 || noasm
+
+package kernel
+
+// With this constant the compiler drops every call of the functions below.
+const useAVX2 = false
+
+func scaleAVX2(_, _ *float32, _ int, _ float32)              {}
+func mixAVX2(_, _, _, _ *float32, _ int, _ *[3]float32)      {}
+func turnAVX2(_, _ *complex64, _ int, _, _ float32)          {}
+func multiplyAVX2(_, _, _ *complex64, _ int)                 {}
+func rampAVX2(_ *float32, _ int, _, _ float64)               {}
+func narrowAVX2(_ *float32, _ *float64, _ int)               {}
+func quantizeAVX2(_ *int16, _ *float32, _ int, _ float32)    {}
+func phaseRampAVX2(_ *float32, _ int, _, _ Angle, _ float32) {}

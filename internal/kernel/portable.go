@@ -1,0 +1,62 @@
+package kernel
+
+import "math"
+
+// The conversions around the products keep the compiler from fusing them.
+
+func scaleGo(dst, x []float32, a float32) {
+	for i, v := range x[:len(dst)] {
+		dst[i] = a * v
+	}
+}
+
+func mixGo(dst, x, y, z []float32, w *[3]float32) {
+	x, y, z = x[:len(dst)], y[:len(dst)], z[:len(dst)]
+	a, b, c := w[0], w[1], w[2]
+	for i := range dst {
+		dst[i] = float32(a*x[i]) + float32(b*y[i]) + float32(c*z[i])
+	}
+}
+
+// times is x × y. Go's own would go through float64.
+func times(x, y complex64) complex64 {
+	return complex(float32(real(x)*real(y))-float32(imag(x)*imag(y)), float32(imag(x)*real(y))+float32(real(x)*imag(y)))
+}
+
+func turnGo(dst, x []complex64, c complex64) {
+	for i, v := range x[:len(dst)] {
+		dst[i] = times(v, c)
+	}
+}
+
+func multiplyGo(dst, x, y []complex64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i := range dst {
+		dst[i] = times(x[i], y[i])
+	}
+}
+
+func rampGo(dst []float32, from int, first, step float64) {
+	for i := from; i < len(dst); i++ {
+		dst[i] = float32(first + float64(float64(i)*step))
+	}
+}
+
+func narrowGo(dst []float32, x []float64) {
+	for i, v := range x[:len(dst)] {
+		dst[i] = float32(v)
+	}
+}
+
+func quantizeGo(dst []int16, x []float32, gain float32) {
+	for i, v := range x[:len(dst)] {
+		dst[i] = int16(math.RoundToEven(float64(float32(gain * v))))
+	}
+}
+
+func phaseRampGo(dst []float32, angle, step Angle) {
+	for i := range dst {
+		dst[i] = angle.Radians()
+		angle += step
+	}
+}

@@ -1,0 +1,174 @@
+// Package lanes renders a run on two cores and writes it in order.
+//
+// A lane takes the next batch of blocks, renders it into its own buffer, and
+// writes that when its turn comes. So samples are sent by the core that made
+// them, while they are in its cache, and the bytes do not depend on the lanes.
+package lanes
+
+import (
+	"context"
+	"io"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/play"
+	"github.com/pqrun/pqrun/internal/raster"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/internal/wire"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+const (
+	batchBytes  = 256 << 10
+	batchBlocks = 256
+	// After a cancellation, so many more bytes may go out to finish a block.
+	graceBytes = 64 << 20
+)
+
+// A Team writes the frames of one run.
+type Team struct {
+	lanes []*lane
+	ctx   context.Context
+
+	taking  sync.Mutex // guards run and batches
+	run     *play.Run
+	batches int64
+
+	turns  turnstile
+	failed atomic.Bool
+
+	// These belong to the lane whose turn it is.
+	w       io.Writer
+	totals  wire.Totals
+	reached pulseq.Time // the end of the last whole block written
+	torn    bool        // the output ends inside a block or a frame
+	late    int64       // bytes since the cancellation
+	err     error
+}
+
+type lane struct {
+	*raster.Renderer
+	blocks []timeline.Block
+	batch  int64
+}
+
+// New returns a team of one or two lanes, with all the memory that it needs.
+func New(seq *decode.Sequence, opts raster.Options, count int) *Team {
+	t := &Team{turns: newTurnstile()}
+	for range count {
+		l := &lane{Renderer: raster.New(seq, opts, batchBytes), blocks: make([]timeline.Block, batchBlocks)}
+		changes := make([]decode.LabelChange, 4*batchBlocks)
+		for i := range l.blocks {
+			l.blocks[i].Changes = changes[4*i : 4*i : 4*i+4]
+		}
+		l.Flush = func() error { return t.flush(l) }
+		t.lanes = append(t.lanes, l)
+	}
+	return t
+}
+
+// Write writes the header, the frames of run and the end frame. If run fails it
+// ends with an abort frame, unless the output stops inside a block.
+func (t *Team) Write(ctx context.Context, w io.Writer, header []byte, run *play.Run) (wire.Totals, pulseq.Time, error) {
+	t.ctx, t.w, t.run = ctx, w, run
+	if t.err = run.Log.Err(); t.err != nil {
+		return t.totals, 0, t.err
+	}
+	t.send(header, wire.Totals{Bytes: int64(len(header))})
+	var others sync.WaitGroup
+	for _, l := range t.lanes[1:] {
+		others.Go(func() { t.work(l) })
+	}
+	t.work(t.lanes[0])
+	others.Wait()
+
+	out := t.lanes[0].Out
+	if out.Totals = (wire.Totals{}); t.err == nil {
+		t.err = run.Closing(run.Log)
+	}
+	if t.err == nil {
+		out.AddEnd(t.reached, t.totals)
+		t.send(out.Content(), out.Totals)
+	} else if !t.torn {
+		out.AddAbort(t.reached, t.err.Error())
+		_, _ = w.Write(out.Content()) // the reason for the abort is the error to tell
+	}
+	return t.totals, t.reached, t.err
+}
+
+func (t *Team) work(l *lane) {
+	for blocks := t.take(l); len(blocks) > 0; blocks = t.take(l) {
+		var err error
+		for i := range blocks {
+			if err = l.Block(&blocks[i]); err != nil {
+				blocks = blocks[:i]
+				break
+			}
+		}
+		t.turns.wait(l.batch)
+		if len(blocks) > 0 && t.send(l.Out.Content(), l.Out.Totals) {
+			t.reached, t.torn = blocks[len(blocks)-1].End(), false
+		}
+		l.Out.Totals = wire.Totals{}
+		if t.fail(err); t.ctx.Err() != nil {
+			t.fail(context.Cause(t.ctx))
+		}
+		t.turns.pass(l.batch)
+	}
+}
+
+// take returns the next batch, which is empty at the end.
+func (t *Team) take(l *lane) []timeline.Block {
+	for i := 0; !t.taking.TryLock(); i++ {
+		if i == spins {
+			t.taking.Lock()
+			break
+		}
+	}
+	defer t.taking.Unlock()
+	n := 0
+	for size := int64(0); size < batchBytes && n < len(l.blocks) && !t.failed.Load() && t.run.Next(&l.blocks[n]); n++ {
+		size += l.Estimate(&l.blocks[n])
+	}
+	if l.batch = t.batches; n > 0 {
+		t.batches++
+	}
+	return l.blocks[:n]
+}
+
+// flush writes a buffer that has filled up in the middle of a block.
+func (t *Team) flush(l *lane) error {
+	t.turns.wait(l.batch)
+	if t.ctx.Err() != nil {
+		if t.late += l.Out.Bytes; t.late > graceBytes {
+			t.fail(context.Cause(t.ctx))
+		}
+	}
+	if t.send(l.Out.Content(), l.Out.Totals) {
+		t.torn = true
+	}
+	return t.err
+}
+
+func (t *Team) send(b []byte, totals wire.Totals) bool {
+	if t.err != nil {
+		return false
+	}
+	start := time.Since(epoch)
+	_, err := t.w.Write(b)
+	t.turns.slow.Store(time.Since(epoch)-start > slowWrite)
+	if t.totals.Add(totals); err != nil {
+		t.torn = true
+		t.fail(err)
+	}
+	return err == nil
+}
+
+func (t *Team) fail(err error) {
+	if t.err == nil && err != nil {
+		t.err = err
+		t.failed.Store(true)
+	}
+}

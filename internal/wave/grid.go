@@ -1,0 +1,80 @@
+package wave
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// A Grid is cells of one length from time 0. Its period is a fraction, so that
+// a rate such as 122.88 MHz does not drift.
+type Grid struct {
+	num, den uint64 // the period, in picoseconds
+	inverse  uint64 // 2⁶⁴ / (2 × num), since division is slow
+}
+
+// GridOf returns the grid of a raster.
+func GridOf(raster pulseq.Time) Grid { return newGrid(uint64(raster), 1) }
+
+// GridAt returns the grid of a rate in Hz, from 1 to 1e12, taken to a microhertz.
+func GridAt(rate float64) Grid {
+	whole, fraction := math.Modf(rate)
+	num, den := uint64(1e18), uint64(whole)*1e6+uint64(math.Round(fraction*1e6))
+	a, b := num, den
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return newGrid(num/a, den/a)
+}
+
+func newGrid(num, den uint64) Grid { return Grid{num, den, math.MaxUint64 / (2 * num)} }
+
+// Period returns the length of a cell, in picoseconds.
+func (g *Grid) Period() float64 { return float64(g.num) / float64(g.den) }
+
+// Fraction returns the period exactly.
+func (g *Grid) Fraction() (num, den uint64) { return g.num, g.den }
+
+// Index returns the first cell whose centre is not before t.
+func (g *Grid) Index(t pulseq.Time) int64 {
+	twice := 2 * uint64(max(t, 0))
+	if g.den != 1 {
+		return g.wideIndex(twice)
+	}
+	n := twice + g.num - 1
+	q, _ := bits.Mul64(n, g.inverse)
+	if n-q*2*g.num >= 2*g.num {
+		q++
+	}
+	return int64(q)
+}
+
+func (g *Grid) wideIndex(twice uint64) int64 {
+	hi, lo := bits.Mul64(twice, g.den)
+	lo, carry := bits.Add64(lo, g.num-1, 0)
+	q, _ := bits.Div64(hi+carry, lo, 2*g.num)
+	return int64(q)
+}
+
+// Since returns the picoseconds from t to the centre of a cell.
+func (g *Grid) Since(t pulseq.Time, cell int64) float64 {
+	hi, lo := bits.Mul64(2*uint64(cell)+1, g.num)
+	q, r := bits.Div64(hi, lo, 2*g.den)
+	return float64(int64(q)-int64(t)) + float64(r)/float64(2*g.den)
+}
+
+// Cells returns the samples of an event whose centres lie in [from, to). Sample
+// i of its total is centred at origin + (i + ½) × step, and step may be 0.
+func Cells(origin, step pulseq.Time, total int64, from, to pulseq.Time) (first, end int64) {
+	before := func(t pulseq.Time) int64 {
+		switch {
+		case t <= origin:
+			return 0
+		case t-origin > pulseq.Time(total)*step:
+			return total
+		}
+		return int64((2*(t-origin) + step - 1) / (2 * step))
+	}
+	return before(from), before(to)
+}

@@ -1,0 +1,96 @@
+package stream
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/pqrun/pqrun/internal/wire"
+)
+
+// A Writer writes a stream. The caller keeps the order of the frames, and ends
+// with an End or an Abort frame.
+type Writer struct {
+	out     io.Writer
+	buf     *wire.Buffer
+	written wire.Totals
+	err     error
+}
+
+var errEnded = errors.New("the stream has ended")
+
+// NewWriter writes the header.
+func NewWriter(out io.Writer, h *Header) (*Writer, error) {
+	header, err := h.MarshalBinary()
+	if err == nil {
+		_, err = out.Write(header)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Writer{out: out, buf: wire.NewBuffer(64 << 10), written: wire.Totals{Bytes: int64(len(header))}}, nil
+}
+
+// Write adds a frame. It works out the totals of an End frame, and flushes after that or an Abort frame.
+func (w *Writer) Write(f *Frame) error {
+	count := map[Kind]int{Block: len(f.Labels), Gradient: len(f.Gradient), RF: len(f.RF), ADC: len(f.Phase)}[f.Kind]
+	size := wire.BodySize(uint8(f.Kind), count)
+	if size < 0 || count > wire.MaxSamples || f.Channel < 0 || f.Channel > math.MaxUint16 || f.Kind == Gradient && f.Channel > 2 {
+		return fmt.Errorf("a stream cannot hold a %v frame of count %d on channel %d", f.Kind, count, f.Channel)
+	}
+	if f.Kind >= Abort || !w.buf.Fits(size) || w.err != nil {
+		if err := w.Flush(); err != nil {
+			return err
+		}
+	}
+	switch f.Kind {
+	case End:
+		w.buf.AddEnd(f.Start, w.written)
+	case Abort:
+		w.buf.AddAbort(f.Start, f.Reason)
+	default:
+		w.add(f, size, count)
+		return nil
+	}
+	err := w.Flush()
+	w.err = errEnded
+	return err
+}
+
+func (w *Writer) add(f *Frame, size, count int) {
+	head, body := w.buf.Add(uint8(f.Kind), size)
+	head.Channel, head.Start, head.Step, head.Count, head.Block = uint16(f.Channel), f.Start, f.Step, uint32(count), f.Block
+	e := &f.Event
+	event := wire.Event{Frequency: e.Frequency, Phase: e.Phase, Samples: e.Samples, Centre: e.Centre, Channels: uint16(e.Channels), Use: e.Use}
+	for bit, set := range [...]bool{e.Continued, e.Continues, e.Unmodulated} {
+		if set {
+			head.Flags |= 1 << bit
+		}
+	}
+	switch f.Kind {
+	case Block:
+		le.PutUint64(body, uint64(f.Pass))
+		copy(wire.View[Label](body[wire.BlockPrefix:], count), f.Labels)
+	case Trigger:
+		le.PutUint64(body, uint64(uint32(f.TriggerType)))
+	case Gradient:
+		copy(body, wire.Bytes(f.Gradient))
+	case RF:
+		event.PutRF(body)
+		copy(body[wire.RFPrefix:], wire.Bytes(f.RF))
+	case ADC:
+		event.PutADC(body)
+		copy(body[wire.ADCPrefix:], wire.Bytes(f.Phase))
+	}
+}
+
+// Flush writes out the frames so far.
+func (w *Writer) Flush() error {
+	if w.err == nil && w.buf.Bytes > 0 {
+		_, w.err = w.out.Write(w.buf.Content())
+		w.written.Add(w.buf.Totals)
+		w.buf.Totals = wire.Totals{}
+	}
+	return w.err
+}

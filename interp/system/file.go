@@ -1,0 +1,165 @@
+package system
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/pqrun/pqrun/internal/channel"
+	"github.com/pqrun/pqrun/internal/unit"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// file is a profile as it is stored, in format 1.
+type file struct {
+	Format            int
+	Name              string
+	B0, Larmor, Gamma quantity
+	Rasters           struct{ Gradient, RF, ADC, Block quantity }
+	Limits            struct {
+		Gradient, Slew, B1 quantity
+		B1RMS10s           quantity `toml:"b1_rms_10s"`
+		B1RMS6m            quantity `toml:"b1_rms_6min"`
+		RFDeadTime         quantity `toml:"rf_dead_time"`
+		RFRingdown         quantity `toml:"rf_ringdown"`
+		ADCDeadTime        quantity `toml:"adc_dead_time"`
+	}
+	Stimulation *struct{ X, Y, Z storedSAFE }
+	Bands       []struct{ From, To, Limit quantity } `toml:"forbidden_band"`
+	Raw         struct {
+		Rate       quantity
+		Type       SampleType     `toml:"dtype"`
+		RFGateLead quantity       `toml:"rf_gate_lead"`
+		Outputs    []storedOutput `toml:"output"`
+	}
+}
+
+type storedSAFE struct {
+	Tau1, Tau2, Tau3 quantity
+	A1, A2, A3       *float64
+	Limit            quantity `toml:"stim_limit"`
+	Scale            float64  `toml:"g_scale"`
+}
+
+type storedOutput struct {
+	Source, Gate string
+	FullScale    quantity `toml:"full_scale"`
+	Sign         *int
+	Delay        quantity
+}
+
+// A quantity takes a bare number too, so that the message can ask for its unit.
+type quantity struct {
+	text  string
+	given bool
+}
+
+func (q *quantity) UnmarshalText(text []byte) error {
+	*q = quantity{string(text), true}
+	return nil
+}
+
+// A converter reads quantities, and keeps its first error.
+type converter struct {
+	gamma float64
+	err   error
+}
+
+func (c *converter) fail(key string, err error) {
+	if c.err == nil && err != nil {
+		c.err = fmt.Errorf("%s: %w", key, err)
+	}
+}
+
+func (c *converter) time(key string, q quantity) pulseq.Time {
+	if !q.given {
+		return 0
+	}
+	t, err := pulseq.ParseTime(q.text)
+	c.fail(key, err)
+	return t
+}
+
+// positive refuses 0, which in a Profile would switch a limit off in silence.
+func (c *converter) positive(key string, q quantity, scales []unit.Scale) float64 {
+	if !q.given {
+		return 0
+	}
+	value, err := unit.Parse(q.text, scales)
+	if c.fail(key, err); value <= 0 {
+		c.fail(key, fmt.Errorf("%q must be positive", q.text))
+	}
+	return value
+}
+
+// field reads a quantity in tesla, or in hertz by gamma, followed by per.
+func (c *converter) field(key string, q quantity, per string) float64 {
+	tesla, hertz := unit.FieldPer(per)
+	value := c.positive(key, q, slices.Concat(tesla, hertz))
+	if _, name := unit.Split(q.text); slices.ContainsFunc(hertz, func(s unit.Scale) bool { return s.Name == name }) {
+		return value / c.gamma
+	}
+	return value
+}
+
+func (f *file) profile() (*Profile, error) {
+	var c converter
+	p := &Profile{Name: f.Name, B0: c.positive("b0", f.B0, unit.Field), Larmor: c.positive("larmor", f.Larmor, unit.Frequency),
+		Gamma: c.positive("gamma", f.Gamma, unit.Per(unit.Frequency, "/T"))}
+	c.gamma = cmp.Or(p.Gamma, unit.Gamma)
+	r, l := &f.Rasters, &f.Limits
+	p.Rasters = pulseq.Rasters{Gradient: c.time("rasters.gradient", r.Gradient), RF: c.time("rasters.rf", r.RF),
+		ADC: c.time("rasters.adc", r.ADC), Block: c.time("rasters.block", r.Block)}
+	p.Limits = Limits{
+		Gradient: c.field("limits.gradient", l.Gradient, "/m"), Slew: c.field("limits.slew", l.Slew, "/m/s"), B1: c.field("limits.b1", l.B1, ""),
+		B1RMS10s: c.field("limits.b1_rms_10s", l.B1RMS10s, ""), B1RMS6m: c.field("limits.b1_rms_6min", l.B1RMS6m, ""),
+		RFDeadTime: c.time("limits.rf_dead_time", l.RFDeadTime), RFRingdown: c.time("limits.rf_ringdown", l.RFRingdown),
+		ADCDeadTime: c.time("limits.adc_dead_time", l.ADCDeadTime),
+	}
+	if s := f.Stimulation; s != nil {
+		p.Limits.Stimulation = &[3]SAFE{c.safe("stimulation.x.", &s.X), c.safe("stimulation.y.", &s.Y), c.safe("stimulation.z.", &s.Z)}
+	}
+	for i, b := range f.Bands {
+		key := fmt.Sprintf("forbidden_band %d: ", i+1)
+		if !b.From.given {
+			c.fail(key+"from", errMissing)
+		}
+		p.Limits.ForbiddenBands = append(p.Limits.ForbiddenBands,
+			Band{c.positive(key+"from", b.From, unit.Frequency), c.positive(key+"to", b.To, unit.Frequency), c.field(key+"limit", b.Limit, "/m")})
+	}
+	p.Raw = Raw{Rate: c.positive("raw.rate", f.Raw.Rate, unit.Rate), Type: f.Raw.Type, RFGateLead: c.time("raw.rf_gate_lead", f.Raw.RFGateLead)}
+	for i := range f.Raw.Outputs {
+		p.Raw.Outputs = append(p.Raw.Outputs, c.output(fmt.Sprintf("raw.output %d: ", i+1), &f.Raw.Outputs[i]))
+	}
+	return p, c.err
+}
+
+var errMissing = errors.New("the key is missing")
+
+func (c *converter) safe(key string, s *storedSAFE) SAFE {
+	safe := SAFE{Tau: [3]pulseq.Time{c.time(key+"tau1", s.Tau1), c.time(key+"tau2", s.Tau2), c.time(key+"tau3", s.Tau3)},
+		Limit: c.field(key+"stim_limit", s.Limit, "/m/s"), Scale: s.Scale}
+	for i, a := range [...]*float64{s.A1, s.A2, s.A3} {
+		if a == nil {
+			c.fail(fmt.Sprint(key, "a", i+1), errMissing)
+		} else {
+			safe.A[i] = *a
+		}
+	}
+	return safe
+}
+
+func (c *converter) output(key string, o *storedOutput) Output {
+	source, err := channel.Parse(o.Source)
+	c.fail(key+"source", err)
+	per := ""
+	if source.IsGradient() {
+		per = "/m"
+	}
+	if o.Sign != nil && *o.Sign != 1 && *o.Sign != -1 {
+		c.fail(key+"sign", fmt.Errorf("%d must be 1 or -1", *o.Sign))
+	}
+	return Output{Source: o.Source, Gate: o.Gate, FullScale: c.field(key+"full_scale", o.FullScale, per),
+		Invert: o.Sign != nil && *o.Sign < 0, Delay: c.time(key+"delay", o.Delay)}
+}

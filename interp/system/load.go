@@ -1,0 +1,118 @@
+package system
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/pelletier/go-toml/v2"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+const (
+	formatVersion = 1
+	maxFile       = 1 << 20
+)
+
+// Load reads a profile from a TOML file. Its error is a *pulseq.Error.
+func Load(path string) (*Profile, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, diag.InputError(path, err)
+	}
+	defer file.Close()
+	return Read(path, file)
+}
+
+// Read is Load for the content of a file called name.
+func Read(name string, r io.Reader) (*Profile, error) {
+	text, err := readText(r)
+	if err != nil {
+		return nil, diag.InputError(name, err)
+	}
+	p, err := parse(text)
+	if err == nil {
+		return p, nil
+	}
+	e := &pulseq.Error{Kind: diag.Profile, File: name, Message: err.Error(), Err: err}
+	unknown, isUnknown := errors.AsType[*toml.StrictMissingError](err)
+	at, _ := errors.AsType[*toml.DecodeError](err)
+	if isUnknown {
+		at = &unknown.Errors[0]
+	}
+	if at != nil {
+		line, _ := at.Position()
+		lines := strings.Split(string(text), "\n")
+		e.Line, e.Text = int64(line), printable.Clip(lines[min(max(line, 1), len(lines))-1], 120)
+		if e.Message = explain(at, e.Text); isUnknown {
+			e.Message = "the key " + strings.Join(at.Key(), ".") + " is unknown"
+		}
+	}
+	return nil, e
+}
+
+func explain(err *toml.DecodeError, line string) string {
+	cause := strings.TrimPrefix(err.Error(), "toml: ")
+	switch {
+	case strings.ContainsAny(line, "“”„‘’"):
+		return cause + `; TOML needs straight quotes (")`
+	case strings.Contains(cause, "cannot decode") || strings.Contains(cause, "cannot store"):
+		return "the value is of the wrong type for its key"
+	}
+	return cause + `; a quantity stands in quotes, with a decimal point and its unit: "1.5 T"`
+}
+
+// readText undoes what editors do to the encoding and the line ends.
+func readText(r io.Reader) ([]byte, error) {
+	text, err := io.ReadAll(io.LimitReader(r, maxFile+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(text) > maxFile {
+		return nil, errors.New("this is too large to be a system profile")
+	}
+	fallback := unicode.UTF8
+	switch {
+	case len(text) > 1 && text[1] == 0:
+		fallback = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case len(text) > 1 && text[0] == 0:
+		fallback = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case !utf8.Valid(text):
+		fallback = charmap.Windows1252
+	}
+	text, _, err = transform.Bytes(unicode.BOMOverride(fallback.NewDecoder()), text)
+	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n")), err
+}
+
+func parse(text []byte) (*Profile, error) {
+	// The version comes first: a later one explains unknown keys.
+	var head struct{ Format int }
+	if err := toml.Unmarshal(text, &head); err != nil {
+		return nil, err
+	}
+	if head.Format > formatVersion {
+		return nil, fmt.Errorf("the profile has format = %d, and this pqrun reads %d: upgrade it", head.Format, formatVersion)
+	}
+	var f file
+	if err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(&f); err != nil {
+		return nil, err
+	}
+	if f.Format != formatVersion {
+		return nil, fmt.Errorf("a profile starts with its format version: format = %d", formatVersion)
+	}
+	p, err := f.profile()
+	if err != nil {
+		return nil, err
+	}
+	return p, p.Validate()
+}
