@@ -86,7 +86,8 @@ func (r *binaryReader) readSection(at int64) error {
 	case kind == format.Definitions:
 		return r.readDefinitions()
 	case kind == format.Blocks:
-		count, start := r.in.int64(), r.in.at
+		count := r.in.int64()
+		start := r.in.at
 		r.in.skip(count, int64(r.blockSize()))
 		r.blocks = append(r.blocks, span{start, r.in.at})
 		return nil
@@ -163,7 +164,8 @@ func (r *binaryReader) appendNumber(b []byte, kind byte) []byte {
 func (r *binaryReader) findShapes() error {
 	const headSize = 4 + 8 + 8
 	for count := r.in.int64(); count != 0 && r.in.holds(count, headSize); count-- {
-		at, id, length, stored := r.in.at, r.in.int32(), r.in.int64(), r.in.int64()
+		at := r.in.at
+		id, length, stored := r.in.int32(), r.in.int64(), r.in.int64()
 		r.in.skip(stored, r.sampleSize())
 		if id < 1 || length < 1 {
 			return r.errorAt(at, diag.Syntax, "a shape with id %d and %d samples: both count from 1", id, length)

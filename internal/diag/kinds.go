@@ -38,6 +38,7 @@ const (
 	GradientStep  = "gradient-step"
 	WaitTrigger   = "wait-trigger"
 	DelayConflict = "soft-delay-conflict"
+	DelayName     = "soft-delay-name"
 	GradientLimit = "gradient-limit"
 	SlewLimit     = "slew-limit"
 	B1Limit       = "b1-limit"

@@ -25,13 +25,16 @@ func (w Window) byBlocks() bool { return w.First != Everything.First || w.Last !
 // Holds reports whether t is in the window.
 func (w Window) Holds(t pulseq.Time) bool { return w.From <= t && t < w.To }
 
+// Touches reports whether a part of b is in the window, in whichever pass.
+func (w Window) Touches(b *timeline.Block) bool {
+	return w.First <= b.Index && b.Index <= w.Last && b.Start < w.To && (b.Start >= w.From || b.Start+max(b.Duration, b.Busy) > w.From)
+}
+
 func (r *Run) locate(b *timeline.Block) (inside, past bool) {
-	w := r.Window
-	if w.byBlocks() {
-		inside = w.First <= b.Index && b.Index <= w.Last
+	if inside = r.Window.Touches(b); r.Window.byBlocks() {
 		return inside, r.entered && (!inside || b.Pass != r.pass)
 	}
-	return b.Start >= w.From || b.Start+max(b.Duration, b.Busy) > w.From, b.Start >= w.To
+	return inside, b.Start >= r.Window.To
 }
 
 func (r *Run) emptyWindow() error {

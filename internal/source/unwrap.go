@@ -63,6 +63,16 @@ func transcode(e encoding.Encoding) unwrapper {
 	return func(r io.Reader) (io.ReadCloser, error) { return io.NopCloser(e.NewDecoder().Reader(r)), nil }
 }
 
+// Unwrap returns r without a layer of compression, if it has one.
+func Unwrap(r io.Reader) (io.ReadCloser, error) {
+	buffered := bufio.NewReader(r)
+	head, _ := buffered.Peek(4) // the next read gives its error again
+	if unwrap := wrapping(head); unwrap != nil {
+		return unwrap(buffered)
+	}
+	return io.NopCloser(buffered), nil
+}
+
 // Read unwraps r into a spool.
 func Read(ctx context.Context, name string, r io.Reader) (*Source, error) {
 	for layer := 0; layer < maxLayers; layer++ {

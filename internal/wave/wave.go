@@ -15,9 +15,10 @@ import (
 type Waves struct {
 	Lines [3]Line // along the block's own axes
 
-	block   *timeline.Block
-	shapes  *decode.ShapeCache
-	rasters pulseq.Rasters
+	block    *timeline.Block
+	shapes   *decode.ShapeCache
+	rasters  pulseq.Rasters
+	measured map[envelopeKey]Measures
 }
 
 // New returns the waves of no block yet.

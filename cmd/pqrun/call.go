@@ -1,0 +1,121 @@
+package main
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
+
+	"github.com/pqrun/pqrun/internal/target"
+	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/system"
+)
+
+// A call is a command line that names a sequence.
+type call struct {
+	*cli.Context
+	file    string
+	opts    interp.Options
+	profile *system.Profile // nil without --system
+	display *display
+}
+
+// withCall reads the flags that the commands share.
+func withCall(action func(*call) error) cli.ActionFunc {
+	return func(context *cli.Context) (err error) {
+		c := &call{Context: context, display: newDisplay()}
+		if c.file, err = fileArgument(context); err != nil {
+			return err
+		}
+		if c.opts, err = readOptions(context); err != nil {
+			return err
+		}
+		if c.IsSet("system") {
+			if c.profile, err = system.Load(c.String("system")); err != nil {
+				return err
+			}
+		}
+		c.display.attach(&c.opts)
+		defer c.display.clear()
+		return action(c)
+	}
+}
+
+func (c *call) withSequence(use func(*interp.Sequence) error) (err error) {
+	var seq *interp.Sequence
+	switch ctx := c.Context.Context; {
+	case c.file != "-":
+		seq, err = interp.Open(ctx, c.file, c.profile)
+	case isTerminal(os.Stdin):
+		return usagef("standard input is a terminal: name a file, or pipe one in")
+	default:
+		seq, err = interp.Read(ctx, "standard input", os.Stdin, c.profile)
+	}
+	if err != nil {
+		return err
+	}
+	defer seq.Close()
+	return use(seq)
+}
+
+func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
+
+// format returns --format, or else the extension of --out if that is one of formats, or else the first.
+func (c *call) format(formats ...string) (string, error) {
+	if given := strings.ToLower(c.String("format")); c.IsSet("format") {
+		if !slices.Contains(formats, given) {
+			return "", usagef("--format: %q is not one of %s", given, strings.Join(formats, ", "))
+		}
+		return given, nil
+	}
+	return formats[max(0, slices.Index(formats, c.extension()))], nil
+}
+
+// extension returns that of --out, before any of compression.
+func (c *call) extension() string {
+	name, _ := target.SplitCompression(c.String("out"))
+	return strings.TrimPrefix(strings.ToLower(filepath.Ext(name)), ".")
+}
+
+// An output says how to treat --out.
+type output struct {
+	text    bool // it may go to a terminal
+	replace bool // it may take the place of the input, and so must reach the disk first
+}
+
+// writeOutput opens the sequence, and keeps what write writes only if all goes well.
+func (c *call) writeOutput(kind output, write func(*interp.Sequence, io.Writer) error) error {
+	name := c.String("out")
+	if name == "" {
+		return usagef("%s needs --out FILE, or --out - for standard output", c.Command.Name)
+	}
+	if name != "-" && (!kind.replace && sameFile(name, c.file) || sameFile(name, c.String("system"))) {
+		return usagef("--out names an input, which would be lost")
+	}
+	out, err := interrupt.createTarget(name)
+	if err != nil {
+		return err
+	}
+	if _, compression := target.SplitCompression(name); out.IsTerminal() && (!kind.text || compression != "") {
+		out.Discard()
+		return usagef("binary output would go to a terminal: pipe it into a program, or give --out a file name")
+	} else if out.IsTerminal() {
+		c.display.mute()
+	}
+	c.opts.AssumeField = !out.IsPipe() // a scanner may be on the other end of a pipe
+	if err := c.withSequence(func(seq *interp.Sequence) error { return write(seq, interrupt.watch(out)) }); err != nil {
+		out.Discard()
+		return err
+	}
+	return out.Commit(kind.replace)
+}
+
+func sameFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && first.Mode().IsRegular() && os.SameFile(first, second)
+}

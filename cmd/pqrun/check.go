@@ -1,0 +1,85 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/report"
+)
+
+func checkCommand() *cli.Command {
+	return &cli.Command{
+		Name: "check", Usage: "find faults, and hold a sequence against a scanner's limits", ArgsUsage: "FILE",
+		Description: `Exits with 1 if a finding is an error. This is an aid, and no certified safety system.
+
+Example:
+  pqrun check seq.seq --system whole-body.toml`,
+		Flags:  playFlags(switchFlag(outputGroup, "json", "print JSON")),
+		Action: withCall(check),
+	}
+}
+
+func check(c *call) error {
+	var result *report.Check
+	c.opts.AssumeField = true
+	err := c.withSequence(func(seq *interp.Sequence) (err error) {
+		result, err = seq.Check(c.Context.Context, c.opts)
+		return err
+	})
+	c.display.clear()
+	w := bufio.NewWriter(os.Stdout)
+	refusal, refused := errors.AsType[*interp.Error](err)
+	switch {
+	case refused && refusal.Kind != diag.Option && c.Bool("json"):
+		return errors.Join(err, printJSON(os.Stdout, report.Refusal(refusal)))
+	case err != nil:
+		return err
+	case c.Bool("json"):
+		err = printJSON(w, result)
+	default:
+		printCheck(w, result)
+	}
+	if err = errors.Join(err, w.Flush()); err == nil && !result.OK {
+		return errTold
+	}
+	return err
+}
+
+func printCheck(w *bufio.Writer, r *report.Check) {
+	g, s := r.PeakGradient, r.PeakSlew
+	printRow(w, "Checked", "%d blocks, %.9g s", r.Blocks, r.Duration)
+	printRow(w, "Gradient", "x %.4g, y %.4g, z %.4g mT/m", g[0], g[1], g[2])
+	printRow(w, "Slew rate", "x %.4g, y %.4g, z %.4g T/m/s", s[0], s[1], s[2])
+	printRow(w, "B1", "peak %.4g, rms over 10 s %.4g, over 6 min %.4g uT", r.PeakB1, r.B1RMS10s, r.B1RMS6m)
+	if r.PeakStimulation != nil {
+		printRow(w, "Stimulation", "%.1f %% of the threshold", 100**r.PeakStimulation)
+	}
+	counts := map[report.Severity]int{}
+	for _, f := range r.Findings {
+		counts[f.Severity]++
+		fmt.Fprintf(w, "%s: %s\n", f.Severity, printable.String(describeFinding(&f)))
+	}
+	printRow(w, "Result", "%s (errors: %d, warnings: %d)", map[bool]string{true: "passed", false: "FAILED"}[r.OK], counts[report.Error], counts[report.Warning])
+}
+
+func describeFinding(f *report.Finding) (text string) {
+	if f.Block > 0 {
+		text = fmt.Sprintf("block %d at %.9g s: ", f.Block, f.Time)
+	} else if f.Line > 0 {
+		text = fmt.Sprintf("line %d: ", f.Line)
+	}
+	if text += f.Message + " [" + f.Kind; f.Count > 1 {
+		text += fmt.Sprintf(", %d times", f.Count)
+	}
+	if f.Worst != f.Value {
+		text += fmt.Sprintf(", at worst %.6g %s", f.Worst, f.Unit)
+	}
+	return text + "]"
+}

@@ -1,0 +1,89 @@
+// Command pqrun plays, checks, draws and converts Pulseq MRI sequences.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/interp"
+)
+
+// version is set by "make dist".
+var version string
+
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+func main() {
+	app := newApp()
+	os.Exit(exitCode(app.RunContext(watchSignals(), flagsFirst(app, os.Args))))
+}
+
+func newApp() *cli.App {
+	if build, ok := debug.ReadBuildInfo(); ok && version == "" {
+		version = build.Main.Version
+	}
+	app := &cli.App{
+		Name:      "pqrun",
+		Usage:     "play, check, draw and convert Pulseq MRI sequences",
+		UsageText: "pqrun COMMAND FILE [options]\npqrun render seq.seq --out waveforms.bin",
+		Version:   version,
+		Commands: []*cli.Command{renderCommand(), infoCommand(), checkCommand(), kspaceCommand(), plotCommand(),
+			convertCommand(), dumpCommand(), completionCommand()},
+		Action: func(c *cli.Context) error {
+			if !c.Args().Present() {
+				c.App.Writer = os.Stderr
+				return errors.Join(cli.ShowAppHelp(c), usagef("a command is missing"))
+			}
+			return usagef("there is no command %q", c.Args().First())
+		},
+		OnUsageError:              asUsageError,
+		ExitErrHandler:            func(*cli.Context, error) {},
+		EnableBashCompletion:      true,
+		DisableSliceFlagSeparator: true,
+	}
+	for _, command := range app.Commands {
+		command.OnUsageError, command.HideHelpCommand = asUsageError, true
+	}
+	return app
+}
+
+// A usageError is a fault of the command line.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+func asUsageError(_ *cli.Context, err error, _ bool) error { return usageError{err} }
+
+// errTold is a failure that the command's output explains.
+var errTold = errors.New("failed")
+
+func exitCode(err error) int {
+	_, isUsage := errors.AsType[usageError](err)
+	_, isTopic := errors.AsType[cli.ExitCoder](err) // of "pqrun help"
+	switch {
+	case err == nil:
+		return 0
+	case isUsage || isTopic:
+		fmt.Fprintf(os.Stderr, "pqrun: %s\nRun 'pqrun help' or 'pqrun COMMAND --help' for the usage.\n", printable.String(err.Error()))
+		return exitUsage
+	case !errors.Is(err, errTold) && !readerLeft(err):
+		tell("error", err)
+	}
+	return exitFailure
+}
+
+func tell(severity string, err error) {
+	text := printable.String(err.Error())
+	if e, ok := errors.AsType[*interp.Error](err); ok {
+		text = e.Error() // it has escaped all but its own line break
+	}
+	fmt.Fprintf(os.Stderr, "pqrun: %s: %s\n", severity, text)
+}

@@ -1,0 +1,137 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/pqrun/pqrun/internal/unit"
+	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/stream"
+)
+
+// The groups of flags in the help.
+const (
+	outputGroup   = "Output:"
+	runGroup      = "Run:"
+	windowGroup   = "Window:"
+	positionGroup = "Position:"
+)
+
+// runFlags say what is played.
+func runFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringSliceFlag{Category: runGroup, Name: "set", Usage: "give a soft delay a value: `NAME=30ms`", KeepSpace: true},
+		textFlag(runGroup, "repeats", "play the file `N` times, following ONCE"),
+		textFlag(runGroup, "repeat-label", "add the index of the pass to the label `NAME`"),
+		textFlag(runGroup, "system", "take the scanner's field, limits and outputs from `PROFILE`.toml"),
+		textFlag(runGroup, "b0", "the field in `TESLA`, for offsets in ppm"),
+		textFlag(runGroup, "larmor", "the system frequency in `HZ`, instead of --b0"),
+		switchFlag(runGroup, "strict", "make warnings errors"),
+	}
+}
+
+// playFlags are runFlags, the window and the position, and then a command's own.
+func playFlags(own ...cli.Flag) []cli.Flag {
+	return append(append(runFlags(),
+		textFlag(windowGroup, "from", "start at `TIME`, such as 1.2s"),
+		textFlag(windowGroup, "to", "end before `TIME`"),
+		textFlag(windowGroup, "blocks", "only the blocks `FIRST-LAST`, counted from 1"),
+		textFlag(positionGroup, "fov-scale", "multiply the gradients by `S`, or by SX,SY,SZ"),
+		textFlag(positionGroup, "fov-shift", "move the field of view by `X,Y,Z`, such as 10mm,0,0"),
+		textFlag(positionGroup, "fov-rotate", "turn it by `TURNS`, such as z:90deg,x:15deg, or by a quaternion W,X,Y,Z"),
+	), own...)
+}
+
+func readOptions(c *cli.Context) (interp.Options, error) {
+	o := interp.Options{RepeatLabel: c.String("repeat-label"), Strict: c.Bool("strict"), NoModulate: c.Bool("no-modulate"), NoPreflight: c.Bool("no-preflight")}
+	r := &flagReader{Context: c}
+	readFlag(r, "set", &o.SoftDelays, func(string) (map[string]pulseq.Time, error) { return parseSoftDelays(c.StringSlice("set")) })
+	readFlag(r, "repeats", &o.Repeats, parseCount)
+	readFlag(r, "b0", &o.B0, positive(unit.Field))
+	readFlag(r, "larmor", &o.Larmor, positive(unit.Frequency))
+	readFlag(r, "blocks", &o.Window, parseBlocks)
+	readFlag(r, "from", &o.Window.From, parseTime)
+	readFlag(r, "to", &o.Window.To, parseTime)
+	readFlag(r, "fov-scale", &o.FOV.Scale, parseScale)
+	readFlag(r, "fov-shift", &o.FOV.Shift, parseShift)
+	readFlag(r, "fov-rotate", &o.FOV.Rotation, parseRotation)
+	if r.err != nil {
+		return o, r.err
+	}
+	if c.IsSet("to") && o.Window.To == 0 {
+		return o, usagef("--to: a window ends after it starts")
+	}
+	if err := o.Validate(); err != nil {
+		return o, usageError{err}
+	}
+	return o, nil
+}
+
+func parseSoftDelays(settings []string) (map[string]pulseq.Time, error) {
+	values := map[string]pulseq.Time{}
+	for _, setting := range settings {
+		at := strings.LastIndex(setting, "=")
+		if at < 1 {
+			return nil, fmt.Errorf("%q is not of the form NAME=30ms", setting)
+		}
+		name := strings.TrimSpace(setting[:at])
+		value, err := parseTime(setting[at+1:])
+		if err != nil {
+			return nil, err
+		}
+		if earlier, ok := values[name]; ok && earlier != value {
+			return nil, fmt.Errorf("%s is given two values", name)
+		}
+		values[name] = value
+	}
+	return values, nil
+}
+
+func parseTime(text string) (pulseq.Time, error) {
+	if text == "0" {
+		return 0, nil
+	}
+	return pulseq.ParseTime(text)
+}
+
+func parseCount(text string) (int, error) {
+	n, err := strconv.ParseInt(text, 10, 32)
+	if err != nil || n < 1 {
+		return 0, fmt.Errorf("%q is not a whole number from 1 to %d", text, math.MaxInt32)
+	}
+	return int(n), nil
+}
+
+// positive reads a quantity, which without a unit is in the base one.
+func positive(scales []unit.Scale) func(string) (float64, error) {
+	return func(text string) (float64, error) {
+		if _, err := strconv.ParseFloat(text, 64); err == nil {
+			text += scales[0].Name
+		}
+		value, err := unit.Parse(text, scales)
+		if err == nil && value <= 0 {
+			err = fmt.Errorf("%q must be positive", text)
+		}
+		return value, err
+	}
+}
+
+func parseBlocks(text string) (stream.Window, error) {
+	from, to, isRange := strings.Cut(text, "-")
+	if !isRange {
+		to = from
+	}
+	first, errFirst := strconv.ParseUint(cmp.Or(from, "1"), 10, 32)
+	last, errLast := strconv.ParseUint(cmp.Or(to, "4294967295"), 10, 32)
+	if errors.Join(errFirst, errLast) != nil || first < 1 || last < first || from+to == "" {
+		return stream.Window{}, fmt.Errorf("%q is no range of blocks such as 100-200, 100- or 7; they count from 1", text)
+	}
+	return stream.Window{FirstBlock: uint32(first), LastBlock: uint32(last)}, nil
+}

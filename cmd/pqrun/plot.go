@@ -1,0 +1,47 @@
+package main
+
+import (
+	"io"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/plot"
+)
+
+func plotCommand() *cli.Command {
+	return &cli.Command{
+		Name: "plot", Usage: "draw the sequence diagram, or the k-space trajectory", ArgsUsage: "FILE",
+		Description: `Examples:
+  pqrun plot seq.seq --blocks 1-10 --out seq.png
+  pqrun plot seq.seq --kspace --out k.pdf`,
+		Flags: playFlags(
+			outFlag("write to `FILE`, or - for standard output"),
+			textFlag(outputGroup, "format", "`FORMAT`: png, svg or pdf (default: by the extension)"),
+			switchFlag(outputGroup, "kspace", "draw the trajectory"),
+			switchFlag(outputGroup, "no-modulate", "leave frequency and phase offsets out of the phases"),
+			inferUseFlag(),
+		),
+		Action: withCall(draw),
+	}
+}
+
+func draw(c *call) error {
+	format, err := c.format("png", "svg", "pdf")
+	if err != nil {
+		return err
+	}
+	if extension := c.extension(); !c.IsSet("format") && extension != "" && extension != format {
+		return usagef("--out: a picture ends in .png, .svg or .pdf")
+	}
+	return c.writeOutput(output{text: format == "svg"}, func(seq *interp.Sequence, w io.Writer) error {
+		if c.opts.AssumeField = true; c.Bool("kspace") {
+			return plot.KSpace(w, plot.Format(format), seq.KSpace(c.Context.Context, c.kspaceOptions()))
+		}
+		diagram, err := seq.Diagram(c.Context.Context, plot.Columns, c.opts)
+		if err != nil {
+			return err
+		}
+		return plot.Diagram(w, plot.Format(format), diagram)
+	})
+}

@@ -1,0 +1,153 @@
+// Package check holds a run against a scanner's limits, and against the rules
+// that every scanner has. docs/checks.md states each check.
+package check
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strconv"
+
+	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/play"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/internal/wave"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/report"
+	"github.com/pqrun/pqrun/interp/system"
+)
+
+// Writers print six digits, so a waveform designed for a limit can be this far past it.
+const tolerance = 1 + 1e-4
+
+// A Checker sees every block of a run, in order.
+type Checker struct {
+	seq     *decode.Sequence
+	limits  system.Limits
+	gamma   float64
+	log     *diag.Log
+	waves   *wave.Waves
+	guard   bool // only the limits count, and the first fault stops the run
+	result  report.Check
+	logSeen int
+
+	block  *timeline.Block
+	inside bool // what happens in the block counts
+
+	gradients gradients
+	nerves    *nerves
+	spectrum  *spectrum
+	heating   [2]heating
+	delays    delays
+}
+
+func newChecker(seq *decode.Sequence, limits system.Limits, gamma float64, log *diag.Log) *Checker {
+	c := &Checker{seq: seq, limits: limits, gamma: gamma, log: log, waves: wave.New(seq), inside: true,
+		heating: newHeating(&limits), result: report.Check{Findings: []report.Finding{}}}
+	if limits.Stimulation != nil {
+		c.nerves, c.result.PeakStimulation = newNerves(limits.Stimulation, seq.Rasters.Gradient, gamma), new(0.0)
+	}
+	if len(limits.ForbiddenBands) > 0 {
+		c.spectrum = newSpectrum(c)
+	}
+	return c
+}
+
+// NewGuard returns a guard that fails the log at the first block past a limit.
+func NewGuard(seq *decode.Sequence, limits system.Limits, gamma float64, log *diag.Log) play.Guard {
+	c := newChecker(seq, limits, gamma, log)
+	c.guard = true
+	return c
+}
+
+// Run checks all that it can. Faults of the file count wherever they are, and
+// the rest only in the window. Its error says that the check could not be made.
+func Run(ctx context.Context, plan play.Plan, limits system.Limits, gamma float64, strict bool) (*report.Check, error) {
+	log := &diag.Log{KeepGoing: true}
+	c := newChecker(plan.Seq, limits, gamma, log)
+	whole := plan
+	whole.Window = play.Everything
+	plan.Opening(log)
+	run := whole.Start(ctx, log)
+	var b timeline.Block
+	for run.Next(&b) {
+		if c.inside = plan.Window.Touches(&b); c.inside {
+			c.result.Blocks++
+			c.result.Duration += b.Duration.Seconds()
+		}
+		c.Block(&b)
+	}
+	if log.Err() == nil {
+		c.End()
+	}
+	if plan.Window == play.Everything {
+		c.result.Duration = run.Now().Seconds()
+	} else if c.result.Blocks == 0 && log.Err() == nil {
+		_, _, err := plan.Span(ctx)
+		return nil, err
+	}
+	if err := plan.Closing(log); err != nil {
+		fault, ok := errors.AsType[*pulseq.Error](err)
+		if !ok || fault.Kind == diag.Input {
+			return nil, err
+		}
+		log.Entries = append(log.Entries, &diag.Entry{Error: fault, Time: log.Now, Count: 1})
+	}
+	c.takeEntries(nil)
+	return c.finish(strict), nil
+}
+
+// Block checks b.
+func (c *Checker) Block(b *timeline.Block) {
+	c.block = b
+	if !c.guard {
+		c.takeEntries(b)
+		c.checkWaits()
+		c.checkSoftDelay()
+	}
+	if b.RF != nil {
+		c.checkPulse()
+	}
+	if b.ADC != nil {
+		c.checkReadout()
+	}
+	if err := c.waves.LoadGradients(b); err != nil {
+		c.log.Stop(err)
+		return
+	}
+	c.checkGradients()
+}
+
+// End checks what the last block leaves behind.
+func (c *Checker) End() {
+	if c.block != nil {
+		c.endGradients()
+	}
+}
+
+func (c *Checker) finish(strict bool) *report.Check {
+	r := &c.result
+	for i := range r.Findings {
+		f := &r.Findings[i]
+		if at := slices.IndexFunc(c.log.Entries, func(e *diag.Entry) bool { return e.Error.Message == f.Message }); at >= 0 {
+			f.Count = c.log.Entries[at].Count
+		}
+		if strict {
+			f.Severity = report.Error
+		}
+	}
+	r.OK = !slices.ContainsFunc(r.Findings, func(f report.Finding) bool { return f.Severity == report.Error })
+	return r
+}
+
+// Defined returns the limits that a file's definitions give, in T/m, T/m/s and T.
+func Defined(definition func(key string) (string, bool)) (limits system.Limits) {
+	for key, limit := range map[string]*float64{"MaxGrad": &limits.Gradient, "MaxSlew": &limits.Slew, "MaxB1": &limits.B1} {
+		text, _ := definition(key)
+		if value, err := strconv.ParseFloat(text, 64); err == nil && value > 0 && value <= decode.MaxValue {
+			*limit = value
+		}
+	}
+	return limits
+}

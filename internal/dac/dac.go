@@ -1,0 +1,227 @@
+// Package dac samples a run at one rate, without gaps, and interleaves the
+// channels as a card takes them.
+//
+// Each output follows the run with a cursor of its own. So a delay is only an
+// offset of that cursor's clock, and needs no memory.
+package dac
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/pqrun/pqrun/internal/channel"
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/kernel"
+	"github.com/pqrun/pqrun/internal/play"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/internal/wave"
+	"github.com/pqrun/pqrun/internal/wire"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/system"
+)
+
+// chunk is the number of instants that are worked out together. Chunks lie on a
+// grid from time 0, so that a window has the bits of the whole run.
+const chunk = 8192
+
+// A Card is raw output for a plan.
+type Card struct {
+	system.Raw
+	plan       play.Plan
+	gamma      float64
+	noModulate bool
+	grid       wave.Grid
+	outputs    []output
+
+	lookAhead, latest pulseq.Time // how much earlier, and later, than its block an output can play
+}
+
+type output struct {
+	system.Output
+	source, gate channel.Channel
+	gain         float32
+
+	signal signal
+	gating *gate
+}
+
+// A signal fills a chunk that starts at a cell, and reports whether it has. If not, it is all zero.
+type signal interface {
+	fill(dst []float32, first int64) bool
+}
+
+// New returns the card of raw, or an error if that cannot be played.
+func New(plan play.Plan, raw system.Raw, gamma float64, noModulate bool) (*Card, error) {
+	if err := raw.Validate(); err != nil {
+		return nil, err
+	}
+	if raw.Rate == 0 || len(raw.Outputs) == 0 {
+		return nil, errors.New("raw output needs a rate and channels: give --rate and --channels, or a profile with [raw]")
+	}
+	c := &Card{Raw: raw, plan: plan, gamma: gamma, noModulate: noModulate, grid: wave.GridAt(raw.Rate)}
+	for _, described := range raw.Outputs {
+		o := output{Output: described, gain: 1}
+		o.source, _ = channel.Parse(o.Source)
+		o.gate, _ = channel.Parse(o.Gate)
+		if err := c.setUp(&o); err != nil {
+			return nil, err
+		}
+		c.outputs = append(c.outputs, o)
+		c.lookAhead, c.latest = max(c.lookAhead, raw.RFGateLead-o.Delay), max(c.latest, o.Delay)
+	}
+	return c, nil
+}
+
+func (c *Card) setUp(o *output) error {
+	switch larmor := c.plan.Timeline.Larmor; {
+	case o.source.Kind == channel.RFCarrier && larmor == 0:
+		return fmt.Errorf("%s is on the Larmor carrier: give --b0 or --larmor", o.Source)
+	case o.source.Kind == channel.RFCarrier && larmor >= c.Rate/2:
+		return fmt.Errorf("a carrier of %.9g Hz needs more than twice that rate: raise --rate, or take rf.re and rf.im", larmor)
+	case c.Type != system.Int16 && o.Gate != "":
+		return fmt.Errorf("%s carries %s in its top bit, which only int16 has: give --dtype int16", o.Source, o.Gate)
+	case c.Type != system.Int16:
+	case o.source.IsGate():
+		o.gain = math.MaxInt16
+	case o.FullScale == 0:
+		return fmt.Errorf("int16 needs a full scale for %s: give it under [[raw.output]] in a profile (--system)", o.Source)
+	default:
+		o.gain = float32(math.MaxInt16 / (o.FullScale * c.gamma))
+	}
+	if o.Invert {
+		o.gain = -o.gain
+	}
+	return nil
+}
+
+// Write writes the window of the plan. leader is a run of the whole plan, with
+// the guards that have yet to see it, and is kept ahead of all that is written.
+func (c *Card) Write(ctx context.Context, w io.Writer, leader *play.Run) (totals wire.Totals, reached pulseq.Time, err error) {
+	from, to, err := c.plan.Span(ctx)
+	if err != nil {
+		return totals, 0, err
+	}
+	quiet := new(diag.Log) // the leader has told the warnings
+	c.startCursors(ctx, quiet)
+	out := newInterleaver(c)
+	first, end := c.grid.Index(from), int64(math.MaxInt64)
+	if to != play.Everything.To {
+		end = c.grid.Index(min(to, math.MaxInt64/2))
+	}
+	var b timeline.Block
+	var last pulseq.Time // of all that is played
+	for at, over := first/chunk*chunk, false; at < end; at += chunk {
+		for !over && c.grid.Index(leader.Now()-c.lookAhead) <= at+chunk {
+			if over = !leader.Next(&b); over {
+				last = max(last, leader.Now())
+				end = min(end, c.grid.Index(last))
+			} else if b.Busy > 0 {
+				last = max(last, b.Start+min(b.Busy, b.Duration)+c.latest)
+			}
+			if !over && c.plan.Window.Touches(&b) {
+				totals.Blocks++
+			}
+		}
+		content := out.fill(at, int(max(first-at, 0)), int(max(min(end-at, chunk), first-at, 0)))
+		leader.Log.Stop(quiet.Err())
+		if leader.Log.Stop(context.Cause(ctx)); leader.Log.Err() != nil {
+			break
+		}
+		n, err := w.Write(content)
+		totals.Bytes += int64(n)
+		if leader.Log.Stop(err); leader.Progress != nil {
+			leader.Progress(pulseq.Time(float64(at) * c.grid.Period()))
+		}
+	}
+	totals.Samples = totals.Bytes / int64(out.sampleSize())
+	return totals, min(to, max(last, leader.Now())), leader.Closing(leader.Log)
+}
+
+func (c *Card) startCursors(ctx context.Context, log *diag.Log) {
+	for i := range c.outputs {
+		o := &c.outputs[i]
+		start := func() cursor { return cursor{card: c, run: c.plan.Whole().Start(ctx, log), delay: o.Delay} }
+		switch {
+		case o.source.IsGradient():
+			o.signal = newGradient(start(), int(o.source.Kind))
+		case o.source.IsRF():
+			o.signal = newPulses(start(), o.source)
+		default:
+			o.signal = &gate{cursor: start(), source: o.source}
+		}
+		if o.Gate != "" {
+			o.gating = &gate{cursor: start(), source: o.gate}
+		}
+	}
+}
+
+// An interleaver holds a chunk of all outputs.
+type interleaver struct {
+	*Card
+	values, scaled []float32
+	words          []int16
+	floatFrames    []float32
+	wordFrames     []uint16
+}
+
+func newInterleaver(c *Card) *interleaver {
+	l := &interleaver{Card: c, values: make([]float32, chunk)}
+	if c.Type == system.Int16 {
+		l.words, l.wordFrames = make([]int16, chunk), make([]uint16, chunk*len(c.outputs))
+	} else {
+		l.scaled, l.floatFrames = make([]float32, chunk), make([]float32, chunk*len(c.outputs))
+	}
+	return l
+}
+
+func (l *interleaver) sampleSize() int {
+	if l.Type == system.Int16 {
+		return 2
+	}
+	return 4
+}
+
+// fill works out the chunk at a cell, and returns the bytes of its instants from skip up to end.
+func (l *interleaver) fill(first int64, skip, end int) []byte {
+	n := len(l.outputs)
+	clear(l.floatFrames)
+	clear(l.wordFrames)
+	for i := range l.outputs {
+		o := &l.outputs[i]
+		switch on := o.signal.fill(l.values, first); {
+		case on && l.Type != system.Int16:
+			kernel.Scale(l.scaled, l.values, o.gain)
+			for k, v := range l.scaled {
+				l.floatFrames[i+k*n] = v
+			}
+		case on:
+			kernel.Quantize(l.words, l.values, o.gain)
+			spread(l.wordFrames[i:], l.words, n, o.gating != nil)
+		}
+		if o.gating != nil {
+			o.gating.each(first, func(from, to int) {
+				for k := i + from*n; k < i+to*n; k += n {
+					l.wordFrames[k] |= 1 << 15
+				}
+			})
+		}
+	}
+	if l.Type == system.Int16 {
+		return wire.Bytes(l.wordFrames[skip*n : end*n])
+	}
+	return wire.Bytes(l.floatFrames[skip*n : end*n])
+}
+
+// spread puts words a stride apart, and makes room for a gate above each if need be.
+func spread(dst []uint16, words []int16, stride int, gated bool) {
+	shift := uint(0)
+	if gated {
+		shift = 1
+	}
+	for k, word := range words {
+		dst[k*stride] = uint16(word) >> (shift & 1)
+	}
+}

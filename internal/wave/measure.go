@@ -1,0 +1,55 @@
+package wave
+
+import (
+	"math/cmplx"
+
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// Measures sum up a pulse on one transmit channel.
+type Measures struct {
+	Peak   float64 // Hz
+	Energy float64 // ∫|B1|² dt, in Hz² s
+	Flip   float64 // |∫B1 dt|, in turns
+}
+
+type envelopeKey struct {
+	magnitudes, phases, times pulseq.ID
+	pulse                     int32
+}
+
+const maxMeasured = 1 << 14
+
+// Measure returns the measures of the pulse of b on a transmit channel, counted
+// from 0. It may make b the current block.
+func (w *Waves) Measure(b *timeline.Block, channel int) (Measures, error) {
+	pulse, weight := b.Transmit(channel)
+	key := envelopeKey{b.RF.MagnitudeShape, b.RF.PhaseShape, b.RF.TimeShape, int32(pulse)}
+	m, known := w.measured[key]
+	if !known {
+		if err := w.Load(b); err != nil {
+			return m, err
+		}
+		if w.measured == nil || len(w.measured) == maxMeasured {
+			w.measured = map[envelopeKey]Measures{}
+		}
+		envelope := w.Envelope(pulse)
+		m = envelope.measure()
+		w.measured[key] = m
+	}
+	size := cmplx.Abs(weight)
+	return Measures{size * m.Peak, size * size * m.Energy, size * m.Flip}, nil
+}
+
+func (e *Envelope) measure() (m Measures) {
+	var area complex128
+	e.Pieces(func(start, end float64, from, to complex128) {
+		seconds := (end - start) / float64(pulseq.Second)
+		m.Peak = max(m.Peak, cmplx.Abs(from), cmplx.Abs(to))
+		m.Energy += seconds / 3 * real(from*cmplx.Conj(from+to)+to*cmplx.Conj(to))
+		area += complex(seconds/2, 0) * (from + to)
+	})
+	m.Flip = cmplx.Abs(area)
+	return m
+}

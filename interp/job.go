@@ -1,0 +1,69 @@
+package interp
+
+import (
+	"context"
+	"reflect"
+
+	"github.com/pqrun/pqrun/internal/check"
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/play"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// A job is one call's use of a sequence. All its runs share a log, so that a warning comes once.
+type job struct {
+	play.Plan
+	ctx      context.Context
+	opts     *Options
+	log      *diag.Log
+	guards   []play.Guard // those that have yet to see the run
+	duration pulseq.Time  // known after the preflight
+}
+
+func (s *Sequence) newJob(ctx context.Context, opts *Options) (*job, error) {
+	plan, err := s.plan(opts)
+	if err != nil {
+		return nil, err
+	}
+	j := &job{Plan: plan, ctx: ctx, opts: opts, log: &diag.Log{Strict: opts.Strict, OnWarning: opts.OnWarning}}
+	if opts.OnProgress != nil {
+		j.Progress = func(now pulseq.Time) { opts.OnProgress(now, j.duration) }
+	}
+	return j, nil
+}
+
+// newOutputJob returns a job whose samples may reach the scanner, so that its limits hold.
+func (s *Sequence) newOutputJob(ctx context.Context, opts *Options) (*job, error) {
+	j, err := s.newJob(ctx, opts)
+	if err == nil && !reflect.ValueOf(s.profile.Limits).IsZero() {
+		j.guards = append(j.guards, check.NewGuard(s.seq, s.profile.Limits, s.gamma(), j.log))
+	}
+	return j, err
+}
+
+// ignoreField serves a job that has no use for frequencies and phases.
+func (j *job) ignoreField() { j.Timeline.Larmor = 1 }
+
+// preflight checks the whole run.
+func (j *job) preflight() (err error) {
+	j.Opening(j.log)
+	j.duration, err = j.Preflight(j.ctx, j.log, j.guards)
+	j.guards = nil
+	return err
+}
+
+// ready is preflight, unless the options say to start at once.
+func (j *job) ready() error {
+	if !j.opts.NoPreflight {
+		return j.preflight()
+	}
+	j.Opening(j.log)
+	return j.log.Err()
+}
+
+// start returns a run, to which it hands the guards.
+func (j *job) start() *play.Run {
+	run := j.Start(j.ctx, j.log)
+	run.Guards, j.guards = j.guards, nil
+	return run
+}

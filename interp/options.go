@@ -1,0 +1,97 @@
+package interp
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"unicode"
+
+	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/play"
+	"github.com/pqrun/pqrun/internal/position"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/stream"
+)
+
+// Options say how a sequence is played. The zero Options play it once, as it is stored.
+type Options struct {
+	SoftDelays  map[string]pulseq.Time // values by hint, such as "TE", or by number
+	Repeats     int                    // passes over the file; 0 is 1
+	RepeatLabel string                 // a label to which the index of the pass is added
+
+	// Offsets in ppm need one of these, unless the profile has it.
+	B0     float64 // T
+	Larmor float64 // Hz
+	// AssumeField makes it a warning, not an error, that neither is known. The field is then 1.5 T.
+	AssumeField bool
+
+	Window stream.Window // by times or by blocks
+	FOV    stream.FOV
+
+	NoModulate  bool // leave the frequency and phase offsets out of the samples
+	Strict      bool // warnings are errors
+	NoPreflight bool // start at once, without checking the whole run first
+
+	// OnWarning is told the first warning of each kind.
+	OnWarning func(*Error)
+	// OnProgress is told the clock of the run now and then, and its duration, or
+	// 0 while that is not known. Calls do not overlap, and must be quick.
+	OnProgress func(now, duration pulseq.Time)
+}
+
+// Validate returns an error for options that fit no sequence.
+func (o *Options) Validate() error {
+	w := o.Window
+	switch {
+	case o.Repeats < 0 || o.Repeats > math.MaxInt32:
+		return fmt.Errorf("the repeats must be from 1 to %d", math.MaxInt32)
+	case strings.ContainsFunc(o.RepeatLabel, func(r rune) bool { return !unicode.IsPrint(r) || r == ' ' || r == '#' }):
+		return errors.New("the name of the repeat label must be one word")
+	case !(o.B0 >= 0 && o.B0 <= 1e3 && o.Larmor >= 0 && o.Larmor <= 1e12):
+		return errors.New("the field must be from 0 to 1000 T, and the Larmor frequency from 0 to 1e12 Hz")
+	case o.B0 != 0 && o.Larmor != 0:
+		return errors.New("both the field and the Larmor frequency are given: keep one")
+	case (w.From != 0 || w.To != 0) && (w.FirstBlock != 0 || w.LastBlock != 0):
+		return errors.New("a window is given by times or by blocks, not by both")
+	case w.From < 0 || w.To < 0 || w.To != 0 && w.To <= w.From || w.LastBlock != 0 && w.LastBlock < w.FirstBlock:
+		return errors.New("a window starts at 0 or later, and ends after it starts")
+	}
+	return validateFOV(&o.FOV)
+}
+
+func validateFOV(fov *stream.FOV) error {
+	for axis, shift := range fov.Shift {
+		if !(math.Abs(shift) <= 10) || fov.Scale != nil && !(math.Abs(fov.Scale[axis]) <= 1e6) {
+			return errors.New("the field of view can be shifted by up to 10 m, and scaled by up to 1e6")
+		}
+	}
+	if fov.Rotation != nil {
+		if _, ok := decode.RotationMatrix(*fov.Rotation); !ok {
+			return errors.New("the quaternion of a rotation must be finite, and not zero")
+		}
+	}
+	return nil
+}
+
+func (s *Sequence) plan(o *Options) (play.Plan, error) {
+	if err := o.Validate(); err != nil {
+		return play.Plan{}, diag.Errorf(diag.Option, "%v", err)
+	}
+	all, w := play.Everything, o.Window
+	p := play.Plan{
+		Seq: s.seq,
+		Timeline: timeline.Options{Repeats: max(o.Repeats, 1), RepeatLabel: o.RepeatLabel, Values: o.SoftDelays, AssumeField: o.AssumeField,
+			Larmor: cmp.Or(o.Larmor, o.B0*s.gamma(), s.profile.Larmor, s.profile.B0*s.gamma())},
+		Position: position.Options{Scale: o.FOV.Scale, Shift: o.FOV.Shift},
+		Window:   play.Window{From: w.From, To: cmp.Or(w.To, all.To), First: w.FirstBlock, Last: cmp.Or(w.LastBlock, all.Last)},
+	}
+	if o.FOV.Rotation != nil {
+		matrix, _ := decode.RotationMatrix(*o.FOV.Rotation)
+		p.Position.Rotation = &matrix
+	}
+	return p, nil
+}

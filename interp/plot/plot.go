@@ -1,0 +1,89 @@
+// Package plot draws sequence diagrams and k-space trajectories. It stands apart
+// from package interp so that a driver does not link fonts and image encoders.
+package plot
+
+import (
+	"fmt"
+	"image/color"
+	"io"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// A Format is a kind of picture file.
+type Format string
+
+// The formats.
+const (
+	PNG Format = "png"
+	SVG Format = "svg"
+	PDF Format = "pdf"
+)
+
+// Columns is the resolution to ask of a diagram: about the pixels across a PNG.
+const Columns = 2000
+
+const (
+	dpi    = 220
+	margin = 8 // points
+)
+
+// The palette of Okabe and Ito, which colour-blind readers can tell apart.
+var (
+	blue    = color.RGBA{0, 114, 178, 255}
+	orange  = color.RGBA{213, 94, 0, 255}
+	green   = color.RGBA{0, 158, 115, 255}
+	purple  = color.RGBA{204, 121, 167, 255}
+	yellow  = color.RGBA{230, 159, 0, 255}
+	sky     = color.RGBA{86, 180, 233, 255}
+	ink     = color.RGBA{40, 40, 40, 255}
+	faint   = color.RGBA{205, 205, 205, 255}
+	palette = []color.RGBA{ink, blue, orange, green, purple, yellow, sky}
+)
+
+// picture lets paint draw on a page, and writes that.
+func picture(w io.Writer, format Format, width, height vg.Length, paint func(draw.Canvas)) error {
+	var page vg.CanvasWriterTo
+	switch format {
+	case PNG:
+		page = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}
+	case SVG:
+		page = vgsvg.New(width, height)
+	case PDF:
+		page = vgpdf.New(width, height)
+	default:
+		return fmt.Errorf("a picture is png, svg or pdf, not %q", format)
+	}
+	canvas := draw.New(page)
+	canvas.SetColor(color.White)
+	canvas.Fill(canvas.Rectangle.Path())
+	paint(draw.Crop(canvas, margin, -margin, margin, -margin))
+	_, err := page.WriteTo(w)
+	return err
+}
+
+func sans(points vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: points}
+}
+
+func newPanel() *plot.Plot {
+	p := plot.New()
+	p.Title.TextStyle.Font, p.Title.Padding = sans(12), 6
+	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
+		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(10), sans(9)
+		axis.Label.Padding, axis.Tick.Length, axis.Padding = 4, 4, 3
+		axis.Tick.Marker = roundTicks(8)
+	}
+	return p
+}
+
+// A painter draws in a panel. The panel's ranges are set by hand.
+type painter func(draw.Canvas, *plot.Plot)
+
+func (paint painter) Plot(c draw.Canvas, p *plot.Plot) { paint(c, p) }

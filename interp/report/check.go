@@ -1,0 +1,53 @@
+// Package report holds what package interp finds out about a sequence. The JSON
+// of these types is what the command prints, with the unit in each key.
+package report
+
+import "github.com/pqrun/pqrun/interp/pulseq"
+
+// A Check is the outcome of checking a run. Its peaks are on the physical axes x, y and z.
+type Check struct {
+	OK       bool    `json:"ok"` // no finding is an error
+	Blocks   int64   `json:"blocks"`
+	Duration float64 `json:"duration_s"`
+
+	PeakGradient    [3]float64 `json:"peak_gradient_mT_m"`
+	PeakSlew        [3]float64 `json:"peak_slew_T_m_s"` // steps are findings, and not in it
+	PeakB1          float64    `json:"peak_b1_uT"`
+	B1RMS10s        float64    `json:"b1_rms_10s_uT"`
+	B1RMS6m         float64    `json:"b1_rms_6min_uT"`
+	PeakStimulation *float64   `json:"peak_stimulation"` // 1 is the limit; nil without SAFE parameters
+
+	Findings []Finding `json:"findings"`
+}
+
+// A Severity says whether a finding fails a check.
+type Severity string
+
+// The severities.
+const (
+	Error   Severity = "error"
+	Warning Severity = "warning"
+)
+
+// A Finding is the first fault of its kind on its channel.
+type Finding struct {
+	Severity Severity `json:"severity"`
+	Kind     string   `json:"kind"` // see docs/checks.md
+	Message  string   `json:"message"`
+	Line     int64    `json:"line"`  // 0 if there is none
+	Block    uint32   `json:"block"` // position in the file, from 1; 0 for the file as a whole
+	Time     float64  `json:"time_s"`
+	Channel  string   `json:"channel"` // gx, gy, gz, rf, adc or trigger; or empty
+	Count    int64    `json:"count"`   // how often it occurs
+
+	// These are in Unit. They mean nothing if that is empty.
+	Value float64 `json:"value"`
+	Limit float64 `json:"limit"`
+	Worst float64 `json:"worst"` // the value that is farthest past the limit
+	Unit  string  `json:"unit"`
+}
+
+// Refusal returns the check of a file that cannot be opened.
+func Refusal(e *pulseq.Error) *Check {
+	return &Check{Findings: []Finding{{Severity: Error, Kind: e.Kind, Message: e.Message, Line: e.Line, Block: e.Block, Count: 1}}}
+}
