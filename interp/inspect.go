@@ -1,7 +1,6 @@
 package interp
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -15,7 +14,6 @@ import (
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
-	"github.com/pqrun/pqrun/interp/system"
 )
 
 // Info describes the file, and the run that opts give.
@@ -75,8 +73,8 @@ func rangeOver[T report.BlockTiming | report.KSample | *pulseq.Block](s *Sequenc
 }
 
 // Check reports every kind of fault that the run has. Limits come from the
-// profile, and where that has none from the definitions MaxGrad, MaxSlew and
-// MaxB1. The error says that the check could not be made, not that it failed.
+// profile, and where that has none from definitions such as MaxGrad, MaxSlew
+// and MaxB1. The error says that the check could not be made, not that it failed.
 //
 // It is an aid, and no certified safety system.
 func (s *Sequence) Check(ctx context.Context, opts Options) (*report.Check, error) {
@@ -84,13 +82,7 @@ func (s *Sequence) Check(ctx context.Context, opts Options) (*report.Check, erro
 	if err != nil {
 		return nil, err
 	}
-	return check.Run(ctx, j.Plan, s.limits(), s.gamma(), opts.Strict)
-}
-
-func (s *Sequence) limits() system.Limits {
-	l, defined := s.profile.Limits, check.Defined(s.seq.Definition)
-	l.Gradient, l.Slew, l.B1 = cmp.Or(l.Gradient, defined.Gradient), cmp.Or(l.Slew, defined.Slew), cmp.Or(l.B1, defined.B1)
-	return l
+	return check.Run(ctx, j.Plan, check.WithDefined(s.profile.Limits, s.seq.Definitions), s.gamma(), opts.Strict)
 }
 
 // Diagram cuts the run down to so many columns of a picture. Package plot draws it.

@@ -102,7 +102,7 @@ func (c *call) writeOutput(kind output, write func(*interp.Sequence, io.Writer) 
 	}
 	if _, compression := target.SplitCompression(name); out.IsTerminal() && (!kind.text || compression != "") {
 		out.Discard()
-		return usagef("binary output would go to a terminal: pipe it into a program, or give --out a file name")
+		return usagef("this output, which may be binary, would go to a terminal: pipe it into a program, or give --out a file name")
 	} else if out.IsTerminal() {
 		c.display.mute()
 	}

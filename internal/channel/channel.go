@@ -24,6 +24,9 @@ const (
 	Trigger
 )
 
+// NoGate names a gate that is never open.
+const NoGate = "none"
+
 // A Channel is a signal.
 type Channel struct {
 	Kind   Kind

@@ -3,10 +3,13 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/diag"
@@ -141,13 +144,21 @@ func (c *Checker) finish(strict bool) *report.Check {
 	return r
 }
 
-// Defined returns the limits that a file's definitions give, in T/m, T/m/s and T.
-func Defined(definition func(key string) (string, bool)) (limits system.Limits) {
-	for key, limit := range map[string]*float64{"MaxGrad": &limits.Gradient, "MaxSlew": &limits.Slew, "MaxB1": &limits.B1} {
-		text, _ := definition(key)
-		if value, err := strconv.ParseFloat(text, 64); err == nil && value > 0 && value <= decode.MaxValue {
-			*limit = value
+// LimitDefinitions are the definitions that stand in for a profile, in T/m, T/m/s, T and s.
+var LimitDefinitions = [...]string{"MaxGrad", "MaxSlew", "MaxB1", "RfDeadTime", "RfRingdownTime", "AdcDeadTime"}
+
+// WithDefined returns limits, with those of the definitions where it has none.
+func WithDefined(l system.Limits, definitions []pulseq.Definition) system.Limits {
+	var defined [len(LimitDefinitions)]float64
+	for _, d := range definitions {
+		i := slices.IndexFunc(LimitDefinitions[:], func(key string) bool { return strings.EqualFold(key, d.Key) })
+		if value, err := strconv.ParseFloat(d.Value, 64); i >= 0 && err == nil && value > 0 && value <= decode.MaxValue {
+			defined[i] = value
 		}
 	}
-	return limits
+	l.Gradient, l.Slew, l.B1 = cmp.Or(l.Gradient, defined[0]), cmp.Or(l.Slew, defined[1]), cmp.Or(l.B1, defined[2])
+	for i, t := range []*pulseq.Time{&l.RFDeadTime, &l.RFRingdown, &l.ADCDeadTime} {
+		*t = cmp.Or(*t, pulseq.Time(math.Round(min(defined[3+i], 1)*float64(pulseq.Second))))
+	}
+	return l
 }

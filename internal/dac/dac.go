@@ -82,7 +82,7 @@ func (c *Card) setUp(o *output) error {
 	case o.source.Kind == channel.RFCarrier && larmor >= c.Rate/2:
 		return fmt.Errorf("a carrier of %.9g Hz needs more than twice that rate: raise --rate, or take rf.re and rf.im", larmor)
 	case c.Type != system.Int16 && o.Gate != "":
-		return fmt.Errorf("%s carries %s in its top bit, which only int16 has: give --dtype int16", o.Source, o.Gate)
+		return fmt.Errorf("%s has a gate in its top bit, which only int16 has: give --dtype int16", o.Source)
 	case c.Type != system.Int16:
 	case o.source.IsGate():
 		o.gain = math.MaxInt16
@@ -152,7 +152,7 @@ func (c *Card) startCursors(ctx context.Context, log *diag.Log) {
 		default:
 			o.signal = &gate{cursor: start(), source: o.source}
 		}
-		if o.Gate != "" {
+		if o.gate.IsGate() {
 			o.gating = &gate{cursor: start(), source: o.gate}
 		}
 	}
@@ -199,7 +199,7 @@ func (l *interleaver) fill(first int64, skip, end int) []byte {
 			}
 		case on:
 			kernel.Quantize(l.words, l.values, o.gain)
-			spread(l.wordFrames[i:], l.words, n, o.gating != nil)
+			spread(l.wordFrames[i:], l.words, n, o.Gate != "")
 		}
 		if o.gating != nil {
 			o.gating.each(first, func(from, to int) {

@@ -50,7 +50,7 @@ func (g *guard) Block(b *timeline.Block) {
 		default:
 			g.checkGate(o.Source, o.source, o.Delay)
 		}
-		if o.Gate != "" {
+		if o.gate.IsGate() {
 			g.checkGate(o.Gate, o.gate, o.Delay)
 		}
 	}

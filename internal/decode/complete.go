@@ -25,6 +25,13 @@ func (c *completer) once(e *derived, complete func() *pulseq.Error) {
 	}
 }
 
+// RowOf returns the row of a pulse, whose centre another cursor may be finding.
+func (s *Sequence) RowOf(e *RF) pulseq.RF {
+	s.completing.Lock()
+	defer s.completing.Unlock()
+	return e.RF
+}
+
 // shapesOf looks up and studies the shapes of an event, which must be of one
 // length. It returns nil for an id that names no shape.
 func (c *completer) shapesOf(e *derived, ids [3]pulseq.ID) (shapes [3]*Shape, fault *pulseq.Error) {

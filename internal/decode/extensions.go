@@ -86,7 +86,7 @@ func (c *Cursor) walk(x *Extensions, id pulseq.ID, limit int) (rest pulseq.ID, f
 			return 0, unplaced(link.offset, diag.MissingEvent, "extension list entry %d is not defined", link.Next)
 		}
 		found, twice := true, ""
-		switch table := s.tableOf(link.Type); table {
+		switch table := s.TableOf(link.Type); table {
 		case format.LabelSets:
 			x.Sets, found = appendRow(x.Sets, s.LabelSets.Get(link.Ref))
 		case format.LabelIncs:
@@ -111,8 +111,8 @@ func (c *Cursor) walk(x *Extensions, id pulseq.ID, limit int) (rest pulseq.ID, f
 	return id, nil
 }
 
-// tableOf is Types, with a short cut for the small numbers that writers use.
-func (s *Sequence) tableOf(number int32) format.Section {
+// TableOf is Types, with a short cut for the small numbers that writers use.
+func (s *Sequence) TableOf(number int32) format.Section {
 	if uint32(number) < uint32(len(s.lowTypes)) {
 		return s.lowTypes[number]
 	}

@@ -20,7 +20,6 @@ const (
 	maxChannels     = 1024
 	maxChain        = 4096
 	maxBlocks       = 1<<32 - 1
-	maxRaster       = pulseq.Second
 	maxLibraryBytes = 1 << 30
 	maxTextBytes    = 128 << 20 // definitions and unknown extensions, which are kept as text
 	maxSections     = 1 << 20

@@ -1,9 +1,7 @@
 package decode
 
 import (
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"unsafe"
 
@@ -62,15 +60,14 @@ func (l *loader) define(offset int64, key, value string) error {
 		if !strings.EqualFold(key, d.Key) {
 			continue
 		}
-		seconds, err := strconv.ParseFloat(value, 64)
-		ps := math.Round(seconds * float64(pulseq.Second))
-		if err != nil || !(ps >= 1 && ps <= float64(maxRaster)) {
+		raster, ok := format.ParseRaster(value)
+		if !ok {
 			return l.errorAt(offset, diag.Definition, "%s is %s: it must be a number of seconds from 1e-12 to 1%s", d.Key, quoted(value), commaHint(value))
 		}
-		if *d.Value != 0 && *d.Value != pulseq.Time(ps) {
+		if *d.Value != 0 && *d.Value != raster {
 			return l.errorAt(offset, diag.Definition, "%s is defined twice, with different values", d.Key)
 		}
-		*d.Value = pulseq.Time(ps)
+		*d.Value = raster
 	}
 	if strings.EqualFold(key, format.RequiredExtensions) {
 		for name := range strings.FieldsSeq(value) {

@@ -172,7 +172,9 @@ func (s *Sequence) locate(unplaced *pulseq.Error) *pulseq.Error {
 		if e.Offset+int64(len(e.Text)) == s.src.Size && e.Kind == diag.Syntax {
 			e.Message += cutShort
 		}
-		e.Text = printable.Clip(e.Text, shown)
+		if e.Text = printable.Clip(e.Text, shown); e.File == "" {
+			e.Line, e.Offset = 0, 0 // nobody can look a line up in a file without a name
+		}
 	}
 	return &e
 }
@@ -182,7 +184,7 @@ const cutShort = "; the file looks cut short"
 // lostEnd returns the hint for something that is missing, if a lost end of the
 // file would explain that. A signature comes last, so a signed file is whole.
 func (s *Sequence) lostEnd(explains bool) string {
-	if explains && s.Signature.Type == "" {
+	if explains && s.Signature.Type == "" && s.Name() != "" {
 		return cutShort
 	}
 	return ""

@@ -34,6 +34,7 @@ const (
 	ADCRaster        = "adc-raster"
 	OutputLoss       = "output-loss"
 	ConversionLoss   = "conversion-loss"
+	LostUse          = "lost-use"
 
 	GradientStep  = "gradient-step"
 	WaitTrigger   = "wait-trigger"

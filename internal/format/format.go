@@ -119,6 +119,13 @@ func RasterDefinitions(r *pulseq.Rasters) [4]RasterDefinition {
 	}
 }
 
+// ParseRaster reads the value of a raster's definition: seconds from 1e-12 to 1.
+func ParseRaster(value string) (raster pulseq.Time, ok bool) {
+	seconds, err := strconv.ParseFloat(value, 64)
+	ps := math.Round(seconds * float64(pulseq.Second))
+	return pulseq.Time(ps), err == nil && ps >= 1 && ps <= float64(pulseq.Second)
+}
+
 // StandardLabels are the labels that the binary format numbers, from 1.
 var StandardLabels = strings.Fields(
 	"SLC SEG REP AVG SET ECO PHS LIN PAR ACQ TRID NAV REV SMS REF IMA OFF NOISE PMC NOROT NOPOS NOSCL ONCE")

@@ -54,9 +54,9 @@ func Open(ctx context.Context, path string) (*Source, error) {
 	return s, nil
 }
 
-// Bytes returns a source that reads data, which must be plain.
-func Bytes(name string, data []byte) *Source {
-	return &Source{Name: name, Size: int64(len(data)), data: bytes.NewReader(data)}
+// Draft returns a source of plain data that pqrun has made. It has no name.
+func Draft(data []byte) *Source {
+	return &Source{Size: int64(len(data)), data: bytes.NewReader(data)}
 }
 
 // ReadAt fills p, which must lie inside the source, or returns an error.

@@ -10,10 +10,12 @@ import (
 	"os"
 )
 
-const inMemory = 1 << 20
+const bufferSize = 1 << 20
 
 // A Spool is written first and read afterwards. The zero Spool is empty.
 type Spool struct {
+	InMemory bool // however much it holds
+
 	pending []byte
 	file    *os.File
 	linked  bool // the file still has a name, because the system cannot remove an open one
@@ -23,7 +25,7 @@ type Spool struct {
 // Write appends p.
 func (s *Spool) Write(p []byte) (int, error) {
 	s.pending = append(s.pending, p...)
-	if len(s.pending) >= inMemory {
+	if len(s.pending) >= bufferSize && !s.InMemory {
 		if err := s.flush(); err != nil {
 			return 0, err
 		}

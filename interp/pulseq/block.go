@@ -48,13 +48,14 @@ type Pulse struct {
 	// Channels, if above 1, is the number of pulses that lie end to end in Samples,
 	// one for each transmit channel. Duration and Steps are those of one.
 	Channels int
-	// Dwell, if not 0, holds each sample for so long around its time. Otherwise
-	// straight lines join the samples, unless they lie on the raster.
-	Dwell Time
+	// Held holds each of evenly spaced samples for the step around its time, as
+	// samples at the centres of the raster's cells always are. Others are joined by
+	// straight lines.
+	Held bool
 
-	Centre *Time // from the first sample; nil is the middle of the peak
-	Offsets
-	Use Use // 0 is Undefined
+	Centre  *Time // from the first sample; nil is the middle of the peak
+	Offsets       // their phase counts from the first sample, or from half a step before a held one
+	Use     Use   // 0 is Undefined
 
 	// Sweep is a frequency in Hz for each sample. Pulseq has no place for it, so a
 	// builder refuses it: put its integral into the phase of the samples.

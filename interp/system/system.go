@@ -77,7 +77,7 @@ type Output struct {
 	FullScale float64     // T/m or T; gates have none
 	Invert    bool        // the sign is -1
 	Delay     pulseq.Time // plays the output so much later; may be negative
-	Gate      string      // a gate to carry in the top bit, above the value shifted right by one
+	Gate      string      // a gate to carry in the top bit, above the value shifted right by one; "none" leaves that bit clear
 }
 
 type bound struct {
@@ -149,11 +149,11 @@ func (o *Output) validate() error {
 		return errors.New("full_scale must be positive, and a gate has none")
 	case math.Abs(o.Delay.Seconds()) > 1:
 		return errors.New("delay must be within ±1 s")
-	case o.Gate == "":
+	case o.Gate == "" || o.Gate == channel.NoGate:
 		return nil
 	}
 	if gate, err := channel.Parse(o.Gate); err != nil || !gate.IsGate() {
-		return fmt.Errorf("gate is %q: it must be rf.gate, adc.gate or trigger", o.Gate)
+		return fmt.Errorf("gate is %q: it must be rf.gate, adc.gate, trigger or none", o.Gate)
 	}
 	return nil
 }

@@ -1,0 +1,190 @@
+// Package encode writes Pulseq files, as text or in binary. It merges equal rows
+// and shapes, and spools each section, since they come in no order.
+package encode
+
+import (
+	"errors"
+	"hash/maphash"
+	"strconv"
+
+	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/spool"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// A Target is a kind of file.
+type Target struct {
+	Minor  int // 4 or 5
+	Binary bool
+	Hash   string // the type of the signature; empty for none
+}
+
+// Draft is a file that only pqrun reads, on the way to another.
+var Draft = Target{Minor: 5}
+
+// A Writer collects the parts of a file. Its first error stays, and ends its work.
+type Writer struct {
+	// Record is the row that Add and Put take.
+	Record format.Record
+	// Fractional says that a time in text is no whole number of its unit.
+	Fractional bool
+
+	target   Target
+	rasters  pulseq.Rasters
+	sections [format.Rotations + 1]section
+	types    []extension
+	known    map[fingerprint]pulseq.ID
+	seeds    [2]maphash.Seed
+	row      []byte
+	line     []byte
+	shapes   shapeCoder
+	err      error
+}
+
+type section struct {
+	spool.Spool
+	rows   int64
+	layout *format.Layout
+}
+
+type extension struct {
+	name   string
+	number int32
+}
+
+// A fingerprint stands for a row. With 128 bits, two rows share none.
+type fingerprint [2]uint64
+
+// NewWriter returns an empty file.
+func NewWriter(target Target, rasters pulseq.Rasters) *Writer {
+	w := &Writer{target: target, rasters: rasters, known: map[fingerprint]pulseq.ID{}, seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}}
+	for table := range w.sections {
+		if table := format.Section(table); table.IsTable() {
+			w.sections[table].layout = format.LayoutOf(table, target.Minor)
+		}
+	}
+	return w
+}
+
+// NewDraft returns a writer of a Draft that needs no Close, since it stays in memory.
+func NewDraft(rasters pulseq.Rasters) *Writer {
+	w := NewWriter(Draft, rasters)
+	for i := range w.sections {
+		w.sections[i].InMemory = true
+	}
+	return w
+}
+
+// Close removes the temporary files.
+func (w *Writer) Close() (err error) {
+	for i := range w.sections {
+		err = errors.Join(err, w.sections[i].Close())
+	}
+	return err
+}
+
+// Err returns the first error. One of kind Unwritable says what the target cannot hold.
+func (w *Writer) Err() error { return w.err }
+
+func (w *Writer) fail(err error) {
+	if w.err == nil {
+		w.err = err
+	}
+}
+
+// Has reports whether a table has a row.
+func (w *Writer) Has(table format.Section) bool { return w.sections[table].rows > 0 }
+
+// Add adds Record to a table unless that has it, and returns its id.
+func (w *Writer) Add(table format.Section) pulseq.ID {
+	w.encodeRow(table)
+	return w.merge(table)
+}
+
+// Put adds Record to a table under an id. A writer takes either Add or Put.
+func (w *Writer) Put(table format.Section, id pulseq.ID) {
+	w.encodeRow(table)
+	w.store(table, id)
+}
+
+// merge stores w.row if it is new.
+func (w *Writer) merge(table format.Section) pulseq.ID {
+	key := fingerprint{maphash.Bytes(w.seeds[0], w.row) + uint64(table), maphash.Bytes(w.seeds[1], w.row)}
+	id, known := w.known[key]
+	if !known {
+		if id = pulseq.ID(w.sections[table].rows + 1); table == format.Gradients || table == format.Trapezoids {
+			id = pulseq.ID(w.sections[format.Gradients].rows + w.sections[format.Trapezoids].rows + 1)
+		}
+		w.known[key] = id
+		w.store(table, id)
+	}
+	return id
+}
+
+func (w *Writer) store(table format.Section, id pulseq.ID) {
+	switch w.line = w.line[:0]; {
+	case w.target.Binary:
+		w.line = le.AppendUint32(w.line, uint32(id))
+	case table == format.Shapes:
+		w.line = append(w.line, "\nshape_id "...)
+		fallthrough
+	default:
+		w.line = strconv.AppendInt(w.line, int64(id), 10)
+	}
+	w.sections[table].rows++
+	w.write(table, w.line)
+	w.write(table, w.row)
+}
+
+func (w *Writer) write(table format.Section, b []byte) {
+	if _, err := w.sections[table].Write(b); err != nil {
+		w.fail(err)
+	}
+}
+
+// Block adds a row to [BLOCKS]. Its duration is a multiple of the block raster.
+func (w *Writer) Block(row *pulseq.BlockRow) {
+	s, b := &w.sections[format.Blocks], w.line[:0]
+	ids := [...]pulseq.ID{row.RF, row.Gradients[0], row.Gradients[1], row.Gradients[2], row.ADC, row.Extensions}
+	if s.rows++; w.target.Binary {
+		b = le.AppendUint64(b, uint64(row.Duration/w.rasters.Block))
+		for _, id := range ids {
+			b = le.AppendUint32(b, uint32(id))
+		}
+	} else {
+		b = strconv.AppendInt(append(strconv.AppendInt(b, s.rows, 10), ' '), int64(row.Duration/w.rasters.Block), 10)
+		for _, id := range ids {
+			b = strconv.AppendInt(append(b, ' '), int64(id), 10)
+		}
+		b = append(b, '\n')
+	}
+	w.line = b
+	w.write(format.Blocks, b)
+}
+
+// Type returns the number by which links refer to an extension, and gives it one the first time.
+func (w *Writer) Type(name string) int32 {
+	highest := int32(0)
+	for _, e := range w.types {
+		if e.name == name {
+			return e.number
+		}
+		highest = max(highest, e.number)
+	}
+	w.Bind(name, highest+1)
+	return highest + 1
+}
+
+// Bind gives an extension its number.
+func (w *Writer) Bind(name string, number int32) { w.types = append(w.types, extension{name, number}) }
+
+// Link adds an entry for a row of an extension in front of a list, and returns the new list.
+func (w *Writer) Link(name string, ref, next pulseq.ID) pulseq.ID {
+	w.Record.SetLink(pulseq.Link{Type: w.Type(name), Ref: ref, Next: next})
+	return w.Add(format.Links)
+}
+
+// Extend is Link for Record as a row of a known extension.
+func (w *Writer) Extend(table format.Section, next pulseq.ID) pulseq.ID {
+	return w.Link(table.Name(), w.Add(table), next)
+}

@@ -1,0 +1,72 @@
+package native
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/encode"
+	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+func putRows[Row any](w *encode.Writer, table format.Section, rows map[pulseq.ID]Row, set func(Row)) {
+	for _, id := range slices.Sorted(maps.Keys(rows)) {
+		set(rows[id])
+		w.Put(table, id)
+	}
+}
+
+// Draft returns f row for row, for the decoder to check as it checks any file.
+func Draft(f *pulseq.File) (*encode.Writer, error) {
+	rasters := f.Rasters
+	for _, d := range format.RasterDefinitions(&rasters) {
+		*d.Value = cmp.Or(*d.Value, d.Default)
+	}
+	w := encode.NewDraft(rasters)
+	for i := range f.Blocks {
+		if duration := f.Blocks[i].Duration; duration%rasters.Block != 0 {
+			e := diag.Errorf(diag.Unwritable, "the duration of %v is no multiple of the block raster of %v", duration, rasters.Block)
+			e.Block = uint32(i + 1)
+			return nil, e
+		}
+		w.Block(&f.Blocks[i])
+	}
+	// A file may give an extension several numbers, and the draft has a table for only one.
+	types, numbers := map[int32]string{}, map[int32]int32{}
+	maps.Copy(types, f.Types)
+	for _, u := range f.Unknown {
+		types[u.Type] = u.Name
+	}
+	for _, number := range slices.Sorted(maps.Keys(types)) {
+		name := types[number]
+		if table := format.ExtensionNamed(name); table != 0 {
+			name = table.Name()
+		}
+		w.Bind(name, number)
+		numbers[number] = w.Type(name)
+	}
+	r := &w.Record
+	putRows(w, format.RF, f.RF, func(e pulseq.RF) {
+		e.Use = cmp.Or(e.Use, pulseq.Undefined)
+		r.SetRF(e)
+	})
+	putRows(w, format.Gradients, f.Gradients, r.SetGradient)
+	putRows(w, format.Trapezoids, f.Trapezoids, r.SetTrapezoid)
+	putRows(w, format.ADC, f.ADC, r.SetADC)
+	putRows(w, format.Links, f.Links, func(link pulseq.Link) {
+		link.Type = cmp.Or(numbers[link.Type], link.Type)
+		r.SetLink(link)
+	})
+	putRows(w, format.Triggers, f.Triggers, r.SetTrigger)
+	putRows(w, format.LabelSets, f.LabelSets, r.SetLabel)
+	putRows(w, format.LabelIncs, f.LabelIncs, r.SetLabel)
+	putRows(w, format.SoftDelays, f.SoftDelays, r.SetSoftDelay)
+	putRows(w, format.Rotations, f.Rotations, r.SetRotation)
+	putRows(w, format.Shims, f.Shims, r.SetShim)
+	for _, id := range slices.Sorted(maps.Keys(f.Shapes)) {
+		w.PutShape(id, f.Shapes[id])
+	}
+	return w, w.Err()
+}

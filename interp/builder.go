@@ -1,0 +1,129 @@
+package interp
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/pqrun/pqrun/internal/build"
+	"github.com/pqrun/pqrun/internal/check"
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/encode"
+	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/unit"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/report"
+	"github.com/pqrun/pqrun/interp/system"
+)
+
+// BuildOptions set up a [Builder].
+type BuildOptions struct {
+	// Profile gives the limits, the rasters, gamma and the field. What it lacks comes from
+	// Definitions, such as MaxGrad (T/m) and GradientRasterTime (s). It may be nil.
+	Profile     *system.Profile
+	Definitions []pulseq.Definition // those of hardware limits are not written
+	Units       pulseq.Units
+
+	NoLimitCheck  bool
+	NoTimingCheck bool // a block that is shorter than its events is then lengthened
+}
+
+// A Builder collects blocks in memory, and writes them as a Pulseq file.
+type Builder struct {
+	opts           BuildOptions
+	profile        system.Profile
+	exact, rounded *build.Compiler
+	blocks         uint32
+}
+
+// NewBuilder returns a builder without blocks.
+func NewBuilder(opts BuildOptions) (*Builder, error) {
+	b := &Builder{opts: opts}
+	if opts.Profile != nil {
+		b.profile = *opts.Profile
+	}
+	for _, raster := range format.RasterDefinitions(&b.profile.Rasters) {
+		for _, d := range opts.Definitions {
+			if !strings.EqualFold(d.Key, raster.Key) {
+				continue
+			}
+			defined, ok := format.ParseRaster(d.Value)
+			if !ok {
+				return nil, diag.Errorf(diag.Definition, "%s is %q: it must be a number of seconds from 1e-12 to 1", d.Key, d.Value)
+			}
+			*raster.Value = cmp.Or(*raster.Value, defined)
+		}
+		*raster.Value = cmp.Or(*raster.Value, raster.Default)
+	}
+	if err := b.profile.Validate(); err != nil {
+		return nil, diag.Errorf(diag.Profile, "%v", err)
+	}
+	b.profile.Limits = check.WithDefined(b.profile.Limits, opts.Definitions)
+	b.opts.Definitions = slices.Clone(opts.Definitions)
+	for _, key := range check.LimitDefinitions {
+		b.opts.Definitions = encode.Define(b.opts.Definitions, key, "")
+	}
+	hertz := hertzIn(opts.Units, cmp.Or(b.profile.Gamma, unit.Gamma))
+	b.exact, b.rounded = build.NewExact(b.profile.Rasters, hertz), build.NewRounding(b.profile.Rasters, hertz)
+	b.rounded.Stretch = opts.NoTimingCheck
+	return b, nil
+}
+
+// Append adds a block, of which it keeps no part. A block that Pulseq has no form for is refused.
+func (b *Builder) Append(block *pulseq.Block) error {
+	if err := build.Validate(block); err != nil {
+		return &Error{Kind: diag.Unwritable, Block: b.blocks + 1, Message: err.Error()}
+	}
+	if b.blocks++; !b.opts.NoLimitCheck {
+		b.exact.Add(block)
+	}
+	b.rounded.Add(block)
+	return nil
+}
+
+// Write writes the blocks so far, in four stages:
+//
+//  1. The blocks as they were given are held against the hardware limits.
+//  2. Their times are rounded to the rasters. Write returns those that moved.
+//  3. The rounded blocks are checked for their timing, and against the limits again.
+//  4. Equal events and shapes are merged, and the file is written.
+//
+// If a check fails, nothing is written.
+func (b *Builder) Write(ctx context.Context, w io.Writer, e Encoding) ([]report.Move, error) {
+	if !b.opts.NoLimitCheck {
+		if err := b.withDraft(b.exact, func(s *Sequence) error { return firstFault(ctx, s, true, false) }); err != nil {
+			return nil, err
+		}
+	}
+	return slices.Clone(b.rounded.Moves), b.withDraft(b.rounded, func(s *Sequence) error {
+		if err := firstFault(ctx, s, !b.opts.NoLimitCheck, !b.opts.NoTimingCheck); err != nil {
+			return err
+		}
+		return s.Convert(ctx, w, e, Options{})
+	})
+}
+
+func (b *Builder) withDraft(c *build.Compiler, use func(*Sequence) error) error {
+	return withDraft(c.Out, b.opts.Definitions, nil, &b.profile, use)
+}
+
+var hardwareKinds = []string{diag.GradientLimit, diag.SlewLimit, diag.GradientStep, diag.B1Limit, diag.B1RMS10s, diag.B1RMS6m, diag.Stimulation, diag.Acoustic}
+
+// firstFault returns the first error that a check finds of the hardware limits, or of the rest.
+func firstFault(ctx context.Context, s *Sequence, hardware, timing bool) error {
+	if !hardware && !timing {
+		return nil
+	}
+	result, err := s.Check(ctx, Options{AssumeField: true})
+	if err != nil {
+		return err
+	}
+	for _, f := range result.Findings {
+		if isHardware := slices.Contains(hardwareKinds, f.Kind); f.Severity == report.Error && (isHardware && hardware || !isHardware && timing) {
+			return &Error{Kind: f.Kind, Block: f.Block, Message: f.Message}
+		}
+	}
+	return nil
+}
