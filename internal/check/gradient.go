@@ -11,6 +11,7 @@ import (
 const (
 	// Without a limit on the slew rate, a step is held against that of a fast scanner.
 	usualSlew = 200 // T/m/s
+	noStep    = 1   // Hz/m: the rounding of amplitudes in a file
 	// These shares of the amplitude around a step make it a warning, and an error on any scanner.
 	slightStep, largeStep = 1e-3, 0.1
 )
@@ -80,7 +81,7 @@ func (c *Checker) checkPeak(r *rule, axis int, p peak, toSI, limit float64, repo
 }
 
 func (c *Checker) checkStep(axis int, step peak) {
-	if step.size == 0 || c.guard && c.limits.Slew == 0 {
+	if step.size < noStep || c.guard && c.limits.Slew == 0 {
 		return
 	}
 	g := &c.gradients

@@ -1,6 +1,7 @@
 package convert
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
@@ -60,11 +61,20 @@ func (c *converter) entry(link *pulseq.Link, next pulseq.ID) pulseq.ID {
 	case table == format.SoftDelays && !c.old && !c.block.DelaySet:
 		r.SetSoftDelay(*s.SoftDelays.Get(link.Ref))
 	case table == format.Rotations && !c.old:
-		r.SetRotation(s.Rotations.Get(link.Ref).Rotation)
+		r.SetRotation(normalised(s.Rotations.Get(link.Ref).Rotation))
 	case table == format.Shims && !c.old:
 		r.SetShim(s.Shims.Get(link.Ref).Row)
 	default:
 		return next
 	}
 	return c.out.Extend(table, next)
+}
+
+// normalised leaves a quaternion as it is unless other readers would refuse its length.
+func normalised(q pulseq.Rotation) pulseq.Rotation {
+	length := math.Hypot(math.Hypot(q.W, q.X), math.Hypot(q.Y, q.Z))
+	if math.Abs(length-1) < 1e-5 {
+		return q
+	}
+	return pulseq.Rotation{W: q.W / length, X: q.X / length, Y: q.Y / length, Z: q.Z / length}
 }
