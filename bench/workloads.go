@@ -109,7 +109,7 @@ func writeGRE(w io.Writer, count int) {
 // direction returns the nth of count directions that cover a sphere.
 func direction(n, count int) [3]float64 {
 	z := 1 - (2*float64(n)+1)/float64(count)
-	sin, cos := math.Sincos(float64(n) * math.Pi * (3 - math.Sqrt(5)))
+	sin, cos := math.Sincos(float64(n+1) * math.Pi * (3 - math.Sqrt(5)))
 	return [3]float64{cos * math.Sqrt(1-z*z), sin * math.Sqrt(1-z*z), z}
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 	"runtime/debug"
 
 	"github.com/urfave/cli/v2"
@@ -22,8 +23,18 @@ const (
 )
 
 func main() {
+	postponeCollection()
 	app := newApp()
 	os.Exit(exitCode(app.RunContext(watchSignals(), flagsFirst(app, os.Args))))
+}
+
+// postponeCollection lets the heap reach 64 MB before the first collection. Most
+// renders then have none, where one would slow both lanes for as long as it runs.
+func postponeCollection() {
+	if os.Getenv("GOGC") == "" {
+		usual := debug.SetGCPercent(1600)
+		runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	}
 }
 
 func newApp() *cli.App {

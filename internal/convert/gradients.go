@@ -17,9 +17,9 @@ func (c *converter) gradient(axis int, factor float64) pulseq.ID {
 	case !g.Present():
 		return 0
 	case g.Trapezoid != nil && factor == 1:
-		return c.once(&c.trapezoids[c.seq.Trapezoids.Index(id)], func() pulseq.ID { return c.trapezoid(g, g.Trapezoid.Amplitude) })
+		return c.once(&c.trapezoids[c.seq.Trapezoids.Index(id)], func() pulseq.ID { return c.trapezoid(g, g.Amplitude) })
 	case g.Trapezoid != nil:
-		return c.trapezoid(g, factor*g.Trapezoid.Amplitude)
+		return c.trapezoid(g, factor*g.Amplitude)
 	case c.losesEdges(g):
 		return c.redraw(axis)
 	case factor == 1 && (c.old || !g.Shaped.EdgesInferred):
@@ -36,9 +36,8 @@ func (c *converter) losesEdges(g *decode.Gradient) bool {
 }
 
 func (c *converter) trapezoid(g *decode.Gradient, amplitude float64) pulseq.ID {
-	t := g.Trapezoid.Trapezoid
-	t.Amplitude, t.Delay = amplitude, g.Start
-	c.out.Record.SetTrapezoid(t)
+	t := g.Trapezoid
+	c.out.Record.SetTrapezoid(pulseq.Trapezoid{Amplitude: amplitude, Rise: t.Rise, Flat: t.Flat, Fall: t.Fall, Delay: g.Start})
 	return c.out.Add(format.Trapezoids)
 }
 
@@ -84,7 +83,7 @@ func (c *converter) turned(axis int) pulseq.ID {
 		if t := g.Trapezoid; t == nil || g.Start != first.Start || g.End != first.End || t.Rise != first.Trapezoid.Rise || t.Fall != first.Trapezoid.Fall {
 			return c.redraw(axis)
 		}
-		amplitude += b.Transform[axis][i] * g.Trapezoid.Amplitude
+		amplitude += b.Transform[axis][i] * g.Amplitude
 	}
 	return c.trapezoid(first, amplitude)
 }

@@ -27,8 +27,9 @@ type Block struct {
 
 // A Gradient is the event on one axis of a block, if Trapezoid or Shaped is set.
 type Gradient struct {
-	Trapezoid   *Trapezoid
+	Trapezoid   *Timing
 	Shaped      *ShapedGradient
+	Amplitude   float64 // Hz/m
 	Start, End  pulseq.Time
 	First, Last float64 // Hz/m
 }

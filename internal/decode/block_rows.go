@@ -16,10 +16,17 @@ type rowReader struct {
 	scan    lex.Scanner
 	in      window
 	columns [8]uint32
+
+	width       int // the columns of a row in text
+	batch       [64]lex.Row
+	taken, read int // of the batch
 }
 
 func (r *rowReader) rewind() {
-	r.pending = r.seq.blocks
+	r.pending, r.taken, r.read, r.width = r.seq.blocks, 0, 0, 7
+	if r.seq.hasExtensions() {
+		r.width = 8
+	}
 	r.scan.Reset(r.seq.src, 0, 0)
 	r.in.reset(r.seq.src, span{})
 }
@@ -27,13 +34,17 @@ func (r *rowReader) rewind() {
 // next reads a row into b, all but its duration. timing is the second column: the
 // duration in block rasters, or before 1.4 the id of a delay.
 func (r *rowReader) next(b *Block) (timing int64, ok bool, err error) {
-	for {
-		switch {
-		case r.in.left() > 0:
+	for r.taken == r.read {
+		if r.in.left() > 0 {
 			timing, err = r.readBinary(b)
 			return timing, err == nil, err
+		}
+		r.taken, r.read = 0, r.scan.Rows(r.batch[:], r.width)
+		switch {
+		case r.read > 0:
+			continue
 		case r.scan.NextLine():
-			timing, err = r.readText(b)
+			timing, err = r.readAnyForm(b)
 			return timing, err == nil, err
 		case r.scan.Err() != nil || len(r.pending) == 0:
 			return 0, false, r.scan.Err()
@@ -44,6 +55,13 @@ func (r *rowReader) next(b *Block) (timing int64, ok bool, err error) {
 		}
 		r.pending = r.pending[1:]
 	}
+	row := &r.batch[r.taken]
+	if r.taken++; r.width == 7 {
+		row.Columns[7] = 0
+	}
+	b.offset = r.scan.RowOffset(row)
+	b.setEvents(&row.Columns)
+	return int64(row.Columns[1]), true, nil
 }
 
 // setEvents takes the columns behind the id and the timing.
@@ -70,30 +88,12 @@ func (r *rowReader) readBinary(b *Block) (timing int64, err error) {
 	return timing, r.in.err
 }
 
-func (r *rowReader) readText(b *Block) (timing int64, err error) {
-	b.offset = r.scan.Offset()
-	want := 7
-	if r.seq.hasExtensions() {
-		want = 8
-	}
-	if r.scan.Integers(&r.columns) == want {
-		timing = int64(r.columns[1])
-	} else if timing, err = r.reread(b, want); err != nil {
-		return 0, err
-	}
-	if want < len(r.columns) {
-		r.columns[want] = 0
-	}
-	b.setEvents(&r.columns)
-	return timing, nil
-}
-
-// reread reads a row that is not in plain digits and spaces, or finds its fault.
-func (r *rowReader) reread(b *Block, want int) (timing int64, err error) {
+// readAnyForm reads a row that is not in plain digits and spaces, or finds its fault.
+func (r *rowReader) readAnyForm(b *Block) (timing int64, err error) {
 	var room [8]float64
-	values := room[:want]
-	r.scan.Rewind()
-	if n := r.scan.Numbers(values); n < want || len(r.scan.Field()) > 0 {
+	values := room[:r.width]
+	b.offset = r.scan.Offset()
+	if n := r.scan.Numbers(values); n < r.width || len(r.scan.Field()) > 0 {
 		return 0, r.badRow(b, values)
 	}
 	for i, v := range values {
@@ -102,6 +102,7 @@ func (r *rowReader) reread(b *Block, want int) (timing int64, err error) {
 		}
 		r.columns[i] = uint32(min(v, math.MaxInt32))
 	}
+	b.setEvents(&r.columns)
 	return int64(min(values[1], 2*float64(MaxDuration))), nil
 }
 

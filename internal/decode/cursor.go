@@ -151,16 +151,23 @@ func (c *Cursor) lookUpADC(b *Block) notes {
 }
 
 func (c *Cursor) lookUpGradients(b *Block) (earned notes) {
-	for axis := range b.Gradients {
-		id, g := b.Row.Gradients[axis], &b.Gradients[axis]
-		if *g = (Gradient{}); id == 0 {
+	s := c.seq
+	for axis, id := range b.Row.Gradients {
+		g := &b.Gradients[axis]
+		if id == 0 {
+			if g.Present() {
+				*g = Gradient{}
+			}
 			continue
 		}
-		if t := c.seq.Trapezoids.Get(id); t != nil {
-			g.Trapezoid, g.Start = t, b.Lead+t.Delay
+		if e := s.Trapezoids.Get(id); e != nil {
+			t := &s.timings[e.timing]
+			g.Trapezoid, g.Shaped, g.Amplitude, g.First, g.Last = t, nil, e.Amplitude, 0, 0
+			g.Start = b.Lead + t.Delay
 			g.End = g.Start + t.Rise + t.Flat + t.Fall
-			earned |= t.notes
+			earned |= s.timingNotes[e.timing]
 		} else {
+			*g = Gradient{}
 			earned |= c.lookUpShaped(b, axis)
 		}
 		b.Busy = max(b.Busy, g.End)
@@ -182,7 +189,7 @@ func (c *Cursor) lookUpShaped(b *Block, axis int) notes {
 		c.report(b, e.fault)
 		return 0
 	}
-	g.Shaped, g.Start, g.End = e, b.Lead+e.Delay+e.Begin, b.Lead+e.Delay+e.Duration
+	g.Shaped, g.Amplitude, g.Start, g.End = e, e.Amplitude, b.Lead+e.Delay+e.Begin, b.Lead+e.Delay+e.Duration
 	switch {
 	case e.TimeShape > 0:
 		g.First, g.Last = e.head, e.tail

@@ -42,10 +42,16 @@ type RF struct {
 	shimShapes [2]pulseq.ID
 }
 
-// A Trapezoid is a row of [TRAP].
+// A Trapezoid is a row of [TRAP]. Large libraries have many amplitudes and few
+// timings, so rows share those.
 type Trapezoid struct {
-	pulseq.Trapezoid
-	notes notes
+	Amplitude float64
+	timing    uint32 // the index in Sequence.timings
+}
+
+// A Timing is the times of some trapezoids.
+type Timing struct {
+	Rise, Flat, Fall, Delay pulseq.Time
 }
 
 // A ShapedGradient is a row of [GRADIENTS]. Its edges are those of the [Gradient] that plays it.

@@ -10,6 +10,8 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
+const recentBits = 10
+
 // A loader fills a Sequence with what the text or the binary reader finds.
 type loader struct {
 	*Sequence
@@ -19,8 +21,8 @@ type loader struct {
 	libraryBytes int64
 	textBytes    int
 
-	record   format.Record
-	onRaster pulseq.Trapezoid // the last one found on the raster: most have its timing
+	record format.Record
+	recent [1 << recentBits]uint32 // by hash: a timing that may come again
 }
 
 func newLoader(s *Sequence, fallback pulseq.Rasters) *loader {

@@ -2,6 +2,7 @@ package decode
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unsafe"
@@ -115,15 +116,27 @@ func (l *loader) addTrapezoid(offset int64) error {
 	if err != nil {
 		return err
 	}
-	e.Trapezoid = l.record.Trapezoid()
-	if good := &l.onRaster; e.Rise != good.Rise || e.Flat != good.Flat || e.Fall != good.Fall || e.Delay != good.Delay {
-		if raster := l.Rasters.Gradient; e.Rise%raster|e.Flat%raster|e.Fall%raster|e.Delay%raster != 0 {
-			e.notes = gradientOffRaster
-		} else {
-			*good = e.Trapezoid
-		}
+	r := &l.record
+	t := Timing{r.Time(format.Rise), r.Time(format.Flat), r.Time(format.Fall), r.Time(format.Delay)}
+	recent := &l.recent[uint64(t.Rise+31*t.Flat+1021*t.Fall+32749*t.Delay)*0x9e3779b97f4a7c15>>(64-recentBits)]
+	if len(l.timings) == 0 || l.timings[*recent] != t {
+		*recent = l.addTiming(t)
 	}
+	e.Amplitude, e.timing = r.Real[format.Amplitude], *recent
 	return nil
+}
+
+func (l *loader) addTiming(t Timing) uint32 {
+	var earned notes
+	if raster := l.Rasters.Gradient; t.Rise%raster|t.Flat%raster|t.Fall%raster|t.Delay%raster != 0 {
+		earned = gradientOffRaster
+	}
+	if n := len(l.timings); n == cap(l.timings) && n >= 4<<recentBits { // few are shared, so make room once
+		l.timings = slices.Grow(l.timings, cap(l.Trapezoids.rows)-l.Trapezoids.Len()+1)
+	}
+	l.timings, l.timingNotes = append(l.timings, t), append(l.timingNotes, earned)
+	l.libraryBytes += int64(unsafe.Sizeof(t))
+	return uint32(len(l.timings) - 1)
 }
 
 func (l *loader) addADC(offset int64) error {

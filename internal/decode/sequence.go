@@ -45,11 +45,13 @@ type Sequence struct {
 	Types      map[int32]format.Section // the known extensions, by the file's numbers for them
 	Unknown    []pulseq.UnknownExtension
 
-	src      *source.Source
-	blocks   []span
-	delays   Table[pulseq.Time]
-	lowTypes [16]format.Section
-	verifier *verifier // nil if there is no signature to check
+	src         *source.Source
+	blocks      []span
+	delays      Table[pulseq.Time]
+	timings     []Timing
+	timingNotes []notes
+	lowTypes    [16]format.Section
+	verifier    *verifier // nil if there is no signature to check
 
 	completing sync.Mutex // held while an event's derived fields are worked out
 	expanding  sync.Mutex // held while a large shape is looked up or expanded
@@ -115,6 +117,12 @@ func (s *Sequence) Definition(key string) (value string, ok bool) {
 		}
 	}
 	return value, ok
+}
+
+// TrapezoidRow returns a trapezoid with its times.
+func (s *Sequence) TrapezoidRow(e *Trapezoid) pulseq.Trapezoid {
+	t := &s.timings[e.timing]
+	return pulseq.Trapezoid{Amplitude: e.Amplitude, Rise: t.Rise, Flat: t.Flat, Fall: t.Fall, Delay: t.Delay}
 }
 
 // readError gives err a type. What a changed file seems to say is not reported.

@@ -63,30 +63,46 @@ func (t *textReader) readColumns(layout *format.Layout) bool {
 	return len(t.scan.Field()) == 0
 }
 
+// A numberRule is what a column of text takes. unit is 0 for a real number.
+type numberRule struct {
+	least, most float64
+	unit        int64
+}
+
+var numberRules = func() (rules [len(format.Columns)]numberRule) {
+	for field := range rules {
+		c := &format.Columns[field]
+		least, most := bounds(c)
+		switch c.Type {
+		case format.Real:
+			rules[field] = numberRule{-MaxValue, MaxValue, 0}
+		case format.Microseconds, format.Nanoseconds: // what rounds to the least is in range
+			unit := c.Type.Picoseconds()
+			rules[field] = numberRule{(float64(least) - 0.49) / float64(unit), float64(most / unit), unit}
+		default:
+			rules[field] = numberRule{float64(least), min(float64(most), MaxValue), 1}
+		}
+	}
+	return rules
+}()
+
 // storeNumbers returns the index of a value that does not fit its column, or -1.
 func storeNumbers(r *format.Record, fields []format.Field, values []float64) int {
+	values = values[:len(fields)]
 	for i, field := range fields {
-		c, v := &format.Columns[field], values[i]
-		whole := int64(v)
-		switch {
-		case !(v >= -MaxValue && v <= MaxValue) && (c.Type != format.Nanoseconds || math.Abs(v) > 1e3*MaxValue):
+		rule, v := &numberRules[field], values[i]
+		switch whole := int64(v); {
+		case !(v >= rule.least && v <= rule.most):
 			return i
-		case c.Type == format.Real:
+		case rule.unit == 0:
 			r.Real[field] = v
-			continue
-		case c.Type >= format.Microseconds:
-			// The whole part is scaled as an integer, so that long times stay exact.
-			unit, fraction := c.Type.Picoseconds(), v-float64(whole)
-			if whole *= unit; fraction != 0 {
-				whole += int64(math.Round(fraction * float64(unit)))
-			}
-		case float64(whole) != v || c.Type == format.Integer && int64(int32(whole)) != whole:
+		case float64(whole) == v:
+			r.Int[field] = whole * rule.unit
+		case rule.unit == 1:
 			return i
+		default: // the whole part is scaled as an integer, so that long times stay exact
+			r.Int[field] = whole*rule.unit + int64(math.Round((v-float64(whole))*float64(rule.unit)))
 		}
-		if whole < c.Min {
-			return i
-		}
-		r.Int[field] = whole
 	}
 	return -1
 }

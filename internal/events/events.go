@@ -81,7 +81,7 @@ func steps(times []float64, raster pulseq.Time) []pulseq.Time {
 
 func (x *expander) waveform(g *decode.Gradient) *pulseq.Waveform {
 	if t := g.Trapezoid; t != nil {
-		return &pulseq.Waveform{Samples: []float64{t.Amplitude / x.hertz}, Delay: g.Start, Rise: t.Rise, Duration: t.Flat, Fall: t.Fall}
+		return &pulseq.Waveform{Samples: []float64{g.Amplitude / x.hertz}, Delay: g.Start, Rise: t.Rise, Duration: t.Flat, Fall: t.Fall}
 	}
 	e, raster := g.Shaped, x.rasters.Gradient
 	if e == nil {

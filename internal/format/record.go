@@ -51,12 +51,7 @@ func (r *Record) SetGradient(e pulseq.Gradient) {
 	r.Int[Shape], r.Int[TimeShape], r.Int[Delay] = int64(e.Shape), int64(e.TimeShape), int64(e.Delay)
 }
 
-// Trapezoid returns a row of [TRAP].
-func (r *Record) Trapezoid() pulseq.Trapezoid {
-	return pulseq.Trapezoid{Amplitude: r.Real[Amplitude], Rise: r.Time(Rise), Flat: r.Time(Flat), Fall: r.Time(Fall), Delay: r.Time(Delay)}
-}
-
-// SetTrapezoid is the inverse of Trapezoid.
+// SetTrapezoid sets a row of [TRAP].
 func (r *Record) SetTrapezoid(e pulseq.Trapezoid) {
 	r.Real[Amplitude] = e.Amplitude
 	r.Int[Rise], r.Int[Flat], r.Int[Fall], r.Int[Delay] = int64(e.Rise), int64(e.Flat), int64(e.Fall), int64(e.Delay)

@@ -16,33 +16,39 @@ func numericPrefixGo(b []byte) int {
 	return len(b)
 }
 
-// The fast path of Integers takes lines shorter than plainLine, of numbers of up to plainDigits.
+// Rows takes lines shorter than plainLine, of numbers of up to plainDigits.
 const (
 	plainLine   = 64
 	plainDigits = 8
 )
 
-// integersGo reads the line at b[start:] if it holds only digits and spaces, and
-// returns the count of its numbers and its length; else 0, 0. b[start] is no space.
-func integersGo(b []byte, start int, dst *[8]uint32) (count, length int) {
-	i := start
-	for class[b[i]] != lineEnd {
-		first, value := i, uint32(0)
-		for d := b[i] - '0'; d <= 9; d = b[i] - '0' {
-			value = value*10 + uint32(d)
-			i++
+// integerRowsGo reads lines from b[start:] while they are blank, or hold so many
+// columns of digits between spaces. It returns the start of the first line that it leaves.
+func integerRowsGo(b []byte, start int, rows []Row, columns int) (count, next int) {
+	for next = start; count < len(rows) && next < len(b); {
+		row, n, i := &rows[count], 0, next
+		for {
+			for b[i] == ' ' {
+				i++
+			}
+			first, value := i, uint32(0)
+			for d := b[i] - '0'; d <= 9; d = b[i] - '0' {
+				value = value*10 + uint32(d)
+				i++
+			}
+			if i == first {
+				break
+			}
+			if i-first > plainDigits || n == columns {
+				return count, next
+			}
+			row.Columns[n] = value
+			n++
 		}
-		if i == first || i-first > plainDigits || count == len(dst) {
-			return 0, 0
+		if class[b[i]] != lineEnd || i-next >= plainLine || n != 0 && n != columns {
+			break
 		}
-		dst[count] = value
-		count++
-		for b[i] == ' ' {
-			i++
-		}
+		row.at, next, count = int64(next), i+1, count+min(n, 1)
 	}
-	if i-start >= plainLine {
-		return 0, 0
-	}
-	return count, i - start
+	return count, next
 }

@@ -4,17 +4,45 @@ package lex
 
 import "golang.org/x/sys/cpu"
 
-var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasPOPCNT
+var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 && cpu.X86.HasPOPCNT
 
 // numericPrefixAVX2 may read 63 bytes past the end of b, and may return up to that index.
 //
 //go:noescape
 func numericPrefixAVX2(b []byte) int
 
-// integersAVX2 reads 8 bytes before line and 64 from it.
+// integerRowsAVX2 reads 8 bytes before a line and 64 from it.
 //
 //go:noescape
-func integersAVX2(line *byte, dst *[8]uint32) (count, length int)
+func integerRowsAVX2(b []byte, start int, rows []Row, columns int) (count, next int)
+
+// decimalsAVX2 reads 16 bytes from the start of a field. dst is not empty.
+//
+//go:noescape
+func decimalsAVX2(b []byte, start int, dst []float64, skip uint64, forms *decimalForms) (count, next int)
+
+// decimalForms are by a field's length, and by the index of its point, or its length if it has none.
+type decimalForms [16][16]struct {
+	shuffle [16]byte
+	divisor [2]float64 // for a positive and a negative number
+}
+
+var forms = func() (forms decimalForms) {
+	for length := range forms {
+		for point := 0; point <= length; point++ {
+			f, from := &forms[length][point], length-1
+			for to := 15; to >= 0; to, from = to-1, from-1 {
+				if from == point {
+					from--
+				}
+				f.shuffle[to] = byte(max(from, -1)) // which gives a zero
+			}
+			power := powers[max(length-point-1, 0)]
+			f.divisor = [2]float64{power, -power}
+		}
+	}
+	return forms
+}()
 
 // numericPrefix needs the window's slack behind b.
 func numericPrefix(b []byte) int {
@@ -24,10 +52,20 @@ func numericPrefix(b []byte) int {
 	return numericPrefixGo(b)
 }
 
-// integers needs the window's slack around the line.
-func integers(b []byte, start int, dst *[8]uint32) (count, length int) {
+// integerRows needs the window's slack around b.
+func integerRows(b []byte, start int, rows []Row, columns int) (count, next int) {
 	if useAVX2 {
-		return integersAVX2(&b[start], dst)
+		return integerRowsAVX2(b, start, rows, columns)
 	}
-	return integersGo(b, start, dst)
+	return integerRowsGo(b, start, rows, columns)
+}
+
+// decimals reads as many numbers as it can do quickly, which may be none: those of
+// up to 15 bytes without an exponent. It passes over the bytes whose bits skip has,
+// and returns the index behind the last number. It needs the window's slack behind b.
+func decimals(b []byte, start int, dst []float64, skip uint64) (count, next int) {
+	if useAVX2 {
+		return decimalsAVX2(b, start, dst, skip, &forms)
+	}
+	return 0, start
 }

@@ -4,6 +4,8 @@ package lex
 
 func numericPrefix(b []byte) int { return numericPrefixGo(b) }
 
-func integers(b []byte, start int, dst *[8]uint32) (count, length int) {
-	return integersGo(b, start, dst)
+func integerRows(b []byte, start int, rows []Row, columns int) (count, next int) {
+	return integerRowsGo(b, start, rows, columns)
 }
+
+func decimals(_ []byte, start int, _ []float64, _ uint64) (count, next int) { return 0, start }

@@ -40,7 +40,7 @@ func Load(run *play.Run) *pulseq.File {
 	f := &pulseq.File{Version: s.Version, Definitions: slices.Clone(s.Definitions), Rasters: s.Rasters, Signature: s.Signature, Blocks: blocks,
 		RF:         rowsOf(&s.RF, s.RowOf),
 		Gradients:  rowsOf(&s.Gradients, func(e *decode.ShapedGradient) pulseq.Gradient { return e.Gradient }),
-		Trapezoids: rowsOf(&s.Trapezoids, func(e *decode.Trapezoid) pulseq.Trapezoid { return e.Trapezoid }),
+		Trapezoids: rowsOf(&s.Trapezoids, s.TrapezoidRow),
 		ADC:        rowsOf(&s.ADC, func(e *decode.ADC) pulseq.ADC { return e.ADC }),
 		Links:      rowsOf(&s.Links, func(e *decode.Link) pulseq.Link { return e.Link }),
 		Triggers:   rowsOf(&s.Triggers, func(e *pulseq.Trigger) pulseq.Trigger { return *e }),

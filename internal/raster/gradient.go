@@ -9,85 +9,96 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// gradients is how the block's own axes make the physical ones.
-type gradients struct {
-	first, end [3]int64      // the cells of each own axis
-	weights    [3][3]float32 // by physical axis
-}
-
-func (r *Renderer) planGradients() {
-	b, g := r.block, &r.gradients
-	var present Tracks
-	for axis := range b.Gradients {
-		if e := &b.Gradients[axis]; e.End > 0 {
-			// The last point of a line is on it, and the end of a block is not in it.
-			g.first[axis], g.end[axis] = r.grid.Index(b.Start+e.Start), r.grid.Index(b.Start+min(e.End+1, b.Duration))
-			if g.first[axis] < g.end[axis] {
-				present |= 1 << axis
+// weigh sets the weights that are not 0, and returns a bit for each of them.
+func (r *Renderer) weigh() (mixing uint32) {
+	b := r.block
+	for own := range b.Gradients {
+		amplitude := wave.AmplitudeOf(&b.Gradients[own])
+		if b.Transform == nil {
+			if r.weights[own][own] = float32(amplitude); r.weights[own][own] != 0 {
+				mixing |= 1 << (4 * own)
 			}
-		}
-	}
-	for axis := range g.weights {
-		if present == 0 || b.Transform == nil && present&(1<<axis) == 0 {
 			continue
 		}
-		first, end := int64(math.MaxInt64), int64(0)
-		g.weights[axis] = wave.Weights(b, axis)
-		for i := range g.first {
-			if present&(1<<i) == 0 {
-				g.weights[axis][i] = 0
-			} else if g.weights[axis][i] != 0 {
-				first, end = min(first, g.first[i]), max(end, g.end[i])
+		for axis := range r.weights {
+			if r.weights[axis][own] = float32(b.Transform[axis][own] * amplitude); r.weights[axis][own] != 0 {
+				mixing |= 1 << (3*axis + own)
 			}
 		}
-		if first < end {
-			r.plan(axis, pulseq.Time(first)*r.rasters.Gradient, r.rasters.Gradient, end-first)
+	}
+	return mixing
+}
+
+func (r *Renderer) planGradients(tracks []track) {
+	b := r.block
+	var first, end [3]int64 // the cells of each own axis
+	for own := range b.Gradients {
+		if g := &b.Gradients[own]; g.End > 0 {
+			// The last point of a line is on it, and the end of a block is not in it.
+			first[own], end[own] = r.grid.Index(b.Start+g.Start), r.grid.Index(b.Start+min(g.End+1, b.Duration))
+		}
+	}
+	for axis := range tracks {
+		t, from, to := &tracks[axis], int64(math.MaxInt64), int64(0)
+		for own, weight := range wave.Weights(b, axis) {
+			if weight != 0 && first[own] < end[own] {
+				t.own, from, to = t.own|1<<own, min(from, first[own]), max(to, end[own])
+			}
+		}
+		if t.own != 0 {
+			t.origin, t.step, t.total = pulseq.Time(from)*r.rasters.Gradient, r.rasters.Gradient, to-from
 		}
 	}
 }
 
-func (r *Renderer) gradientFrame(axis int, t *track, c *chunk) {
-	var lines [3][]float32
-	var weights [3]float32
-	n := 0
-	r.cache.prepare()
-	for i, weight := range &r.gradients.weights[axis] {
-		if weight != 0 {
-			lines[n], weights[n] = r.line(i, t.origin+pulseq.Time(c.first)*t.step, c.size)[c.skip:], weight
-			n++
+// sampleLines puts the chunks that a part is mixed from into the cache.
+func (r *Renderer) sampleLines(p *part, t *track) {
+	for own := range r.weights {
+		if t.own&(1<<own) != 0 {
+			p.axes[p.mixed], p.at[p.mixed] = uint8(own), r.line(own, t.origin+pulseq.Time(p.first)*t.step, p.size)+p.skip
+			p.mixed++
 		}
-	}
-	head, body := r.frame(wire.Gradient, wire.BodySize(wire.Gradient, c.count), t.start(), t.step, c.count)
-	head.Channel = uint16(axis)
-	r.Out.Samples += int64(c.count)
-	if dst := wire.View[float32](body, c.count); n == 1 {
-		kernel.Scale(dst, lines[0], weights[0])
-	} else {
-		kernel.Mix(dst, lines[0], lines[1], lines[n-1], &weights)
 	}
 }
 
-// line returns n samples of one of the block's own axes, from the cell that starts at a time.
-func (r *Renderer) line(axis int, start pulseq.Time, n int) []float32 {
-	b, g := r.block, &r.block.Gradients[axis]
+// line returns where n samples of one of the block's own axes lie, from the cell that starts at a time.
+func (r *Renderer) line(own int, start pulseq.Time, n int) int {
+	b, g := r.block, &r.block.Gradients[own]
 	k := key{what: uint64(n) << 8, a: uint64(start - b.Start - g.Start)}
 	if t := g.Trapezoid; t != nil {
 		k.what, k.b, k.c, k.d = k.what|ofTrapezoid, uint64(t.Rise), uint64(t.Flat), uint64(t.Fall)
 	} else {
 		k.what, k.b = k.what|ofShape, uint64(uint32(g.Shaped.Shape))|uint64(g.Shaped.TimeShape)<<32
-		switch onGrid := pulseq.Time(r.gradients.first[axis])*r.rasters.Gradient == b.Start+g.Start; {
+		switch onGrid := (b.Start+g.Start)%r.rasters.Gradient == 0; {
 		case wave.OnlyEdges(g):
 			amplitude := wave.AmplitudeOf(g)
 			k.what += ofEdges - ofShape
 			k.c, k.d = math.Float64bits(g.First/amplitude), math.Float64bits(g.Last/amplitude)
 		case !onGrid && g.Shaped.TimeShape <= 0: // then the edges show
-			k.c, k.d = math.Float64bits(g.First/g.Shaped.Amplitude), math.Float64bits(g.Last/g.Shaped.Amplitude)
+			k.c, k.d = math.Float64bits(g.First/g.Amplitude), math.Float64bits(g.Last/g.Amplitude)
 		}
 	}
-	samples, fresh := r.cache.floats(&k, n)
-	if fresh && r.load() {
-		step := float64(r.rasters.Gradient)
-		r.waves.Lines[axis].Sample(samples, float64(start-b.Start)+step/2, step)
+	s := r.lines.find(&k)
+	if s.at < 0 {
+		samples, step := r.lines.store(s, n), float64(r.rasters.Gradient)
+		if r.load() {
+			r.waves.Lines[own].Sample(samples, float64(start-b.Start)+step/2, step)
+		}
 	}
-	return samples
+	return s.at
+}
+
+func (r *Renderer) gradientFrame(p *part) {
+	body := r.frame(wire.Gradient, 0, uint16(p.track), wire.BodySize(wire.Gradient, p.count), p.start, p.step, p.count)
+	r.Out.Samples += int64(p.count)
+	dst, lines, weights := wire.View[float32](body, p.count), r.lines.arena, &r.weights[p.track]
+	if p.mixed == 1 {
+		kernel.Scale(dst, lines[p.at[0]:], weights[p.axes[0]])
+		return
+	}
+	var mix [3]float32
+	for i, own := range p.axes[:p.mixed] {
+		mix[i] = weights[own]
+	}
+	kernel.Mix(dst, lines[p.at[0]:], lines[p.at[1]:], lines[p.at[p.mixed-1]:], &mix)
 }

@@ -1,12 +1,13 @@
 // Package raster turns timed blocks into the frames of the waveform stream.
 //
-// An event is cut into chunks of a frame's worth of samples. A chunk is worked
-// out once, before its amplitude and phase, and is then only scaled or turned.
+// Work is done once and then reused, at two levels. An event is cut into chunks
+// of a frame's worth of samples, and a chunk is worked out before its amplitude
+// and phase, so that it is then only scaled or turned. And blocks that differ only
+// in those share a layout: the list of their frames, in order.
 package raster
 
 import (
 	"encoding/binary"
-	"math/bits"
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -43,43 +44,33 @@ type Renderer struct {
 	// Flush is called when Out is full in the middle of a block, and empties it.
 	Flush func() error
 
-	opts    Options
-	rasters pulseq.Rasters
-	grid    wave.Grid
-	waves   *wave.Waves
-	cache   cache
+	opts          Options
+	rasters       pulseq.Rasters
+	grid          wave.Grid
+	bytesPerTime  float64 // of a gradient
+	waves         *wave.Waves
+	lines, pulses cache
+	layouts       layouts
+	scratch       [3][]complex64
 
 	// of the current block
-	block     *timeline.Block
-	before    wire.Totals
-	loaded    bool
-	err       error
-	tracks    [adcTrack + 1]track
-	active    Tracks
-	gradients gradients
-	moments   [2]wave.Moments // for the pulse and the readout, which each go forwards
-	shift     [2][]complex64
-}
-
-// A track is the samples of an event, of which those from next up to end are yet to be sent.
-type track struct {
-	origin, step     pulseq.Time
-	next, end, total int64
-}
-
-func (t *track) start() pulseq.Time { return t.origin + pulseq.Time(t.next)*t.step }
-
-// A chunk is the samples that one frame can hold: size of them from the event's
-// sample first. Those from skip on, count in all, are sent.
-type chunk struct {
-	first             int64
-	size, skip, count int
+	block    *timeline.Block
+	before   wire.Totals
+	loaded   bool
+	err      error
+	triggers []pulseq.Trigger // yet to be sent
+	weights  [3][3]float32    // how much of each own axis goes into each physical one
+	moments  [2]wave.Moments  // for the pulse and the readout, which each go forwards
 }
 
 // New returns a renderer whose buffer holds at least size bytes.
 func New(seq *decode.Sequence, opts Options, size int) *Renderer {
-	return &Renderer{Out: wire.NewBuffer(size), opts: opts, rasters: seq.Rasters,
-		grid: wave.GridOf(seq.Rasters.Gradient), waves: wave.New(seq), cache: newCache()}
+	r := &Renderer{Out: wire.NewBuffer(size), opts: opts, rasters: seq.Rasters, grid: wave.GridOf(seq.Rasters.Gradient),
+		bytesPerTime: 4 / float64(seq.Rasters.Gradient), waves: wave.New(seq), lines: newCache(), pulses: newCache(), layouts: newLayouts()}
+	for i := range r.scratch {
+		r.scratch[i] = make([]complex64, wire.MaxSamples)
+	}
+	return r
 }
 
 // Estimate returns about how many bytes of work b is.
@@ -93,25 +84,21 @@ func (r *Renderer) Estimate(b *timeline.Block) int64 {
 	}
 	g := &b.Gradients
 	busy := g[0].End - g[0].Start + g[1].End - g[1].Start + g[2].End - g[2].Start
-	if b.Transform != nil && busy > 0 {
-		busy = 3 * min(busy, b.Busy, decode.MaxTime)
+	if b.Transform != nil {
+		busy = 3 * min(busy, b.Busy)
 	}
-	return size + 4*min(r.grid.Index(busy), 1<<40)
+	return size + int64(float64(min(busy, 1000*pulseq.Second))*r.bytesPerTime)
 }
 
 // Block appends the frames of b. If reading a shape fails, it appends none.
 func (r *Renderer) Block(b *timeline.Block) error {
-	r.block, r.before, r.loaded, r.active = b, r.Out.Totals, false, 0
+	r.block, r.before, r.loaded, r.triggers = b, r.Out.Totals, false, b.Triggers
 	r.blockFrame()
-	if b.Busy > 0 || b.ADC != nil || len(b.Triggers) > 0 {
-		r.planGradients()
-		if b.RF != nil {
-			r.plan(rfTrack, b.Start+b.RFStart(), r.rasters.RF, int64(b.RF.Samples))
-		}
-		if b.ADC != nil {
-			r.plan(adcTrack, b.Start+b.ADCStart(), b.ADC.Dwell, b.ADC.Samples)
-		}
-		r.merge()
+	if b.Busy > 0 || b.ADC != nil {
+		r.sendEvents()
+	}
+	if len(r.triggers) > 0 {
+		r.sendTriggers(decode.MaxDuration)
 	}
 	if r.err != nil {
 		r.Out.Totals = r.before
@@ -119,48 +106,17 @@ func (r *Renderer) Block(b *timeline.Block) error {
 	return r.err
 }
 
-func (r *Renderer) plan(i int, origin, step pulseq.Time, total int64) {
-	t := &r.tracks[i]
-	t.origin, t.step, t.next, t.end, t.total = origin, step, 0, total, total
-	if origin < r.opts.From || origin+pulseq.Time(total)*step >= r.opts.To {
-		t.next, t.end = wave.Cells(origin, step, total, r.opts.From, r.opts.To)
+func (r *Renderer) send(p *part) {
+	if len(r.triggers) > 0 {
+		r.sendTriggers(p.start)
 	}
-	if t.next < t.end {
-		r.active |= 1 << i & r.opts.Tracks
-	}
-}
-
-// merge sends the frames in order of start, then kind, then channel.
-func (r *Renderer) merge() {
-	triggers := r.block.Triggers
-	for r.active != 0 && r.err == nil {
-		i := bits.TrailingZeros8(uint8(r.active))
-		start := r.tracks[i].start()
-		for rest := r.active & (r.active - 1); rest != 0; rest &= rest - 1 {
-			if j := bits.TrailingZeros8(uint8(rest)); r.tracks[j].start() < start {
-				i, start = j, r.tracks[j].start()
-			}
-		}
-		for ; len(triggers) > 0 && r.block.Start+triggers[0].Delay <= start; triggers = triggers[1:] {
-			r.triggerFrame(&triggers[0])
-		}
-		t := &r.tracks[i]
-		first := t.next &^ (wire.MaxSamples - 1)
-		c := chunk{first, int(min(t.total-first, wire.MaxSamples)), int(t.next - first), int(min(t.end, first+wire.MaxSamples) - t.next)}
-		switch i {
-		case rfTrack:
-			r.rfFrames(t, &c)
-		case adcTrack:
-			r.adcFrame(t, &c)
-		default:
-			r.gradientFrame(i, t, &c)
-		}
-		if t.next += int64(c.count); t.next == t.end {
-			r.active &^= 1 << i
-		}
-	}
-	for i := range triggers {
-		r.triggerFrame(&triggers[i])
+	switch p.track {
+	case rfTrack:
+		r.rfFrames(p)
+	case adcTrack:
+		r.adcFrame(p)
+	default:
+		r.gradientFrame(p)
 	}
 }
 
@@ -178,13 +134,14 @@ func (r *Renderer) load() bool {
 	return r.err == nil
 }
 
-func (r *Renderer) frame(kind uint8, size int, start, step pulseq.Time, count int) (*wire.Head, []byte) {
+// frame appends a frame, whose start counts from the block's, and returns its body.
+func (r *Renderer) frame(kind, flags uint8, channel uint16, size int, start, step pulseq.Time, count int) []byte {
 	if !r.Out.Fits(size) {
 		r.makeRoom()
 	}
 	head, body := r.Out.Add(kind, size)
-	head.Start, head.Step, head.Count, head.Block = start, step, uint32(count), r.block.Index
-	return head, body
+	head.Flags, head.Channel, head.Start, head.Step, head.Count, head.Block = flags, channel, r.block.Start+start, step, uint32(count), r.block.Index
+	return body
 }
 
 // makeRoom loads first: once a part of a block has gone out, the rest must not fail.
@@ -197,7 +154,7 @@ func (r *Renderer) makeRoom() {
 
 func (r *Renderer) blockFrame() {
 	b := r.block
-	_, body := r.frame(wire.Block, wire.BodySize(wire.Block, len(b.Changes)), b.Start, b.Duration, len(b.Changes))
+	body := r.frame(wire.Block, 0, 0, wire.BodySize(wire.Block, len(b.Changes)), 0, b.Duration, len(b.Changes))
 	binary.LittleEndian.PutUint64(body, uint64(b.Pass))
 	for i, change := range b.Changes {
 		binary.LittleEndian.PutUint64(body[wire.BlockPrefix+8*i:], uint64(change.Label)|uint64(change.Value)<<32)
@@ -205,10 +162,12 @@ func (r *Renderer) blockFrame() {
 	r.Out.Blocks++
 }
 
-func (r *Renderer) triggerFrame(t *pulseq.Trigger) {
-	if start := r.block.Start + t.Delay; r.opts.From <= start && start < r.opts.To {
-		head, body := r.frame(wire.Trigger, wire.BodySize(wire.Trigger, 0), start, t.Duration, 0)
-		head.Channel = uint16(t.Channel)
-		binary.LittleEndian.PutUint64(body, uint64(t.Type))
+// sendTriggers sends those that start no later than a time in the block.
+func (r *Renderer) sendTriggers(until pulseq.Time) {
+	for ; len(r.triggers) > 0 && r.triggers[0].Delay <= until; r.triggers = r.triggers[1:] {
+		t := &r.triggers[0]
+		if start := r.block.Start + t.Delay; r.opts.From <= start && start < r.opts.To {
+			binary.LittleEndian.PutUint64(r.frame(wire.Trigger, 0, uint16(t.Channel), wire.BodySize(wire.Trigger, 0), t.Delay, t.Duration, 0), uint64(t.Type))
+		}
 	}
 }

@@ -27,20 +27,15 @@ type Line struct {
 
 // AmplitudeOf returns the Amplitude of the line of g, without its shapes.
 func AmplitudeOf(g *decode.Gradient) float64 {
-	switch {
-	case g.Trapezoid != nil:
-		return g.Trapezoid.Amplitude
-	case g.Shaped == nil:
-		return 0
-	case OnlyEdges(g):
+	if g.Shaped != nil && OnlyEdges(g) {
 		return max(math.Abs(g.First), math.Abs(g.Last))
 	}
-	return g.Shaped.Amplitude
+	return g.Amplitude
 }
 
 // OnlyEdges reports whether the amplitude of a shaped gradient is nothing beside its first or last value.
 func OnlyEdges(g *decode.Gradient) bool {
-	return max(math.Abs(g.First), math.Abs(g.Last)) > 1e30*math.Abs(g.Shaped.Amplitude)
+	return max(math.Abs(g.First), math.Abs(g.Last)) > 1e30*math.Abs(g.Amplitude)
 }
 
 func (l *Line) set(g *decode.Gradient, shapes *decode.ShapeCache, raster pulseq.Time) {

@@ -1,0 +1,60 @@
+package main
+
+import (
+	"io"
+	"path/filepath"
+	"testing"
+
+	"github.com/pqrun/pqrun/interp"
+)
+
+func render(t testing.TB, path string) interp.Summary {
+	t.Helper()
+	seq, err := interp.Open(t.Context(), path, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer seq.Close()
+	summary, err := seq.Render(t.Context(), io.Discard, interp.Options{Strict: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return summary
+}
+
+func generated(t testing.TB, l workload, scale float64) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), l.name+".seq")
+	if err := l.generate(path, scale); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestWorkloadsAreSignedAndHoldWhatTheyClaim(t *testing.T) {
+	want := map[string]struct{ blocks, samples int64 }{
+		"gre":    {5, 1000 + 256 + 140 + 3*100 + 276 + 3*80},
+		"zte":    {2, 10 + 64 + 3*46},
+		"spiral": {2, 1000 + 140 + 4000 + 3*1000},
+		"shapes": {2, 1000 + 5000 + 3*1000},
+	}
+	for _, l := range workloads {
+		const count = 8
+		got := render(t, generated(t, l, (count+0.5)/float64(l.count)))
+		if each := want[l.name]; got.Blocks != count*each.blocks || got.Samples != count*each.samples {
+			t.Errorf("%s has %d blocks and %d samples, want %d times %v", l.name, got.Blocks, got.Samples, count, each)
+		}
+	}
+}
+
+// BenchmarkRender also gives the profile that guides the compiler: see "make pgo".
+func BenchmarkRender(b *testing.B) {
+	for _, l := range workloads {
+		b.Run(l.name, func(b *testing.B) {
+			path := generated(b, l, 0.5)
+			for b.Loop() {
+				b.SetBytes(render(b, path).Bytes)
+			}
+		})
+	}
+}

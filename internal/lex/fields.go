@@ -1,0 +1,81 @@
+package lex
+
+import "bytes"
+
+const (
+	spaces   = 1 << ' '
+	lineEnds = 1<<'\n' | 1<<'\r'
+)
+
+// Numbers reads fields of the current line into dst, up to the first that is no
+// number, and returns how many it read.
+func (s *Scanner) Numbers(dst []float64) (n int) {
+	for n < len(dst) {
+		count, next := decimals(s.buf[:s.limit], s.pos, dst[n:], spaces)
+		if n, s.pos = n+count, next; n == len(dst) || !s.oneNumber(&dst[n]) {
+			break
+		}
+		n++
+	}
+	return n
+}
+
+// oneNumber reads the next field of the line, if that is a number in any form.
+func (s *Scanner) oneNumber(dst *float64) bool {
+	s.skipBlanks()
+	value, next := number(s.buf, s.pos)
+	if next == s.pos {
+		return false
+	}
+	*dst, s.pos = value, next
+	return true
+}
+
+// Column is Numbers across the ends of lines. If it stops at a field, that
+// field's line is the current one and More reports true.
+func (s *Scanner) Column(dst []float64) (n int) {
+	for s.More() && n < len(dst) {
+		count, next := decimals(s.buf[:s.limit], s.pos, dst[n:], spaces|lineEnds)
+		if count == 0 {
+			if count = 1; !s.oneNumber(&dst[n]) {
+				break
+			}
+		} else {
+			if at := bytes.LastIndexAny(s.buf[s.pos:next], "\r\n"); at >= 0 {
+				s.line = s.pos + at + 1
+			}
+			s.pos = next
+		}
+		n += count
+	}
+	return n
+}
+
+// More moves to the next field, on this line or a later one, and reports whether there is one.
+func (s *Scanner) More() bool {
+	if s.inLine {
+		if s.skipBlanks(); class[s.buf[s.pos]] == ordinary {
+			return true
+		}
+	}
+	return s.NextLine()
+}
+
+// A Row is a line of whole numbers.
+type Row struct {
+	Columns [8]uint32 // those past the number asked for mean nothing
+	at      int64
+}
+
+// Rows reads the next lines as long as they are so many plain whole numbers, as
+// writers print them, and returns their count. It leaves any other line to NextLine.
+func (s *Scanner) Rows(rows []Row, columns int) (count int) {
+	s.SkipLine()
+	if s.pos < s.limit || s.fill() {
+		count, s.pos = integerRows(s.buf[:s.limit], s.pos, rows, columns)
+	}
+	return count
+}
+
+// RowOffset returns the offset of a row, until the scanner moves on.
+func (s *Scanner) RowOffset(row *Row) int64 { return s.origin + row.at }
