@@ -21,7 +21,8 @@ type Block struct {
 	Gradients [3]Gradient
 	Extensions
 
-	ShapeSamples int // of all its shapes together
+	InPPM        bool // an offset depends on the field
+	ShapeSamples int  // of all its shapes together
 	offset       int64
 }
 

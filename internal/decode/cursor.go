@@ -23,7 +23,7 @@ type Cursor struct {
 
 // NewCursor returns a cursor before the first block.
 func (s *Sequence) NewCursor(log *diag.Log) *Cursor {
-	c := &Cursor{log: log, maxTiming: int64(MaxDuration / s.Rasters.Block)}
+	c := &Cursor{log: log, told: inPPM, maxTiming: int64(MaxDuration / s.Rasters.Block)}
 	c.seq, c.rows.seq = s, s
 	c.Rewind()
 	return c
@@ -49,7 +49,9 @@ func (c *Cursor) Next(b *Block) bool {
 	if !c.seq.storesDurations() {
 		delay = c.lookUpDelay(b, timing)
 	}
-	earned := c.lookUpRF(b) | c.lookUpADC(b) | c.lookUpGradients(b)
+	earned := c.lookUpRF(b) | c.lookUpADC(b)
+	earned |= c.lookUpGradient(b, 0) | c.lookUpGradient(b, 1) | c.lookUpGradient(b, 2)
+	b.InPPM = earned&inPPM != 0
 	c.lookUpExtensions(b)
 	switch {
 	case !c.seq.storesDurations():
@@ -150,33 +152,28 @@ func (c *Cursor) lookUpADC(b *Block) notes {
 	return e.notes
 }
 
-func (c *Cursor) lookUpGradients(b *Block) (earned notes) {
-	s := c.seq
-	for axis, id := range b.Row.Gradients {
-		g := &b.Gradients[axis]
-		if id == 0 {
-			if g.Present() {
-				*g = Gradient{}
-			}
-			continue
-		}
-		if e := s.Trapezoids.Get(id); e != nil {
-			t := &s.timings[e.timing]
-			g.Trapezoid, g.Shaped, g.Amplitude, g.First, g.Last = t, nil, e.Amplitude, 0, 0
-			g.Start = b.Lead + t.Delay
-			g.End = g.Start + t.Rise + t.Flat + t.Fall
-			earned |= s.timingNotes[e.timing]
-		} else {
-			*g = Gradient{}
-			earned |= c.lookUpShaped(b, axis)
-		}
-		b.Busy = max(b.Busy, g.End)
+func (c *Cursor) lookUpGradient(b *Block, axis int) notes {
+	id, g := b.Row.Gradients[axis], &b.Gradients[axis]
+	if id == 0 {
+		*g = Gradient{}
+		return 0
 	}
-	return earned
+	e := c.seq.Trapezoids.Get(id)
+	if e == nil {
+		return c.lookUpShaped(b, axis)
+	}
+	t := &c.seq.timings[e.timing]
+	start := b.Lead + t.Delay
+	end := start + t.Rise + t.Flat + t.Fall
+	g.Amplitude, g.Start, g.End, g.First, g.Last = e.Amplitude, start, end, 0, 0
+	b.Busy = max(b.Busy, end)
+	g.Trapezoid, g.Shaped = t, nil
+	return e.notes
 }
 
 func (c *Cursor) lookUpShaped(b *Block, axis int) notes {
 	id, g := b.Row.Gradients[axis], &b.Gradients[axis]
+	*g = Gradient{}
 	e := c.seq.Gradients.Get(id)
 	if e == nil {
 		c.missing(b, "gradient", int64(id), c.seq.Trapezoids.Len()+c.seq.Gradients.Len())
@@ -201,6 +198,7 @@ func (c *Cursor) lookUpShaped(b *Block, axis int) notes {
 	default:
 		g.Last = e.tail + e.carry*g.First
 	}
+	b.Busy = max(b.Busy, g.End)
 	b.ShapeSamples += e.shapeSamples
 	return e.notes
 }

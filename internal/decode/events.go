@@ -15,6 +15,7 @@ const (
 	adcOffRaster
 	zeroDwell
 	beyondUnit
+	inPPM // no warning yet: that depends on the run
 )
 
 // derived is the state of an event whose further fields need its shapes. They
@@ -25,6 +26,12 @@ type derived struct {
 	shapeSamples int
 	done         atomic.Bool
 	notes        notes
+}
+
+func (e *derived) notePPM(o *pulseq.Offsets) {
+	if o.FrequencyPPM != 0 || o.PhasePPM != 0 {
+		e.notes |= inPPM
+	}
 }
 
 // An RF is a pulse.
@@ -47,6 +54,7 @@ type RF struct {
 type Trapezoid struct {
 	Amplitude float64
 	timing    uint32 // the index in Sequence.timings
+	notes     notes
 }
 
 // A Timing is the times of some trapezoids.

@@ -11,6 +11,7 @@ import (
 
 // Extensions is what a block's list of extensions comes to.
 type Extensions struct {
+	Any       bool          // if not, all the rest is empty
 	Sets      []LabelChange // in the list's order
 	Incs      []LabelChange
 	Triggers  []pulseq.Trigger // by delay, then channel
@@ -33,31 +34,41 @@ type foldedTail struct {
 
 func (c *Cursor) lookUpExtensions(b *Block) {
 	x := &b.Extensions
-	x.Sets, x.Incs, x.Triggers = x.Sets[:0], x.Incs[:0], x.Triggers[:0]
-	x.Rotation, x.Shim, x.SoftDelay = nil, nil, nil
+	if x.Any {
+		x.Sets, x.Incs, x.Triggers = x.Sets[:0], x.Incs[:0], x.Triggers[:0]
+		x.Rotation, x.Shim, x.SoftDelay = nil, nil, nil
+	}
+	if x.Any = b.Row.Extensions != 0 || b.RF != nil && b.RF.Shim != nil; !x.Any {
+		return
+	}
 	if id := b.Row.Extensions; id != 0 {
-		if c.seq.Links.Index(id) < 0 {
-			c.missing(b, "extension list entry", int64(id), c.seq.Links.Len())
-			return
-		}
-		rest, fault := c.walk(x, id, walkedHead)
-		if fault == nil && rest != 0 {
-			fault = x.merge(c.fold(rest), b.offset)
-		}
-		if fault != nil {
-			c.report(b, fault)
-		}
-		for _, t := range x.Triggers {
-			b.Busy = max(b.Busy, t.Delay+t.Duration)
-		}
-		if len(x.Triggers) > 1 {
-			slices.SortStableFunc(x.Triggers, func(p, q pulseq.Trigger) int {
-				return cmp.Or(cmp.Compare(p.Delay, q.Delay), cmp.Compare(p.Channel, q.Channel))
-			})
-		}
+		c.readList(b, id)
 	}
 	if x.Shim != nil || b.RF != nil && b.RF.Shim != nil {
 		c.settleShim(b)
+	}
+}
+
+func (c *Cursor) readList(b *Block, id pulseq.ID) {
+	x := &b.Extensions
+	if c.seq.Links.Index(id) < 0 {
+		c.missing(b, "extension list entry", int64(id), c.seq.Links.Len())
+		return
+	}
+	rest, fault := c.walk(x, id, walkedHead)
+	if fault == nil && rest != 0 {
+		fault = x.merge(c.fold(rest), b.offset)
+	}
+	if fault != nil {
+		c.report(b, fault)
+	}
+	for _, t := range x.Triggers {
+		b.Busy = max(b.Busy, t.Delay+t.Duration)
+	}
+	if len(x.Triggers) > 1 {
+		slices.SortStableFunc(x.Triggers, func(p, q pulseq.Trigger) int {
+			return cmp.Or(cmp.Compare(p.Delay, q.Delay), cmp.Compare(p.Channel, q.Channel))
+		})
 	}
 }
 

@@ -22,7 +22,8 @@ type loader struct {
 	textBytes    int
 
 	record format.Record
-	recent [1 << recentBits]uint32 // by hash: a timing that may come again
+	recent [1 << recentBits]Trapezoid // by hash: a timing that may come again
+	last   Trapezoid
 }
 
 func newLoader(s *Sequence, fallback pulseq.Rasters) *loader {

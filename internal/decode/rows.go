@@ -86,6 +86,7 @@ func (l *loader) addRF(layout *format.Layout, offset int64) error {
 		return err
 	}
 	e.RF, e.offset = r.RF(), offset
+	e.notePPM(&e.Offsets)
 	e.shimShapes = [2]pulseq.ID{r.ID(format.ShimMagnitudes), r.ID(format.ShimPhases)}
 	if e.findCentre = !layout.Has(format.Centre); e.findCentre {
 		e.Use = pulseq.Undefined
@@ -109,7 +110,7 @@ func (l *loader) addGradient(layout *format.Layout, offset int64) error {
 
 func (l *loader) addTrapezoid(offset int64) error {
 	id := l.record.ID(format.ID)
-	if l.Gradients.Index(id) >= 0 {
+	if l.Gradients.Len() > 0 && l.Gradients.Index(id) >= 0 {
 		return l.definedTwice(offset, "gradient", id)
 	}
 	e, err := insert(l, &l.Trapezoids, id, offset, "gradient")
@@ -118,25 +119,27 @@ func (l *loader) addTrapezoid(offset int64) error {
 	}
 	r := &l.record
 	t := Timing{r.Time(format.Rise), r.Time(format.Flat), r.Time(format.Fall), r.Time(format.Delay)}
-	recent := &l.recent[uint64(t.Rise+31*t.Flat+1021*t.Fall+32749*t.Delay)*0x9e3779b97f4a7c15>>(64-recentBits)]
-	if len(l.timings) == 0 || l.timings[*recent] != t {
-		*recent = l.addTiming(t)
+	if l.last.timing == 0 || l.timings[l.last.timing] != t {
+		l.shareTiming(t)
 	}
-	e.Amplitude, e.timing = r.Real[format.Amplitude], *recent
+	*e = Trapezoid{r.Real[format.Amplitude], l.last.timing, l.last.notes}
 	return nil
 }
 
-func (l *loader) addTiming(t Timing) uint32 {
-	var earned notes
-	if raster := l.Rasters.Gradient; t.Rise%raster|t.Flat%raster|t.Fall%raster|t.Delay%raster != 0 {
-		earned = gradientOffRaster
+// shareTiming makes t the timing of l.last.
+func (l *loader) shareTiming(t Timing) {
+	recent := &l.recent[uint64(t.Rise+31*t.Flat+1021*t.Fall+32749*t.Delay)*0x9e3779b97f4a7c15>>(64-recentBits)]
+	if recent.timing == 0 || l.timings[recent.timing] != t {
+		if n := len(l.timings); n == cap(l.timings) && n >= 4<<recentBits { // few are shared, so make room once
+			l.timings = slices.Grow(l.timings, cap(l.Trapezoids.rows)-l.Trapezoids.Len()+1)
+		}
+		*recent = Trapezoid{timing: uint32(len(l.timings))}
+		if raster := l.Rasters.Gradient; t.Rise%raster|t.Flat%raster|t.Fall%raster|t.Delay%raster != 0 {
+			recent.notes = gradientOffRaster
+		}
+		l.timings, l.libraryBytes = append(l.timings, t), l.libraryBytes+int64(unsafe.Sizeof(t))
 	}
-	if n := len(l.timings); n == cap(l.timings) && n >= 4<<recentBits { // few are shared, so make room once
-		l.timings = slices.Grow(l.timings, cap(l.Trapezoids.rows)-l.Trapezoids.Len()+1)
-	}
-	l.timings, l.timingNotes = append(l.timings, t), append(l.timingNotes, earned)
-	l.libraryBytes += int64(unsafe.Sizeof(t))
-	return uint32(len(l.timings) - 1)
+	l.last = *recent
 }
 
 func (l *loader) addADC(offset int64) error {
@@ -145,6 +148,7 @@ func (l *loader) addADC(offset int64) error {
 		return err
 	}
 	e.ADC, e.offset = l.record.ADC(), offset
+	e.notePPM(&e.Offsets)
 	if e.Samples > maxADCSamples || e.Dwell > MaxTime/pulseq.Time(e.Samples) {
 		return l.errorAt(offset, diag.Limit, "a readout of %d samples of %v is past the limit of %d samples and %v", e.Samples, e.Dwell, maxADCSamples, MaxTime)
 	}

@@ -45,13 +45,12 @@ type Sequence struct {
 	Types      map[int32]format.Section // the known extensions, by the file's numbers for them
 	Unknown    []pulseq.UnknownExtension
 
-	src         *source.Source
-	blocks      []span
-	delays      Table[pulseq.Time]
-	timings     []Timing
-	timingNotes []notes
-	lowTypes    [16]format.Section
-	verifier    *verifier // nil if there is no signature to check
+	src      *source.Source
+	blocks   []span
+	delays   Table[pulseq.Time]
+	timings  []Timing // from 1
+	lowTypes [16]format.Section
+	verifier *verifier // nil if there is no signature to check
 
 	completing sync.Mutex // held while an event's derived fields are worked out
 	expanding  sync.Mutex // held while a large shape is looked up or expanded
@@ -66,7 +65,7 @@ type span struct{ start, end int64 }
 // before 1.4 takes the rasters that it does not define from fallback, where
 // that has them. The sequence owns src, even if Open fails.
 func Open(src *source.Source, fallback pulseq.Rasters) (*Sequence, error) {
-	s := &Sequence{src: src, Types: map[int32]format.Section{},
+	s := &Sequence{src: src, timings: make([]Timing, 1), Types: map[int32]format.Section{},
 		centres: map[[2]pulseq.ID]pulseq.Time{}, forkShims: map[[2]pulseq.ID]*Shim{}}
 	l := newLoader(s, fallback)
 	head := make([]byte, min(src.Size, int64(len(format.Magic))))

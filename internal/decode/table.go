@@ -8,14 +8,29 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// A Table holds the rows of a library by id. While the ids count up by one it
-// needs no index. After that it has a slice for ids that are dense, and a map
+// A Table holds the rows of a library by id. As far as the ids count up by one
+// they need no index. After that it has a slice for ids that are dense, and a map
 // for those that are not.
 type Table[T any] struct {
 	rows   []T
 	first  pulseq.ID
-	dense  []int32 // by id: the row's index plus one
+	run    uint32 // so many rows count up from first
+	lookUp index
+}
+
+type index struct {
+	dense  []int32 // by id: the row's position plus one
 	sparse map[pulseq.ID]int32
+}
+
+func (x *index) find(id pulseq.ID) int {
+	if uint32(id) < uint32(len(x.dense)) && x.dense[id] != 0 {
+		return int(x.dense[id]) - 1
+	}
+	if len(x.sparse) == 0 {
+		return -1
+	}
+	return int(x.sparse[id]) - 1
 }
 
 // Len returns the number of rows.
@@ -23,7 +38,10 @@ func (t *Table[T]) Len() int { return len(t.rows) }
 
 // Get returns the row with an id, or nil.
 func (t *Table[T]) Get(id pulseq.ID) *T {
-	if i := t.Index(id); i >= 0 {
+	if i := uint32(id - t.first); i < t.run {
+		return &t.rows[i]
+	}
+	if i := t.lookUp.find(id); i >= 0 {
 		return &t.rows[i]
 	}
 	return nil
@@ -31,32 +49,29 @@ func (t *Table[T]) Get(id pulseq.ID) *T {
 
 // Index returns the position of a row among the table's, or -1.
 func (t *Table[T]) Index(id pulseq.ID) int {
-	if t.sparse == nil {
-		if i := uint32(id - t.first); i < uint32(len(t.rows)) {
-			return int(i)
-		}
-		return -1
+	if i := uint32(id - t.first); i < t.run {
+		return int(i)
 	}
-	if uint32(id) < uint32(len(t.dense)) && t.dense[id] != 0 {
-		return int(t.dense[id]) - 1
-	}
-	return int(t.sparse[id]) - 1
+	return t.lookUp.find(id)
 }
 
 // All yields the rows in the order of their ids.
 func (t *Table[T]) All() iter.Seq2[pulseq.ID, *T] {
 	return func(yield func(pulseq.ID, *T) bool) {
-		ids := slices.Collect(maps.Keys(t.sparse))
-		for id, row := range t.dense {
+		others := slices.Collect(maps.Keys(t.lookUp.sparse))
+		for id, row := range t.lookUp.dense {
 			if row != 0 {
-				ids = append(ids, pulseq.ID(id))
+				others = append(others, pulseq.ID(id))
 			}
 		}
-		slices.Sort(ids)
+		slices.Sort(others)
+		before, _ := slices.BinarySearch(others, t.first)
 		for i := range t.rows {
-			id := t.first + pulseq.ID(i)
-			if t.sparse != nil {
-				id = ids[i]
+			id := t.first + pulseq.ID(i-before)
+			if i < before {
+				id = others[i]
+			} else if i >= before+int(t.run) {
+				id = others[i-int(t.run)]
 			}
 			if !yield(id, t.Get(id)) {
 				return
@@ -71,30 +86,33 @@ func (t *Table[T]) add(id pulseq.ID) *T {
 	if n == 0 {
 		t.first = id
 	}
-	if t.sparse != nil || int64(id) != int64(t.first)+int64(n) {
-		if t.Index(id) >= 0 {
-			return nil
-		}
-		if t.sparse == nil {
-			t.sparse = map[pulseq.ID]int32{}
-			for i := range n {
-				t.place(t.first+pulseq.ID(i), i)
-			}
-		}
-		t.place(id, n)
+	switch {
+	case n == int(t.run) && int64(id) == int64(t.first)+int64(n):
+		t.run++
+	case t.Index(id) >= 0:
+		return nil
+	default:
+		t.lookUp.place(id, n, cap(t.rows))
 	}
-	t.rows = slices.Grow(t.rows, 1)[:n+1]
+	if n == cap(t.rows) {
+		t.rows = slices.Grow(t.rows, 1)
+	}
+	t.rows = t.rows[:n+1]
 	return &t.rows[n]
 }
 
-func (t *Table[T]) place(id pulseq.ID, index int) {
-	if int64(id) > 8*int64(cap(t.rows))+1024 {
-		t.sparse[id] = int32(index + 1)
+// place notes the position of a row in a table that has room for so many.
+func (x *index) place(id pulseq.ID, position, room int) {
+	if int64(id) > 8*int64(room)+1024 {
+		if x.sparse == nil {
+			x.sparse = map[pulseq.ID]int32{}
+		}
+		x.sparse[id] = int32(position + 1)
 		return
 	}
-	if int(id) >= len(t.dense) {
-		t.dense = slices.Grow(t.dense, max(int(id)+1, cap(t.rows)+1)-len(t.dense))
-		t.dense = t.dense[:cap(t.dense)]
+	if int(id) >= len(x.dense) {
+		x.dense = slices.Grow(x.dense, max(int(id)+1, room+1)-len(x.dense))
+		x.dense = x.dense[:cap(x.dense)]
 	}
-	t.dense[id] = int32(index + 1)
+	x.dense[id] = int32(position + 1)
 }

@@ -19,6 +19,7 @@ type textReader struct {
 	scan     lex.Scanner
 	start    int64 // behind any byte-order mark
 	sections []textSection
+	lastRest []byte // the end of the last row, whose values t.record still has
 	numbers  [2 + 2*maxChannels + 1]float64
 }
 

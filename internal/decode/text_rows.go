@@ -14,7 +14,7 @@ func (t *textReader) readTable(section *textSection) error {
 	t.reserve(section.kind, min(section.lines, (section.end-section.start)/shortestRow+1))
 	table, usual := section.kind, format.LayoutOf(section.kind, t.Version.Minor)
 	layout := usual
-	t.record = format.Record{}
+	t.forgetRow()
 	t.scan.Reset(t.src, section.start, section.end)
 	for t.scan.NextLine() {
 		var err error
@@ -34,6 +34,8 @@ func (t *textReader) readTable(section *textSection) error {
 	return t.scan.Err()
 }
 
+func (t *textReader) forgetRow() { t.record, t.lastRest = format.Record{}, t.lastRest[:0] }
+
 // split returns the numeric fields of a layout, and whether a word follows them.
 func split(layout *format.Layout) (numeric []format.Field, word bool) {
 	fields := layout.Fields
@@ -43,24 +45,41 @@ func split(layout *format.Layout) (numeric []format.Field, word bool) {
 	return fields, false
 }
 
+// A large table has rows that differ only in their id and their amplitude.
+const varying = 2
+
 // readColumns reads the line into t.record, and reports whether it fits the layout.
 func (t *textReader) readColumns(layout *format.Layout) bool {
 	numeric, hasWord := split(layout)
-	values := t.numbers[:len(numeric)]
-	if t.scan.Numbers(values) < len(values) || storeNumbers(&t.record, numeric, values) >= 0 {
+	if !t.readNumbers(numeric[:varying]) {
 		return false
 	}
-	if hasWord {
-		switch word := t.scan.Field(); {
-		case layout.Fields[len(numeric)] == format.Use && len(word) == 1:
-			t.record.Int[format.Use] = int64(word[0])
-		case layout.Fields[len(numeric)] == format.Use || len(word) == 0:
-			return false
-		case t.record.Text != string(word):
-			t.record.Text = string(word)
-		}
+	if t.scan.SkipRest(t.lastRest) {
+		return true
 	}
-	return len(t.scan.Field()) == 0
+	start := t.scan.Position()
+	if t.lastRest = t.lastRest[:0]; !t.readNumbers(numeric[varying:]) || hasWord && !t.readWord(layout.Fields[len(numeric)]) || len(t.scan.Field()) > 0 {
+		return false
+	}
+	t.lastRest = t.scan.AppendRest(t.lastRest, start)
+	return true
+}
+
+func (t *textReader) readNumbers(fields []format.Field) bool {
+	values := t.numbers[:len(fields)]
+	return t.scan.Numbers(values) == len(values) && storeNumbers(&t.record, fields, values) < 0
+}
+
+func (t *textReader) readWord(field format.Field) bool {
+	switch word := t.scan.Field(); {
+	case field == format.Use && len(word) == 1:
+		t.record.Int[format.Use] = int64(word[0])
+	case field == format.Use || len(word) == 0:
+		return false
+	case t.record.Text != string(word):
+		t.record.Text = string(word)
+	}
+	return true
 }
 
 // A numberRule is what a column of text takes. unit is 0 for a real number.
@@ -115,7 +134,7 @@ func (t *textReader) rereadRow(table format.Section, usual *format.Layout) (*for
 		if len(layout.Fields) != count {
 			continue
 		}
-		if t.record = (format.Record{}); !t.readColumns(layout) {
+		if t.forgetRow(); !t.readColumns(layout) {
 			return nil, t.badColumn(layout)
 		}
 		if layout.From > t.Version.Minor || layout.To < t.Version.Minor {

@@ -8,6 +8,7 @@ package lanes
 import (
 	"context"
 	"io"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -23,6 +24,8 @@ import (
 const (
 	batchBytes  = 256 << 10
 	batchBlocks = 256
+	// A run of fewer batches is over before a second lane would have warmed up.
+	soloBatches = 32
 	// After a cancellation, so many more bytes may go out to finish a block.
 	graceBytes = 64 << 20
 )
@@ -59,10 +62,6 @@ func New(seq *decode.Sequence, opts raster.Options, count int) *Team {
 	t := &Team{turns: newTurnstile()}
 	for range count {
 		l := &lane{Renderer: raster.New(seq, opts, batchBytes), blocks: make([]timeline.Block, batchBlocks)}
-		changes := make([]decode.LabelChange, 4*batchBlocks)
-		for i := range l.blocks {
-			l.blocks[i].Changes = changes[4*i : 4*i : 4*i+4]
-		}
 		l.Flush = func() error { return t.flush(l) }
 		t.lanes = append(t.lanes, l)
 	}
@@ -77,12 +76,14 @@ func (t *Team) Write(ctx context.Context, w io.Writer, header []byte, run *play.
 		return t.totals, 0, t.err
 	}
 	t.send(header, wire.Totals{Bytes: int64(len(header))})
-	var others sync.WaitGroup
-	for _, l := range t.lanes[1:] {
-		others.Go(func() { t.work(l) })
+	if t.work(t.lanes[0], soloBatches) {
+		var others sync.WaitGroup
+		for _, l := range t.lanes[1:] {
+			others.Go(func() { t.work(l, math.MaxInt64) })
+		}
+		t.work(t.lanes[0], math.MaxInt64)
+		others.Wait()
 	}
-	t.work(t.lanes[0])
-	others.Wait()
 
 	out := t.lanes[0].Out
 	if out.Totals = (wire.Totals{}); t.err == nil {
@@ -98,8 +99,13 @@ func (t *Team) Write(ctx context.Context, w io.Writer, header []byte, run *play.
 	return t.totals, t.reached, t.err
 }
 
-func (t *Team) work(l *lane) {
-	for blocks := t.take(l); len(blocks) > 0; blocks = t.take(l) {
+// work renders up to so many batches, and reports whether there may be more.
+func (t *Team) work(l *lane, batches int64) bool {
+	for range batches {
+		blocks := t.take(l)
+		if len(blocks) == 0 {
+			return false
+		}
 		var err error
 		for i := range blocks {
 			if err = l.Block(&blocks[i]); err != nil {
@@ -117,6 +123,7 @@ func (t *Team) work(l *lane) {
 		}
 		t.turns.pass(l.batch)
 	}
+	return true
 }
 
 // take returns the next batch, which is empty at the end.
@@ -128,8 +135,8 @@ func (t *Team) take(l *lane) []timeline.Block {
 		}
 	}
 	defer t.taking.Unlock()
-	n := 0
-	for size := int64(0); size < batchBytes && n < len(l.blocks) && !t.failed.Load() && t.run.Next(&l.blocks[n]); n++ {
+	n, run, failed := 0, t.run, t.failed.Load()
+	for size := int64(0); size < batchBytes && n < len(l.blocks) && !failed && run.Next(&l.blocks[n]); n++ {
 		size += l.Estimate(&l.blocks[n])
 	}
 	if l.batch = t.batches; n > 0 {

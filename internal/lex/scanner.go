@@ -180,6 +180,20 @@ func (s *Scanner) Rest() []byte {
 	return s.buf[start:end]
 }
 
+// AppendRest appends the line from an offset on it up to the first byte that is not yet read, and that byte.
+func (s *Scanner) AppendRest(b []byte, from int64) []byte {
+	return append(b, s.buf[min(int(from-s.origin), s.pos):s.pos+1]...)
+}
+
+// SkipRest moves behind what AppendRest gave for an earlier line, if this line goes on in the same way.
+func (s *Scanner) SkipRest(rest []byte) bool {
+	if len(rest) == 0 || !bytes.HasPrefix(s.buf[s.pos:s.limit], rest) {
+		return false
+	}
+	s.pos += len(rest) - 1
+	return true
+}
+
 // Is reports whether field is keyword in any letter case.
 func Is(field []byte, keyword string) bool {
 	if len(field) != len(keyword) {

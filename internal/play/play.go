@@ -40,6 +40,7 @@ type Run struct {
 	placer   *position.Placer
 	work     int
 	entered  bool // a block was in the window
+	plain    bool // and so are all that follow, as the timeline gives them
 	pass     uint32
 	over     bool
 }
@@ -85,10 +86,10 @@ func (r *Run) Step(b *timeline.Block) (inside, ok bool) {
 		return false, false
 	}
 	r.work += 1 + b.ShapeSamples>>6
-	inside, past := true, false
-	if r.Window != Everything {
-		inside, past = r.locate(b)
+	if r.plain && r.Guards == nil {
+		return true, true
 	}
+	inside, past := r.locate(b)
 	if past {
 		r.finish(false)
 		return false, false
@@ -101,6 +102,7 @@ func (r *Run) Step(b *timeline.Block) (inside, ok bool) {
 	}
 	if inside && !r.entered {
 		r.entered, r.pass, b.Changes = true, b.Pass, r.timeline.Labels(b.Changes[:0])
+		r.plain = r.Window == Everything && r.placer == nil
 	}
 	return inside, r.Log.Err() == nil
 }

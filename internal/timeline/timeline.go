@@ -28,13 +28,15 @@ type Block struct {
 	Larmor       float64              // for the ppm terms
 	DelaySet     bool                 // the soft delay has been given a value
 
-	// The switches of positioning.
-	NoRotation, NoShift, NoScale bool
+	Switches
 
 	// Transform turns the block's axes into the physical ones; nil if they are the same.
 	Transform *decode.Matrix
 	Placement
 }
+
+// Switches are the labels that switch positioning off.
+type Switches struct{ NoRotation, NoShift, NoScale bool }
 
 // Placement is what positioning the field of view adds to a block.
 type Placement struct {
@@ -62,6 +64,8 @@ type Timeline struct {
 	played    bool // a block of this pass has been played
 	offGrid   bool // blocks can start between the cells of the gradient raster
 	skim      bool
+	skipping  bool // ONCE leaves the blocks out
+	switches  Switches
 }
 
 // New returns a timeline before its first block. Faults of the options go to the log.
@@ -89,15 +93,23 @@ func (t *Timeline) Next(b *Block) bool {
 			}
 			continue
 		}
-		if len(b.Sets)+len(b.Incs) > 0 {
+		if b.Any && len(b.Sets)+len(b.Incs) > 0 {
 			t.overflowed(b, t.labels.apply(&b.Extensions))
+			t.followLabels()
 		}
-		if once := t.labels.values[format.Once]; once == 0 || once == 1 && t.pass == 0 || once != 1 && t.pass == t.opts.Repeats-1 {
+		if !t.skipping {
 			t.place(b)
 			return t.log.Err() == nil
 		}
 	}
 	return false
+}
+
+func (t *Timeline) followLabels() {
+	values := t.labels.values
+	once := values[format.Once]
+	t.skipping = once == 1 && t.pass != 0 || once != 0 && once != 1 && t.pass != t.opts.Repeats-1
+	t.switches = Switches{values[format.NoRotation] != 0, values[format.NoShift] != 0, values[format.NoScale] != 0}
 }
 
 func (t *Timeline) nextPass() bool {
@@ -118,6 +130,7 @@ func (t *Timeline) nextPass() bool {
 	t.pass, t.passStart, t.played = t.pass+1, t.now, false
 	t.cursor.Rewind()
 	t.labels.restart(t.pass)
+	t.followLabels()
 	return true
 }
 
@@ -126,7 +139,7 @@ func (t *Timeline) place(b *Block) {
 	if b.DelaySet = false; b.SoftDelay != nil && len(t.delays) > 0 {
 		t.applyDelay(b)
 	}
-	if b.Duration > decode.MaxDuration-t.now || b.Busy > decode.MaxDuration-t.now {
+	if max(b.Duration, b.Busy) > decode.MaxDuration-t.now {
 		t.log.Stop(t.seq.BlockErrorf(&b.Block, diag.Limit, "the run's duration grows longer than the limit of %v", decode.MaxDuration))
 		return
 	}
@@ -137,12 +150,12 @@ func (t *Timeline) place(b *Block) {
 		b.Changes, overflow = t.labels.changes(b.Changes)
 		t.overflowed(b, overflow)
 	}
-	values := t.labels.values
-	b.NoRotation, b.NoShift, b.NoScale = values[format.NoRotation] != 0, values[format.NoShift] != 0, values[format.NoScale] != 0
-	if b.Transform, b.Shifted = nil, false; b.Rotation != nil {
+	if b.Switches, b.Shifted = t.switches, false; b.Rotation != nil {
 		b.Transform = &b.Rotation.Matrix
+	} else if b.Transform != nil {
+		b.Transform = nil
 	}
-	if b.Larmor == 0 && (b.RF != nil && needsField(&b.RF.Offsets) || b.ADC != nil && needsField(&b.ADC.Offsets)) {
+	if b.InPPM && b.Larmor == 0 {
 		t.assumeField(b)
 	}
 	if t.offGrid && b.Row.Gradients != [3]pulseq.ID{} && b.Start%t.seq.Rasters.Gradient != 0 && !t.log.Repeat(diag.GradientRaster) {
@@ -156,8 +169,6 @@ func (t *Timeline) overflowed(b *Block, label uint32) {
 		t.log.Stop(t.seq.BlockErrorf(&b.Block, diag.Limit, "the label %s overflows the limit of 32 bits", t.labels.names[label-1]))
 	}
 }
-
-func needsField(o *pulseq.Offsets) bool { return o.FrequencyPPM != 0 || o.PhasePPM != 0 }
 
 func (t *Timeline) assumeField(b *Block) {
 	const cause = "the block has offsets in ppm, which depend on the field strength"
