@@ -59,7 +59,9 @@ func rangeOver[T report.BlockTiming | report.KSample | *pulseq.Block](s *Sequenc
 		if err == nil {
 			j.Opening(j.log)
 			pass(j, func(item T) bool {
-				if j.log.Stop(context.Cause(ctx)); j.log.Err() == nil && !yield(item, nil) {
+				if ctx.Err() != nil {
+					j.log.Stop(context.Cause(ctx))
+				} else if !yield(item, nil) {
 					j.log.Stop(errBreak)
 				}
 				return j.log.Err() == nil

@@ -46,6 +46,12 @@ func (s *series) add(t, v float64) {
 	c.last, s.lift = p, false
 }
 
+// spans reports whether the times from start to end lie in one column, which already reaches from least to greatest.
+func (s *series) spans(start, end, least, greatest float64) bool {
+	c := &s.kept[s.column(start)]
+	return c.used && c.least.v <= least && c.greatest.v >= greatest && s.column(start) == s.column(end)
+}
+
 // line draws straight on to a point, as far as that lies in the frame.
 func (s *series) line(t, v float64) {
 	p := s.pen

@@ -14,8 +14,9 @@ import (
 )
 
 const (
-	maxBoundaries = 100
-	maxRFTraces   = 16 // further channels share them
+	maxBoundaries = 50
+	allPhases     = 0.995 // of ±π: what more there is lies within a pixel
+	maxRFTraces   = 16    // further channels share them
 )
 
 // A Sketch takes gradients from the corners of blocks, as a guard of the run, and
@@ -100,7 +101,9 @@ func (s *Sketch) Frame(f *stream.Frame) error {
 		if s.adc.line(end, 1); !f.Event.Continues {
 			s.adc.line(end, 0)
 		}
-		s.adcPhase.lift = !f.Event.Continued
+		if s.adcPhase.lift = !f.Event.Continued; s.adcPhase.spans(start, end, -allPhases*math.Pi, allPhases*math.Pi) {
+			break
+		}
 		for i, phase := range f.Phase {
 			s.adcPhase.add(start+(float64(i)+0.5)*step, float64(phase))
 		}
@@ -114,12 +117,25 @@ func (s *Sketch) drawPulse(f *stream.Frame, start, step, end float64) {
 		magnitude.line(start, 0)
 		magnitude.line(start, square(f.RF[0]))
 	}
-	for i, v := range f.RF {
-		t, size := start+(float64(i)+0.5)*step, square(v)
-		if magnitude.add(t, size); size > 0 {
-			phase.add(t, pseudoAngle(float64(real(v)), float64(imag(v))))
-		} else {
-			phase.lift = true
+	var peak float64
+	for _, v := range f.RF {
+		if size := square(v); size > peak {
+			peak = size
+		}
+	}
+	// In a long run most pulses add nothing to their column.
+	if !magnitude.spans(start, end, 0, peak) {
+		for i, v := range f.RF {
+			magnitude.add(start+(float64(i)+0.5)*step, square(v))
+		}
+	}
+	if !phase.spans(start, end, -2*allPhases, 2*allPhases) {
+		for i, v := range f.RF {
+			if v == 0 {
+				phase.lift = true
+			} else {
+				phase.add(start+(float64(i)+0.5)*step, pseudoAngle(float64(real(v)), float64(imag(v))))
+			}
 		}
 	}
 	if magnitude.pen = (point{end - step/2, square(f.RF[len(f.RF)-1])}); f.Event.Continues {

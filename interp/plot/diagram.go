@@ -93,12 +93,16 @@ func curve(trace report.Trace, scale float64, hue color.RGBA, shaded bool) paint
 		x, y := p.Transforms(&c)
 		for _, line := range trace {
 			points := make([]vg.Point, len(line), len(line)+2)
+			var travel vg.Length
 			for i, at := range line {
 				points[i] = vg.Point{X: x(1e3 * at.Time), Y: y(scale * at.Value)}
+				rise := points[i].Y - points[max(i-1, 0)].Y
+				travel += max(rise, -rise)
 			}
 			first, last := points[0], points[len(points)-1]
-			if shaded {
-				c.FillPolygon(color.NRGBA{hue.R, hue.G, hue.B, 45}, append(points, vg.Point{X: last.X, Y: y(0)}, vg.Point{X: first.X, Y: y(0)}))
+			// A line that goes up and down so often hides its shade, and would be slow to fill.
+			if shaded && travel < 400*c.Size().Y {
+				c.FillPolygon(tint(hue), append(points, vg.Point{X: last.X, Y: y(0)}, vg.Point{X: first.X, Y: y(0)}))
 			}
 			if last.X-first.X < 0.5 { // too short to be seen
 				points = append(points, vg.Point{X: first.X + 0.5, Y: last.Y})
@@ -106,6 +110,12 @@ func curve(trace report.Trace, scale float64, hue color.RGBA, shaded bool) paint
 			stroke(c, draw.LineStyle{Color: hue, Width: 0.8}, points)
 		}
 	}
+}
+
+// tint is a pale hue. It is opaque, since not every format takes transparency.
+func tint(hue color.RGBA) color.RGBA {
+	pale := func(v uint8) uint8 { return 255 - (255-v)/6 }
+	return color.RGBA{pale(hue.R), pale(hue.G), pale(hue.B), 255}
 }
 
 // stroke draws a long line in short pieces, since the rasteriser's time grows with the square of a path.

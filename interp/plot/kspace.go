@@ -107,7 +107,7 @@ func (v *view) panel(reach float64, dotted bool) *plot.Plot {
 	return p
 }
 
-// paintCells fills each run of marked cells in a row as one rectangle.
+// paintCells fills each run of marked cells in a row as one rectangle. Rows overlap, so that no seam shows.
 func (v *view) paintCells(c draw.Canvas) {
 	corner := func(column, row int) vg.Point {
 		return vg.Point{X: c.X(float64(column) / gridCells), Y: c.Y(float64(row) / gridCells)}
@@ -120,7 +120,7 @@ func (v *view) paintCells(c draw.Canvas) {
 				for i < gridCells && cells[i] {
 					i++
 				}
-				path = append(path, vg.Rectangle{Min: corner(first, row), Max: corner(i, row+1)}.Path()...)
+				path = append(path, vg.Rectangle{Min: corner(first, row), Max: corner(i, row+2)}.Path()...)
 			}
 		}
 		if path != nil {

@@ -56,7 +56,7 @@ func picture(w io.Writer, format Format, width, height vg.Length, paint func(dra
 	case SVG:
 		page = vgsvg.New(width, height)
 	case PDF:
-		page = vgpdf.New(width, height)
+		page = pdfPage{vgpdf.New(width, height)}
 	default:
 		return fmt.Errorf("a picture is png, svg or pdf, not %q", format)
 	}
