@@ -62,7 +62,7 @@ func picture(w io.Writer, format Format, width, height vg.Length, paint func(dra
 	}
 	canvas := draw.New(page)
 	canvas.SetColor(color.White)
-	canvas.Fill(canvas.Rectangle.Path())
+	canvas.Fill(canvas.Path())
 	paint(draw.Crop(canvas, margin, -margin, margin, -margin))
 	_, err := page.WriteTo(w)
 	return err

@@ -1,0 +1,48 @@
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+PLATFORMS = linux/amd64 linux/arm64 linux/arm darwin/amd64 darwin/arm64 windows/amd64
+BUILD = CGO_ENABLED=0 go build -trimpath -tags urfave_cli_no_docs -ldflags "-s -w -X main.version=$(VERSION)"
+FUZZTIME ?= 10m
+SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
+
+.PHONY: build test bench microbench fuzz pgo dist conformance
+
+build:
+	$(BUILD) -o bin/ ./cmd/pqrun
+
+test:
+	go test ./...
+
+# For example: make bench ARGS="-peer ../parsemr -growth -json results.json"
+bench: build
+	go run ./bench $(ARGS)
+
+microbench:
+	go test -run '^$$' -bench . ./internal/lex ./internal/kernel
+
+fuzz:
+	go test -run '^$$' -fuzz '^FuzzText$$' -fuzztime $(FUZZTIME) ./interp
+	go test -run '^$$' -fuzz '^FuzzBinary$$' -fuzztime $(FUZZTIME) ./interp
+	go test -run '^$$' -fuzz '^FuzzOldBinary$$' -fuzztime $(FUZZTIME) ./interp
+	go test -run '^$$' -fuzz '^FuzzReader$$' -fuzztime $(FUZZTIME) ./interp/stream
+	go test -run '^$$' -fuzz '^FuzzNumber$$' -fuzztime $(FUZZTIME) ./internal/lex
+
+# The compiler inlines by this profile. Make it anew after a change to the render's inner loops.
+pgo:
+	GOGC=800 go test -trimpath -run '^$$' -bench Render -benchtime 3s -cpuprofile cmd/pqrun/default.pgo -o bin/bench.test ./bench
+
+# linux/arm is ARMv7, as on the Red Pitaya.
+dist:
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		name=pqrun-$(VERSION)-$${platform%/*}-$${platform#*/}; \
+		GOOS=$${platform%/*} GOARCH=$${platform#*/} GOARM=7 $(BUILD) -o dist/$$name/ ./cmd/pqrun; \
+		cp -R README.md docs examples dist/$$name/; \
+		mkdir dist/$$name/testdata; \
+		cp testdata/*.seq dist/$$name/testdata/; \
+		tar -C dist -czf dist/$$name.tar.gz $$name; \
+		rm -r dist/$$name; \
+	done
+	cd dist && $(SHA256) *.tar.gz > SHA256SUMS
+
+conformance: build
+	go run ../shared/conformance/check.go -pqrun ./bin/pqrun

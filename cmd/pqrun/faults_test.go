@@ -1,0 +1,203 @@
+//go:build linux
+
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/pqrun/pqrun/interp/stream"
+)
+
+const oldOutput = "the old output"
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// A trial is pqrun in a folder of its own, which holds an old output called out.
+type trial struct {
+	*exec.Cmd
+	t      *testing.T
+	stderr bytes.Buffer
+}
+
+// newTrial runs a shell line in which $SEQ is a sequence, and $LONG the flags that make it endless.
+func newTrial(t *testing.T, line string) *trial {
+	t.Helper()
+	t.Parallel()
+	r := &trial{Cmd: exec.Command("sh", "-c", line), t: t}
+	r.Dir, r.Stderr = t.TempDir(), &r.stderr
+	r.Env = append(os.Environ(), "SEQ="+filepath.Join(root(t), "testdata", "gre.seq"), "LONG=--repeats 1000000", "TMPDIR="+r.Dir)
+	must(t, os.WriteFile(r.path("out"), []byte(oldOutput), 0o640))
+	return r
+}
+
+func (r *trial) path(name string) string { return filepath.Join(r.Dir, name) }
+
+func (r *trial) files() (names []string) {
+	entries, err := os.ReadDir(r.Dir)
+	must(r.t, err)
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names
+}
+
+// wantFailure holds exit code 1, the message, the old output, and that no other file is left.
+func (r *trial) wantFailure(err error, message string) {
+	r.t.Helper()
+	kept, _ := os.ReadFile(r.path("out"))
+	if fmt.Sprint(err) != "exit status 1" || !strings.Contains(r.stderr.String(), message) || message == "" && r.stderr.Len() > 0 ||
+		string(kept) != oldOutput || !slices.Equal(r.files(), []string{"out"}) {
+		r.t.Errorf("got %v, %q and the files %q with %.20q; want %q", err, &r.stderr, r.files(), kept, message)
+	}
+}
+
+// startFlowing starts the trial, and returns its output once a megabyte of that has come.
+func (r *trial) startFlowing() (rest io.ReadCloser, first []byte) {
+	rest, err := r.StdoutPipe()
+	must(r.t, err)
+	must(r.t, r.Start())
+	first = make([]byte, 1<<20)
+	_, err = io.ReadFull(rest, first)
+	must(r.t, err)
+	return rest, first
+}
+
+func readToEnd(in io.Reader) error {
+	r, err := stream.NewReader(in)
+	for err == nil {
+		_, err = r.Next()
+	}
+	return err
+}
+
+func TestOutputThatFails(t *testing.T) {
+	for line, message := range map[string]string{
+		`ulimit -f 16; pqrun render "$SEQ" --out out`:                                   "cannot write to out: file too large",
+		`ulimit -f 16; pqrun render "$SEQ" --out new.npz`:                               "cannot write to new.npz",
+		`ulimit -f 16; pqrun convert "$SEQ" --out out`:                                  "cannot write to out",
+		`ulimit -f 16; pqrun convert "$SEQ" --repeats 1000 --out out`:                   "set TMPDIR",
+		`pqrun render "$SEQ" --out /dev/full`:                                           "no space left on device",
+		`pqrun render "$SEQ" --rate 1MHz --channels gx --format raw --out - >/dev/full`: "no space left on device",
+		`pqrun info "$SEQ" >/dev/full`:                                                  "no space left on device",
+		`pqrun render "$SEQ" --out nowhere/out`:                                         "no such file or directory",
+		`pqrun render "$SEQ" --out out/out`:                                             "not a directory",
+		`pqrun render "$SEQ" --out .`:                                                   "it is a folder",
+	} {
+		t.Run("", func(t *testing.T) {
+			r := newTrial(t, line)
+			r.wantFailure(r.Run(), message)
+		})
+	}
+}
+
+func TestProtectedFileIsNotReplaced(t *testing.T) {
+	if os.Geteuid() == 0 {
+		t.Skip("nothing is protected from root")
+	}
+	r := newTrial(t, `chmod a-w out; pqrun render "$SEQ" --out out`)
+	r.wantFailure(r.Run(), "permission denied")
+}
+
+func TestLinksAndModesAreKept(t *testing.T) {
+	r := newTrial(t, `ln -s out link && pqrun render "$SEQ" --out link && test -L link && pqrun dump --summary out && stat -c %a out`)
+	if out, err := r.Output(); err != nil || !strings.HasSuffix(string(out), "frames\n640\n") {
+		t.Errorf("got %v, %q, %s", err, &r.stderr, out)
+	}
+}
+
+func TestFIFOIsWrittenToAndStays(t *testing.T) {
+	r := newTrial(t, `mkfifo fifo; pqrun render "$SEQ" --out fifo & pqrun dump --summary fifo && wait $! && test -p fifo && pqrun render "$SEQ" --out /dev/null && test -c /dev/null`)
+	if out, err := r.Output(); err != nil || !strings.Contains(string(out), "complete: 640 ms") {
+		t.Errorf("got %v, %q, %s", err, &r.stderr, out)
+	}
+}
+
+func TestReaderThatLeavesStopsTheRunQuietly(t *testing.T) {
+	r := newTrial(t, `exec pqrun render "$SEQ" $LONG --out -`)
+	rest, _ := r.startFlowing()
+	must(t, rest.Close())
+	r.wantFailure(r.Wait(), "")
+}
+
+func TestSignalEndsAPipeWithAnAbortFrame(t *testing.T) {
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
+		t.Run(signal.String(), func(t *testing.T) {
+			r := newTrial(t, `exec pqrun render "$SEQ" $LONG --out -`)
+			rest, first := r.startFlowing()
+			must(t, r.Process.Signal(signal))
+			if abort, ok := errors.AsType[*stream.AbortError](readToEnd(io.MultiReader(bytes.NewReader(first), rest))); !ok || abort.Reason != "interrupted" {
+				t.Errorf("got %v", abort)
+			}
+			r.wantFailure(r.Wait(), "interrupted")
+		})
+	}
+}
+
+func TestSignalEndsARunWhoseReaderStalls(t *testing.T) {
+	r := newTrial(t, `exec pqrun render "$SEQ" $LONG --out -`)
+	reader, writer, err := os.Pipe()
+	must(t, err)
+	r.Stdout = writer
+	must(t, r.Start())
+	for room := 1; room != 0; time.Sleep(10 * time.Millisecond) {
+		room, _ = unix.Poll([]unix.PollFd{{Fd: int32(writer.Fd()), Events: unix.POLLOUT}}, 0)
+	}
+	must(t, errors.Join(writer.Close(), r.Process.Signal(syscall.SIGTERM)))
+	r.wantFailure(r.Wait(), "interrupted")
+	if err := readToEnd(reader); !errors.Is(err, stream.ErrIncomplete) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestSignalLeavesNoFileBehind(t *testing.T) {
+	for signal, flags := range map[syscall.Signal]string{syscall.SIGINT: `"$SEQ" $LONG --format csv`, syscall.SIGTERM: "-"} {
+		t.Run(signal.String(), func(t *testing.T) {
+			r := newTrial(t, "exec pqrun render --out out "+flags)
+			_, err := r.StdinPipe() // which never ends
+			must(t, errors.Join(err, r.Start()))
+			for len(r.files()) == 1 {
+				time.Sleep(time.Millisecond)
+			}
+			must(t, r.Process.Signal(signal))
+			r.wantFailure(r.Wait(), "interrupted")
+		})
+	}
+}
+
+func TestTerminalGetsASummaryAndNoBinary(t *testing.T) {
+	r := newTrial(t, `pqrun render "$SEQ" --out new; pqrun render "$SEQ" --out -; echo "exit $?"`)
+	master, err := os.OpenFile("/dev/ptmx", os.O_RDWR|syscall.O_NOCTTY, 0)
+	if err != nil {
+		t.Skip("there is no terminal to be had:", err)
+	}
+	defer master.Close()
+	number, err := unix.IoctlGetUint32(int(master.Fd()), unix.TIOCGPTN)
+	must(t, errors.Join(err, unix.IoctlSetPointerInt(int(master.Fd()), unix.TIOCSPTLCK, 0)))
+	terminal, err := os.OpenFile(fmt.Sprint("/dev/pts/", number), os.O_RDWR|syscall.O_NOCTTY, 0)
+	must(t, err)
+	r.Stdout, r.Stderr = terminal, terminal
+	must(t, errors.Join(r.Start(), terminal.Close()))
+	shown, _ := io.ReadAll(master) // it ends with an error, once the last writer has gone
+	must(t, r.Wait())
+	if text := string(shown); !strings.HasPrefix(text, "320 blocks to 0.64 s") || !strings.Contains(text, "terminal: pipe it") || !strings.HasSuffix(text, "exit 2\r\n") {
+		t.Errorf("got %.300q", text)
+	}
+}

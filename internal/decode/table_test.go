@@ -1,0 +1,45 @@
+package decode
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+func TestTableBehavesAsAMap(t *testing.T) {
+	seqtest.Check(t, func(t *rapid.T) {
+		var table Table[int]
+		model, id := map[pulseq.ID]int{}, pulseq.ID(rapid.IntRange(0, 50).Draw(t, "first"))
+		for row := range rapid.IntRange(1, 60).Draw(t, "rows") {
+			if id++; rapid.IntRange(0, 3).Draw(t, "jump") == 0 {
+				id = pulseq.ID(rapid.OneOf(rapid.IntRange(1, 80), rapid.IntRange(1, math.MaxInt32-100)).Draw(t, "id"))
+			}
+			_, taken := model[id]
+			if slot := table.add(id); taken != (slot == nil) {
+				t.Fatalf("adding %d: taken is %v", id, taken)
+			} else if !taken {
+				*slot, model[id] = row, row
+			}
+		}
+		var ids []pulseq.ID
+		for id, row := range table.All() {
+			if ids = append(ids, id); *row != model[id] {
+				t.Fatalf("id %d has row %d, want %d", id, *row, model[id])
+			}
+		}
+		if want := slices.Sorted(maps.Keys(model)); !slices.Equal(ids, want) {
+			t.Fatalf("got ids %v, want %v", ids, want)
+		}
+		for id := pulseq.ID(-1); id < 150; id++ {
+			if _, has := model[id]; has != (table.Get(id) != nil) {
+				t.Fatalf("id %d: has is %v", id, has)
+			}
+		}
+	})
+}

@@ -1,0 +1,165 @@
+package interp_test
+
+import (
+	"bytes"
+	"fmt"
+	"maps"
+	"math"
+	"math/cmplx"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/stream"
+)
+
+var formats = []interp.Format{interp.Text15, interp.Text14, interp.Binary15}
+
+func TestRandomSequencesSurviveBuildingWritingAndReading(t *testing.T) {
+	for _, format := range formats {
+		seqtest.Check(t, func(t *rapid.T) {
+			blocks := drawBlocks(t, format != interp.Text14)
+			file := build(t, blocks, format)
+			same(t, play(t, file, interp.Options{Strict: true}).samples(), expected(blocks), 2e-6)
+			if convert(t, file, interp.Encoding{Format: format}, interp.Options{}) != file {
+				t.Fatalf("converting it again changes it")
+			}
+		})
+	}
+}
+
+func TestBlocksOfAFileBuildTheSameSequence(t *testing.T) {
+	seqtest.Check(t, func(t *rapid.T) {
+		blocks := drawBlocks(t, true)
+		var read []*pulseq.Block
+		for b, err := range open(t, build(t, blocks, interp.Text15)).Blocks(ctx, pulseq.Hertz, interp.Options{}) {
+			must(t, err)
+			read = append(read, b)
+		}
+		same(t, play(t, build(t, read, interp.Text15), interp.Options{}).samples(), expected(blocks), 2e-6)
+	})
+}
+
+func TestTrapezoidSamplesAddUpToItsArea(t *testing.T) {
+	seqtest.Check(t, func(t *rapid.T) {
+		rise, flat, fall, amplitude := ticks(t, 1, 300, 10), ticks(t, 0, 20000, 10), ticks(t, 1, 300, 10), 1e3*level(t)
+		var sum float64
+		for _, v := range play(t, v15(fmt.Sprintf("[BLOCKS];1 30000 0 0 1 0 0 0;[TRAP];1 %g %d %d %d 70", amplitude, rise, flat, fall)), interp.Options{}).samples() {
+			sum += 10 * real(v)
+		}
+		near(t, "the area over the amplitude", sum/amplitude, float64(flat)+float64(rise+fall)/2, 1e-6*float64(rise+flat+fall))
+	})
+}
+
+func TestRotationKeepsLength(t *testing.T) {
+	lengths := func(p played) map[place]complex128 {
+		squares := map[place]complex128{}
+		for at, v := range p.samples() {
+			if at.channel[0] == 'g' {
+				squares[place{"g", at.time}] += v * v
+			}
+		}
+		return squares
+	}
+	seqtest.Check(t, func(t *rapid.T) {
+		file := build(t, drawBlocks(t, true), interp.Text15)
+		turned := interp.Options{FOV: stream.FOV{Rotation: &pulseq.Rotation{W: level(t), X: level(t), Y: level(t), Z: level(t)}}}
+		same(t, lengths(play(t, file, turned)), lengths(play(t, file, interp.Options{})), 1e-6)
+	})
+}
+
+func TestStreamReadsBackAsTheFrames(t *testing.T) {
+	seqtest.Check(t, func(t *rapid.T) {
+		file, opts := build(t, drawBlocks(t, true), interp.Text15), interp.Options{Repeats: 2, RepeatLabel: "MINE", NoModulate: rapid.Bool().Draw(t, "bare")}
+		r, err := stream.NewReader(bytes.NewReader(render(t, file, opts)))
+		must(t, err)
+		var frames []stream.Frame
+		for f, err := range r.Frames() {
+			must(t, err)
+			frames = append(frames, keep(f))
+		}
+		if fmt.Sprint(frames) != fmt.Sprint(play(t, file, opts).frames) {
+			t.Fatalf("the frames differ")
+		}
+	})
+}
+
+func TestWindowHasExactlyTheSamplesOfTheRun(t *testing.T) {
+	seqtest.Check(t, func(t *rapid.T) {
+		file := build(t, drawBlocks(t, true), interp.Text15)
+		opts := interp.Options{Repeats: 3, FOV: stream.FOV{Shift: [3]float64{0, rapid.SampledFrom([]float64{0, 0.1}).Draw(t, "shift")}}}
+		whole := play(t, file, opts)
+		from := ticks(t, 0, int(whole.duration()/(us/2))-1, us/2)
+		opts.Window = stream.Window{From: from, To: from + ticks(t, 1, 2000, us/2)}
+		want := whole.samples()
+		maps.DeleteFunc(want, func(at place, _ complex128) bool { return at.time < from || at.time >= opts.Window.To })
+		if got := play(t, file, opts).samples(); !maps.Equal(got, want) {
+			t.Fatalf("got %d samples, want %d, or their values differ", len(got), len(want))
+		}
+	})
+}
+
+// signal returns what the receiver gets from one spin at a place, through the Bloch
+// equations without relaxation. It knows the gradients only from the blocks.
+func signal(blocks []*pulseq.Block, p played, spin [3]float64) (received []complex128) {
+	const step = us / 50
+	samples := p.samples()
+	transverse, longitudinal, now := complex(0, 0), 1.0, pulseq.Time(0)
+	for _, b := range blocks {
+		for t := pulseq.Time(0); t < b.Duration; t, now = t+step, now+step {
+			if phasor, ok := samples[place{"adc", now}]; ok {
+				received = append(received, transverse/phasor)
+			}
+			// A sample of RF acts at its centre.
+			if b1 := samples[place{"rf0", now}]; b1 != 0 {
+				size, phase := cmplx.Polar(b1)
+				sin, cos := math.Sincos(2 * math.Pi * size * 1e-6)
+				m := transverse * cmplx.Rect(1, -phase)
+				transverse, longitudinal = complex(real(m), imag(m)*cos-longitudinal*sin)*cmplx.Rect(1, phase), imag(m)*sin+longitudinal*cos
+			}
+			g := gradientAt(b, float64(t+step/2))
+			transverse *= turn((g[0]*spin[0] + g[1]*spin[1] + g[2]*spin[2]) * step.Seconds())
+		}
+	}
+	return received
+}
+
+func TestShiftedSpinLooksLikeOneAtTheCentre(t *testing.T) {
+	spiral := func(phase float64) *pulseq.Waveform {
+		w := &pulseq.Waveform{Rise: 5 * us, Duration: 290 * us, Fall: 5 * us}
+		for i := range 30 {
+			w.Samples = append(w.Samples, 3e4*float64(i)*math.Cos(0.4*float64(i)+phase))
+		}
+		return w
+	}
+	slice := &pulseq.Waveform{Samples: []float64{4e5}, Rise: 30 * us, Duration: 40 * us, Fall: 30 * us}
+	pulse := &pulseq.Pulse{Samples: []complex128{2500}, Delay: 10 * us, Duration: 80 * us, Offsets: pulseq.Offsets{Frequency: 900, Phase: 1}}
+	readout := &pulseq.Block{Duration: 300 * us, Gradients: [3]*pulseq.Waveform{spiral(0), spiral(math.Pi / 2)}, Rotation: &pulseq.Rotation{W: 3, X: 1, Y: -1, Z: 2},
+		ADC: &pulseq.Readout{Samples: 60, Delay: 12 * us, Duration: 59 * 4 * us, Offsets: pulseq.Offsets{Frequency: 500}}}
+	excite := &pulseq.Block{Duration: 100 * us, RF: pulse, Gradients: [3]*pulseq.Waveform{2: slice}}
+	blocks := []*pulseq.Block{excite, readout, excite, readout}
+	file, d := build(t, blocks, interp.Text15), [3]float64{0.03, -0.05, 0.04}
+
+	plain := play(t, file, interp.Options{})
+	want := signal(blocks, plain, [3]float64{})
+	got, unshifted := signal(blocks, play(t, file, interp.Options{FOV: stream.FOV{Shift: d}}), d), signal(blocks, plain, d)
+	var worst, without float64
+	for i := range want {
+		worst, without = max(worst, cmplx.Abs(got[i]-want[i])), max(without, cmplx.Abs(unshifted[i]-want[i]))
+	}
+	if len(want) != 120 || cmplx.Abs(want[0]) < 0.5 || worst > 1e-5 || without < 0.5 {
+		t.Errorf("%d samples of size %v are off by %v, and without the shift by %v", len(want), cmplx.Abs(want[0]), worst, without)
+	}
+}
+
+func TestPositioningAndItsSwitches(t *testing.T) {
+	// Each block has 100 Hz/m on x for 10 µs in all, and a sample in the middle of that. It sets one more switch than the one before.
+	text := v15("[BLOCKS];1 2 0 1 0 0 1 0;2 2 0 1 0 0 1 1;3 2 0 1 0 0 1 2;4 2 0 1 0 0 1 3;[TRAP];1 100 10 0 10 0;[ADC];1 1 20000 0 0 0 0 0 0;" +
+		"[EXTENSIONS];1 1 1 0;2 1 2 0;3 1 3 0;extension LABELSET 1;1 1 NOSCL;2 1 NOROT;3 1 NOPOS")
+	fov := stream.FOV{Scale: &[3]float64{2, 1, 1}, Shift: [3]float64{10}, Rotation: &pulseq.Rotation{W: 1, Z: 1}}
+	same(t, play(t, text, interp.Options{FOV: fov}).samples(), join(series("gy", 5*us, 10*us, 100, 100, 50, 50), series("gx", 45*us, 10*us, 50, 50, 50, 50),
+		series("adc", 10*us, 20*us, turn(0.01), turn(0.025), turn(0.035), 1)), 1e-6)
+}
