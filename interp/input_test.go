@@ -135,6 +135,7 @@ func TestRefusals(t *testing.T) {
 		{text: features, opts: set("TR", ms), kind: "soft-delay", want: "TE (0)"},
 
 		{text: v15(onX + "[GRADIENTS];1 1 0 0 1 0 0;[SHAPES];shape_id 1;num_samples 134217729;0;0;134217727"), kind: "limit", want: "134217728"},
+		{text: v15("[BLOCKS];1 1 0 1 2 0 0 0;[GRADIENTS];1 1 0 0 1 0 0;2 1 0 0 2 0 0;[SHAPES];shape_id 1;num_samples 1e8;0;shape_id 2;num_samples 1e8;0"), kind: "limit", want: "200000000"},
 		{text: v15("[BLOCKS];1 1e15 0 0 0 0 0 0"), kind: "limit", want: "duration"},
 		{text: features, opts: interp.Options{Repeats: 1<<31 - 1, SoftDelays: set("TE", pulseq.Second).SoftDelays}, kind: "limit", want: "repeats"},
 		{text: v15(block + "0;[ADC];1 2000000000 100 0 0 0 0 0 0"), kind: "limit", want: "readout"},

@@ -109,9 +109,9 @@ func TestSteadyStateAllocatesNothing(t *testing.T) {
 					must(t, err)
 				})
 			}
-			// A batch's blocks get their slices as they first need them, which a longer run does not add to.
-			few, blocks := 2+300000/len(text), strings.Count(text, " 0 0\n")
-			if short, long := allocations(few), allocations(2*few); long-short > float64(few*blocks)/200 {
+			const noise = 32 // of the standard library's pools; the longer run has hundreds of blocks more
+			few := 2 + 300000/len(text)
+			if short, long := allocations(few), allocations(2*few); long > short+noise {
 				t.Errorf("%s as %s: %v allocations, and %v for twice the run", name, way, short, long)
 			}
 		}

@@ -112,6 +112,7 @@ func TestWhatTheTargetCannotHoldIsRefused(t *testing.T) {
 		{testdata(t, "features.seq"), interp.Text14, "unwritable", "block 5: Pulseq 1.4 has no place for an RF shim: write version 1.5"},
 		{v15("[BLOCKS];1 1 0 0 0 0 1 0;[ADC];1 1 100 0 0 0 0 0 1" + shapes("1")), interp.Text14, "unwritable", "phase shape"},
 		{v15("[BLOCKS];1 1 0 0 0 0 1 0;[ADC];1 1 100 0 1 0 0 0 0"), interp.Text14, "no-field", "--b0"},
+		{v15("[BLOCKS];1 1 0 1 1 0 0 1;[TRAP];1 1e12 0 10 0 0;[EXTENSIONS];1 1 1 0;extension ROTATIONS 1;1 2 0 0 1"), interp.Text14, "unwritable", "1e12"},
 		{v15(block + "extension LABELSET 1;1 1 MINE"), interp.Binary15, "unwritable", "MINE: write text"},
 		{v15(block + "extension MINE 1;1 1"), interp.Binary15, "unwritable", "MINE: write text"},
 		{strings.Replace(named, "a_b", "a\nb", 1), interp.Text15, "unwritable", `"Name"`},

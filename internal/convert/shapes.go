@@ -71,13 +71,22 @@ func (c *converter) adapt(values []float64, r role) []float64 {
 
 func (c *converter) addShape(values []float64, r role) shape {
 	id, read := c.out.AddShape(values)
-	if raster := map[role]pulseq.Time{pulseTimes: c.seq.Rasters.RF, gradientTimes: c.seq.Rasters.Gradient}[r]; raster != 0 &&
-		!slices.EqualFunc(values, read, func(a, b float64) bool { return decode.PointTime(a, raster) == decode.PointTime(b, raster) }) {
-		before, after := decode.TimePulse(values, raster), decode.TimePulse(read, raster)
-		if r == pulseTimes && (before.Held != after.Held || before.Channels != after.Channels) {
+	raster := map[role]pulseq.Time{pulseTimes: c.seq.Rasters.RF, gradientTimes: c.seq.Rasters.Gradient}[r]
+	written, i, moved := shape{id: id}, 0, false
+	for written.last = range read {
+		if i == 0 {
+			written.first = written.last
+		}
+		moved = moved || raster != 0 && decode.PointTime(values[i], raster) != decode.PointTime(written.last, raster)
+		i++
+	}
+	if moved && r == pulseTimes {
+		if before, after := decode.TimePulse(values, raster), decode.TimePulse(slices.Collect(read), raster); before.Held != after.Held || before.Channels != after.Channels {
 			c.refuse("the pulse's time shape needs more digits than a binary file has: write text")
 		}
+	}
+	if moved {
 		c.lose("a time shape needs more digits than the file has for it, and its points move by up to 1e-7 of their time")
 	}
-	return shape{id, read[0], read[len(read)-1]}
+	return written
 }

@@ -22,7 +22,7 @@ type Block struct {
 	Extensions
 
 	InPPM        bool // an offset depends on the field
-	ShapeSamples int  // of all its shapes together
+	ShapeSamples int  // a measure of the work that its shapes are; 0 without any
 	offset       int64
 }
 

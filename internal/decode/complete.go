@@ -35,7 +35,6 @@ func (s *Sequence) RowOf(e *RF) pulseq.RF {
 // shapesOf looks up and studies the shapes of an event, which must be of one
 // length. It returns nil for an id that names no shape.
 func (c *completer) shapesOf(e *derived, ids [3]pulseq.ID) (shapes [3]*Shape, fault *pulseq.Error) {
-	total := 0
 	for i, id := range ids {
 		if id <= 0 {
 			continue
@@ -49,12 +48,7 @@ func (c *completer) shapesOf(e *derived, ids [3]pulseq.ID) (shapes [3]*Shape, fa
 		case i > 0 && shapes[0] != nil && shape.Len != shapes[0].Len:
 			return shapes, unplaced(e.offset, diag.Shape, "the event's shapes differ in length: shape %d has %d samples, and shape %d has %d", ids[0], shapes[0].Len, id, shape.Len)
 		}
-		if shapes[i] = shape; shape != shapes[0] || i == 0 {
-			total += int(shape.Len)
-		}
-	}
-	if e.shapeSamples = total; total > MaxShapeSamples {
-		return shapes, unplaced(e.offset, diag.Limit, "the event's shapes have %d samples, past the limit of %d for a block", total, MaxShapeSamples)
+		shapes[i], e.shapeSamples = shape, max(e.shapeSamples, int(shape.Len))
 	}
 	for _, shape := range shapes {
 		if shape != nil && fault == nil {

@@ -43,7 +43,9 @@ func (c *Cursor) Next(b *Block) bool {
 		c.stop(ok, err)
 		return false
 	}
-	c.index++
+	if c.index++; c.seq.shapeTotal > MaxShapeSamples && !c.shapesFit(b) {
+		return false
+	}
 	b.Lead, b.Busy, b.ShapeSamples = 0, 0, 0
 	delay := pulseq.Time(0)
 	if !c.seq.storesDurations() {
@@ -67,9 +69,6 @@ func (c *Cursor) Next(b *Block) bool {
 	b.Row.Duration = b.Duration
 	if c.seq.Gradients.Len() > 0 {
 		c.carryEdges(b)
-	}
-	if b.ShapeSamples > MaxShapeSamples {
-		c.recountShapes(b)
 	}
 	if earned&^c.told != 0 {
 		c.reportNotes(b, earned&^c.told)
@@ -211,14 +210,21 @@ func (c *Cursor) carryEdges(b *Block) {
 	}
 }
 
-// recountShapes counts a shape once, however many events of the block use it.
-func (c *Cursor) recountShapes(b *Block) {
-	var room [blockShapes]pulseq.ID
-	b.ShapeSamples = 0
-	for _, id := range b.shapeIDs(&room) {
-		b.ShapeSamples += int(c.seq.Shapes.Get(id).Len)
+// shapesFit holds the shapes of a row against the limit, before any of them is expanded.
+func (c *Cursor) shapesFit(b *Block) bool {
+	s := c.seq
+	events := Block{RF: s.RF.Get(b.Row.RF), ADC: s.ADC.Get(b.Row.ADC)}
+	for axis, id := range b.Row.Gradients {
+		events.Gradients[axis].Shaped = s.Gradients.Get(id)
 	}
-	if b.ShapeSamples > MaxShapeSamples {
-		c.log.Stop(c.seq.BlockErrorf(b, diag.Limit, "the block's shapes have %d samples, past the limit of %d", b.ShapeSamples, MaxShapeSamples))
+	total := 0
+	for _, id := range events.shapeIDs(new([blockShapes]pulseq.ID)) {
+		if shape := s.Shapes.Get(id); shape != nil {
+			total += int(shape.Len)
+		}
 	}
+	if total > MaxShapeSamples {
+		c.log.Stop(s.BlockErrorf(b, diag.Limit, "the block's shapes have %d samples, past the limit of %d", total, MaxShapeSamples))
+	}
+	return total <= MaxShapeSamples
 }

@@ -45,12 +45,13 @@ type Sequence struct {
 	Types      map[int32]format.Section // the known extensions, by the file's numbers for them
 	Unknown    []pulseq.UnknownExtension
 
-	src      *source.Source
-	blocks   []span
-	delays   Table[pulseq.Time]
-	timings  []Timing // from 1
-	lowTypes [16]format.Section
-	verifier *verifier // nil if there is no signature to check
+	src        *source.Source
+	blocks     []span
+	delays     Table[pulseq.Time]
+	timings    []Timing // from 1
+	shapeTotal int64    // samples
+	lowTypes   [16]format.Section
+	verifier   *verifier // nil if there is no signature to check
 
 	completing sync.Mutex // held while an event's derived fields are worked out
 	expanding  sync.Mutex // held while a large shape is looked up or expanded

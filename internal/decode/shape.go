@@ -26,7 +26,7 @@ func (l *loader) setShapeLen(shape *Shape, offset int64, n float64) error {
 	if n > MaxShapeSamples {
 		return l.errorAt(offset, diag.Limit, "shape %d has %.0f samples, past the limit of %d", shape.ID, n, MaxShapeSamples)
 	}
-	shape.Len = int32(n)
+	shape.Len, l.shapeTotal = int32(n), l.shapeTotal+int64(n)
 	return nil
 }
 

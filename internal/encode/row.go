@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/format"
 	"github.com/pqrun/pqrun/internal/printable"
@@ -18,6 +19,9 @@ var le = binary.LittleEndian
 func (w *Writer) encodeRow(table format.Section) {
 	w.row = w.row[:0]
 	for _, field := range w.sections[table].layout.Fields[1:] {
+		if v := w.Record.Real[field]; !(math.Abs(v) <= decode.MaxValue) {
+			w.refuse("the %s of an event would be %g, past the limit of ±1e12", format.Columns[field].Name, v)
+		}
 		if w.target.Binary {
 			w.row = w.appendBinary(w.row, field)
 		} else {

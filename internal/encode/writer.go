@@ -29,16 +29,16 @@ type Writer struct {
 	// Fractional says that a time in text is no whole number of its unit.
 	Fractional bool
 
-	target   Target
-	rasters  pulseq.Rasters
-	sections [format.Rotations + 1]section
-	types    []extension
-	known    map[fingerprint]pulseq.ID
-	seeds    [2]maphash.Seed
-	row      []byte
-	line     []byte
-	shapes   shapeCoder
-	err      error
+	target      Target
+	rasters     pulseq.Rasters
+	sections    [format.Rotations + 1]section
+	types       map[string]int32
+	highestType int32
+	known       map[fingerprint]pulseq.ID
+	seeds       [2]maphash.Seed
+	row         []byte
+	line        []byte
+	err         error
 }
 
 type section struct {
@@ -47,17 +47,13 @@ type section struct {
 	layout *format.Layout
 }
 
-type extension struct {
-	name   string
-	number int32
-}
-
 // A fingerprint stands for a row. With 128 bits, two rows share none.
 type fingerprint [2]uint64
 
 // NewWriter returns an empty file.
 func NewWriter(target Target, rasters pulseq.Rasters) *Writer {
-	w := &Writer{target: target, rasters: rasters, known: map[fingerprint]pulseq.ID{}, seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}}
+	w := &Writer{target: target, rasters: rasters, types: map[string]int32{}, known: map[fingerprint]pulseq.ID{},
+		seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}}
 	for table := range w.sections {
 		if table := format.Section(table); table.IsTable() {
 			w.sections[table].layout = format.LayoutOf(table, target.Minor)
@@ -98,7 +94,11 @@ func (w *Writer) Has(table format.Section) bool { return w.sections[table].rows 
 // Add adds Record to a table unless that has it, and returns its id.
 func (w *Writer) Add(table format.Section) pulseq.ID {
 	w.encodeRow(table)
-	return w.merge(table)
+	id, isNew := w.idOf(table, fingerprint{maphash.Bytes(w.seeds[0], w.row), maphash.Bytes(w.seeds[1], w.row)})
+	if isNew {
+		w.store(table, id)
+	}
+	return id
 }
 
 // Put adds Record to a table under an id. A writer takes either Add or Put.
@@ -107,20 +107,19 @@ func (w *Writer) Put(table format.Section, id pulseq.ID) {
 	w.store(table, id)
 }
 
-// merge stores w.row if it is new.
-func (w *Writer) merge(table format.Section) pulseq.ID {
-	key := fingerprint{maphash.Bytes(w.seeds[0], w.row) + uint64(table), maphash.Bytes(w.seeds[1], w.row)}
-	id, known := w.known[key]
-	if !known {
-		if id = pulseq.ID(w.sections[table].rows + 1); table == format.Gradients || table == format.Trapezoids {
-			id = pulseq.ID(w.sections[format.Gradients].rows + w.sections[format.Trapezoids].rows + 1)
-		}
-		w.known[key] = id
-		w.store(table, id)
+func (w *Writer) idOf(table format.Section, key fingerprint) (id pulseq.ID, isNew bool) {
+	key[0] += uint64(table)
+	if id = w.known[key]; id != 0 {
+		return id, false
 	}
-	return id
+	if id = pulseq.ID(w.sections[table].rows + 1); table == format.Gradients || table == format.Trapezoids {
+		id = pulseq.ID(w.sections[format.Gradients].rows + w.sections[format.Trapezoids].rows + 1)
+	}
+	w.known[key] = id
+	return id, true
 }
 
+// store adds w.row under an id.
 func (w *Writer) store(table format.Section, id pulseq.ID) {
 	switch w.line = w.line[:0]; {
 	case w.target.Binary:
@@ -163,20 +162,15 @@ func (w *Writer) Block(row *pulseq.BlockRow) {
 }
 
 // Type returns the number by which links refer to an extension, and gives it one the first time.
-func (w *Writer) Type(name string) int32 {
-	highest := int32(0)
-	for _, e := range w.types {
-		if e.name == name {
-			return e.number
-		}
-		highest = max(highest, e.number)
-	}
-	w.Bind(name, highest+1)
-	return highest + 1
-}
+func (w *Writer) Type(name string) int32 { return w.Bind(name, w.highestType+1) }
 
-// Bind gives an extension its number.
-func (w *Writer) Bind(name string, number int32) { w.types = append(w.types, extension{name, number}) }
+// Bind gives an extension a number unless it has one, and returns its number.
+func (w *Writer) Bind(name string, number int32) int32 {
+	if _, bound := w.types[name]; !bound {
+		w.types[name], w.highestType = number, max(w.highestType, number)
+	}
+	return w.types[name]
+}
 
 // Link adds an entry for a row of an extension in front of a list, and returns the new list.
 func (w *Writer) Link(name string, ref, next pulseq.ID) pulseq.ID {

@@ -54,14 +54,29 @@ type Team struct {
 type lane struct {
 	*raster.Renderer
 	blocks []timeline.Block
+	lists  []lists
 	batch  int64
+}
+
+// lists is room for what most blocks have of extensions, so that they allocate nothing.
+type lists struct {
+	sets, incs, changes [4]decode.LabelChange
+	triggers            [1]pulseq.Trigger
+}
+
+// addBlock touches memory only when a batch needs it, which a short run notices.
+func (l *lane) addBlock() {
+	room := &l.lists[len(l.blocks)]
+	b := timeline.Block{Changes: room.changes[:0]}
+	b.Sets, b.Incs, b.Triggers = room.sets[:0], room.incs[:0], room.triggers[:0]
+	l.blocks = append(l.blocks, b)
 }
 
 // New returns a team of one or two lanes, with all the memory that it needs.
 func New(seq *decode.Sequence, opts raster.Options, count int) *Team {
 	t := &Team{turns: newTurnstile()}
 	for range count {
-		l := &lane{Renderer: raster.New(seq, opts, batchBytes), blocks: make([]timeline.Block, batchBlocks)}
+		l := &lane{Renderer: raster.New(seq, opts, batchBytes), blocks: make([]timeline.Block, 0, batchBlocks), lists: make([]lists, batchBlocks)}
 		l.Flush = func() error { return t.flush(l) }
 		t.lanes = append(t.lanes, l)
 	}
@@ -135,8 +150,14 @@ func (t *Team) take(l *lane) []timeline.Block {
 		}
 	}
 	defer t.taking.Unlock()
-	n, run, failed := 0, t.run, t.failed.Load()
-	for size := int64(0); size < batchBytes && n < len(l.blocks) && !failed && run.Next(&l.blocks[n]); n++ {
+	n, run := 0, t.run
+	for size, failed := int64(0), t.failed.Load(); size < batchBytes && n < batchBlocks && !failed; n++ {
+		if n == len(l.blocks) {
+			l.addBlock()
+		}
+		if !run.Next(&l.blocks[n]) {
+			break
+		}
 		size += l.Estimate(&l.blocks[n])
 	}
 	if l.batch = t.batches; n > 0 {

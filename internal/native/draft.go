@@ -44,8 +44,7 @@ func Draft(f *pulseq.File) (*encode.Writer, error) {
 		if table := format.ExtensionNamed(name); table != 0 {
 			name = table.Name()
 		}
-		w.Bind(name, number)
-		numbers[number] = w.Type(name)
+		numbers[number] = w.Bind(name, number)
 	}
 	r := &w.Record
 	putRows(w, format.RF, f.RF, func(e pulseq.RF) {

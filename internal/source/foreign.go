@@ -42,7 +42,7 @@ func foreign(head []byte) error {
 	case len(head) > 262 && string(head[257:262]) == "ustar":
 		return errors.New("this is not a Pulseq file but a tar archive: unpack it first")
 	case bytes.IndexByte(head, 0) >= 0 && !bytes.HasPrefix(head, []byte("\x01pulseq\x02")):
-		return errors.New("this is not a Pulseq file: it is neither text nor in Pulseq's binary format")
+		return errors.New("this is not a Pulseq file: it holds zero bytes, which text does not, and is not in Pulseq's binary format")
 	}
 	return nil
 }

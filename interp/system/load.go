@@ -66,6 +66,8 @@ func explain(err *toml.DecodeError, line string) string {
 	switch {
 	case strings.ContainsAny(line, "“”„‘’"):
 		return cause + `; TOML needs straight quotes (")`
+	case strings.ContainsAny(line, "\u00a0\u202f"):
+		return cause + "; TOML needs plain spaces outside quotes"
 	case strings.Contains(cause, "cannot decode") || strings.Contains(cause, "cannot store"):
 		return "the value is of the wrong type for its key"
 	}

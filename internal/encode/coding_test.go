@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/seqtest"
 )
 
@@ -25,7 +26,7 @@ func TestShapesAreCodedOnlyWhereThatIsShorterAndTrue(t *testing.T) {
 		if c.want == nil {
 			c.want = c.values
 		}
-		if got, _ := new(shapeCoder).code(c.values, false); !slices.Equal(got, c.want) {
+		if got := slices.Collect(chooseCoding(c.values, false).stored); !slices.Equal(got, c.want) {
 			t.Errorf("%s: stored as %d values, starting %v", name, len(got), got[:3])
 		}
 	}
@@ -41,11 +42,15 @@ func TestCodingIsCloseAndAFixedPoint(t *testing.T) {
 			}
 		}
 		narrow := rapid.Bool().Draw(t, "narrow")
-		stored, read := new(shapeCoder).code(values, narrow)
+		c := chooseCoding(values, narrow)
+		stored, read := slices.Collect(c.stored), slices.Collect(c.read)
+		if decoded := make([]float64, len(values)); len(stored) != c.length || c.coded && (decode.Decompress(decoded, stored) != float64(len(values)) || !slices.Equal(decoded, read)) {
+			t.Fatalf("%v decodes as %v", stored, decoded)
+		}
 		if !slices.EqualFunc(values, read, func(a, b float64) bool { return math.Abs(a-b) <= 1e-7 }) {
 			t.Fatalf("reads back as %v", read)
 		}
-		if again, _ := new(shapeCoder).code(read, narrow); !slices.Equal(again, stored) {
+		if again := slices.Collect(chooseCoding(read, narrow).stored); !slices.Equal(again, stored) {
 			t.Fatalf("stored as %v, and then as %v", stored, again)
 		}
 	})
