@@ -36,7 +36,7 @@ type Options struct {
 	Strict      bool // warnings are errors
 	NoPreflight bool // start at once, without checking the whole run first
 
-	// OnWarning is told the first warning of each kind.
+	// OnWarning is told the first warning of each kind, possibly on another goroutine.
 	OnWarning func(*Error)
 	// OnProgress is told the clock of the run now and then, and its duration, or
 	// 0 while that is not known. Calls do not overlap, and must be quick.

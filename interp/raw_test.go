@@ -116,6 +116,12 @@ func TestGatesDelaysAndWords(t *testing.T) {
 	}
 }
 
+func TestGateThatNeverOpensDoesNotReadAhead(t *testing.T) {
+	endless := interp.Options{Repeats: 1 << 20, Window: stream.Window{To: ms}, NoPreflight: true}
+	text := v15("[BLOCKS];" + strings.Repeat("1 1 0 0 0 0 0 0;", 20000) + "1 1 0 0 0 0 7 0")
+	near(t, "the length", float64(len(renderRaw[float32](t, text, system.Raw{Rate: 1e6, Outputs: outputs("trigger")}, endless)[0])), 1000, 0)
+}
+
 func TestRawTransmitChannels(t *testing.T) {
 	got := renderRaw[float32](t, testdata(t, "features.seq"), system.Raw{Rate: 1e6, Outputs: outputs("rf1.im rf2.im")}, interp.Options{})
 	for channel, want := range []float64{1000, -500} {

@@ -41,15 +41,16 @@ func (g *gate) each(first int64, visit func(from, to int)) {
 		if from, to := max(g.open.first, first), min(g.open.end, first+chunk); from < to {
 			visit(int(from-first), int(to-first))
 		}
-		if g.open.end > first+chunk || !g.next() {
+		if g.open.end > first+chunk || !g.next(first+chunk) {
 			return
 		}
 	}
 }
 
-func (g *gate) next() bool {
+// next moves to the next interval, unless none can start before a cell.
+func (g *gate) next(before int64) bool {
 	for g.taken == len(g.intervals) {
-		if !g.run.Next(&g.block) {
+		if g.cell(g.block.Duration-g.card.RFGateLead) >= before || !g.run.Next(&g.block) {
 			return false
 		}
 		g.intervals, g.taken = g.card.appendIntervals(g.intervals[:0], &g.block, g.source), 0

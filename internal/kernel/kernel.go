@@ -43,6 +43,19 @@ func Multiply(dst, x, y []complex64) {
 	multiplyGo(dst, x, y)
 }
 
+// Stretch is the number of samples that share a coarse phasor in Oscillate.
+const Stretch = 32
+
+// Oscillate is dst[i] = x[i] × (fine[i % Stretch] × coarse[i / Stretch]).
+func Oscillate(dst, x []complex64, fine *[Stretch]complex64, coarse []complex64) {
+	x, coarse = x[:len(dst)], coarse[:(len(dst)+Stretch-1)/Stretch]
+	n := vectors(len(dst)) / Stretch
+	if n > 0 {
+		oscillateAVX2(&dst[0], &x[0], fine, &coarse[0], n)
+	}
+	oscillateGo(dst[n*Stretch:], x[n*Stretch:], fine, coarse[n:])
+}
+
 // vectors returns how many of n samples the kernels that work in whole vectors take.
 func vectors(n int) int {
 	if useAVX2 {

@@ -33,3 +33,6 @@ func quantizeAVX2(dst *int16, x *float32, n int, gain float32)
 
 //go:noescape
 func phaseRampAVX2(dst *float32, n int, first, step Angle, unit float32)
+
+//go:noescape
+func oscillateAVX2(dst, x *complex64, fine *[Stretch]complex64, coarse *complex64, stretches int)

@@ -99,6 +99,44 @@ TEXT ·multiplyAVX2(SB), NOSPLIT, $0-32
 	SHLQ $3, CX
 	EACH(MULTIPLY, $24)
 
+// OSCILLATE turns four fine phasors by the coarse one in Y4 and Y5, and multiplies by them.
+#define OSCILLATE \
+	VMOVUPS   (R8)(AX*1), Y2    \
+	VSHUFPS   $0xb1, Y2, Y2, Y3 \
+	VMULPS    Y4, Y2, Y2        \
+	VMULPS    Y5, Y3, Y3        \
+	VADDSUBPS Y3, Y2, Y2        \
+	VMOVSLDUP Y2, Y0            \
+	VMOVSHDUP Y2, Y1            \
+	TURN                        \
+	ADDQ      $32, AX
+
+// func oscillateAVX2(dst, x *complex64, fine *[Stretch]complex64, coarse *complex64, stretches int)
+TEXT ·oscillateAVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ fine+16(FP), R8
+	MOVQ coarse+24(FP), R9
+	MOVQ stretches+32(FP), CX
+
+stretch:
+	VBROADCASTSS (R9), Y4
+	VBROADCASTSS 4(R9), Y5
+	XORQ         AX, AX
+
+loop:
+	OSCILLATE
+	OSCILLATE
+	CMPQ AX, $256
+	JLT  loop
+	ADDQ AX, SI
+	ADDQ AX, DI
+	ADDQ $8, R9
+	DECQ CX
+	JGT  stretch
+	VZEROUPPER
+	RET
+
 DATA counts<>+0(SB)/8, $0.0
 DATA counts<>+8(SB)/8, $1.0
 DATA counts<>+16(SB)/8, $2.0

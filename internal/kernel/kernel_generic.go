@@ -13,3 +13,5 @@ func rampAVX2(_ *float32, _ int, _, _ float64)               {}
 func narrowAVX2(_ *float32, _ *float64, _ int)               {}
 func quantizeAVX2(_ *int16, _ *float32, _ int, _ float32)    {}
 func phaseRampAVX2(_ *float32, _ int, _, _ Angle, _ float32) {}
+
+func oscillateAVX2(_, _ *complex64, _ *[Stretch]complex64, _ *complex64, _ int) {}

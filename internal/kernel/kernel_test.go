@@ -85,6 +85,14 @@ func TestMultiply(t *testing.T) {
 		})
 }
 
+func TestOscillate(t *testing.T) {
+	fine := (*[Stretch]complex64)(v[100:])
+	everywhere(t, func(d []complex64, k int) { Oscillate(d, u[k:], fine, v) }, func(d []complex64, k int) { oscillateGo(d, u[k:], fine, v) },
+		func(got complex64, k, i int) bool {
+			return cmplx.Abs(complex128(got)-complex128(u[k+i])*complex128(fine[i%Stretch])*complex128(v[i/Stretch])) > 3e-7
+		})
+}
+
 func TestRamp(t *testing.T) {
 	everywhere(t, func(d []float32, k int) { Ramp(d, wide[k], 0.01) }, func(d []float32, k int) { rampGo(d, 0, wide[k], 0.01) },
 		func(got float32, k, i int) bool { return off(got, wide[k]+float64(i)/100, 3e-7) })
@@ -127,6 +135,7 @@ func BenchmarkKernels(b *testing.B) {
 		{"Mix", 4, func() { Mix(reals, x, y, z, &weights) }},
 		{"Turn", 8, func() { Turn(pairs, u, 1i) }},
 		{"Multiply", 8, func() { Multiply(pairs, u, v) }},
+		{"Oscillate", 8, func() { Oscillate(pairs, u, (*[Stretch]complex64)(v), v) }},
 		{"Ramp", 4, func() { Ramp(reals, 0, 1) }},
 		{"Narrow", 4, func() { Narrow(reals, wide) }},
 		{"Quantize", 2, func() { Quantize(words, x, 100) }},

@@ -60,3 +60,12 @@ func phaseRampGo(dst []float32, angle, step Angle) {
 		angle += step
 	}
 }
+
+func oscillateGo(dst, x []complex64, fine *[Stretch]complex64, coarse []complex64) {
+	var turned [Stretch]complex64
+	for i := 0; i < len(dst); i += Stretch {
+		n := min(Stretch, len(dst)-i)
+		turnGo(turned[:n], fine[:n], coarse[i/Stretch])
+		multiplyGo(dst[i:i+n], x[i:i+n], turned[:n])
+	}
+}

@@ -126,18 +126,21 @@ func Turns(frequency, ps float64) float64 { return frequency * ps / float64(puls
 // Oscillate is dst[i] = x[i] × exp(2πi × (first + i × step)), with two sines in
 // all: a short run of phasors is turned as a whole from one stretch to the next.
 func Oscillate(dst, x []complex64, first, step float64) {
-	const stretch = 64
-	var fine, turned [stretch]complex64
-	advance, w := complex(1, 0), Phasor(step)
-	for i := range min(stretch, len(dst)) {
-		fine[i] = complex64(advance)
-		advance *= w
+	var fine, coarse [kernel.Stretch]complex64
+	advance := fillPhasors(&fine, 1, Phasor(step))
+	for next := Phasor(first); len(dst) > 0; {
+		next = fillPhasors(&coarse, next, advance)
+		n := min(len(dst), len(fine)*len(coarse))
+		kernel.Oscillate(dst[:n], x, &fine, coarse[:])
+		dst, x = dst[n:], x[n:]
 	}
-	coarse := Phasor(first)
-	for i := 0; i < len(dst); i += stretch {
-		n := min(stretch, len(dst)-i)
-		kernel.Turn(turned[:n], fine[:], complex64(coarse))
-		kernel.Multiply(dst[i:i+n], x[i:], turned[:])
-		coarse *= advance
+}
+
+// fillPhasors sets dst[i] = first × stepⁱ, and returns the one that would follow.
+func fillPhasors(dst *[kernel.Stretch]complex64, first, step complex128) complex128 {
+	even, odd, twice := first, first*step, step*step // two chains take half the time of one
+	for i := 0; i < len(dst); i += 2 {
+		dst[i], dst[i+1], even, odd = complex64(even), complex64(odd), even*twice, odd*twice
 	}
+	return even
 }
