@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"math/cmplx"
 	"strings"
 	"testing"
 
@@ -74,6 +75,23 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		if fmt.Sprint(got.frames) != fmt.Sprint(want.frames) || strings.Join(got.warnings, " ") != c.warning {
 			t.Errorf("%s: the frames differ, or the warnings %q", name, got.warnings)
 		}
+	}
+}
+
+func TestLargeTablesAreReadSideBySide(t *testing.T) {
+	const count = 20000
+	var readouts, trapezoids strings.Builder
+	for id := 1; id <= count; id++ {
+		fmt.Fprintf(&readouts, "%d 1 1000 0 0 0 0 %d 0;", id, id)
+		fmt.Fprintf(&trapezoids, "%d %d 10 %d 10 0;", id, 2*id, 10*(id%count))
+	}
+	text := v15(fmt.Sprintf("[BLOCKS];1 2 0 %d 0 0 %d 0;[TRAP];%s[ADC];%s", count, count, &trapezoids, &readouts))
+	p := play(t, text+"99999 1 1000 0 0 0\n", interp.Options{})
+	if same(t, p.samples(), join(gx(count, count), series("adc", us/2, 0, cmplx.Rect(1, count))), 1e-6); fmt.Sprint(p.warnings) != "[row-layout]" {
+		t.Errorf("got the warnings %q", p.warnings)
+	}
+	if e := refusal(t, text+"7 1 1000 0 0 0 0 0 0\n", interp.Options{}); e.Kind != "duplicate-id" {
+		t.Errorf("got %v", e)
 	}
 }
 

@@ -158,6 +158,14 @@ func TestBlocksHaveTheirSampleTimes(t *testing.T) {
 	}
 }
 
+func TestPulseOffTheRasterIsStillHeld(t *testing.T) {
+	for b, err := range open(t, v15("[BLOCKS];1 1 1 0 0 0 0 0;[RF];1 1 1 0 0 1 2.5 0 0 0 0 e"+shapes("1 0.5"))).Blocks(ctx, pulseq.Hertz, interp.Options{}) {
+		if must(t, err); b.RF.Delay != 3*us || !b.RF.Held {
+			t.Errorf("got %+v", b.RF)
+		}
+	}
+}
+
 func TestBuilderChoosesTheCompactForm(t *testing.T) {
 	three := []float64{1, 2, 1}
 	for want, b := range map[string]*pulseq.Block{

@@ -117,6 +117,7 @@ func (x *expander) pulse() *pulseq.Pulse {
 		p.Duration = e.Duration
 	case e.TimeShape <= 0:
 		first, p.Duration = raster/2, e.Duration-raster
+		p.Held = e.TimeShape == 0 && x.block.RFStart()%raster != 0 // off the raster its times do not say so
 	case e.Held:
 		first, p.Duration, p.Held = e.Duration/n/2, e.Duration-e.Duration/n, true
 	default:
