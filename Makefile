@@ -28,7 +28,8 @@ fuzz:
 
 # The compiler inlines by this profile. Make it anew after a change to the render's inner loops.
 pgo:
-	GOGC=800 go test -trimpath -run '^$$' -bench Render -benchtime 3s -cpuprofile cmd/pqrun/default.pgo -o bin/bench.test ./bench
+	GOGC=800 go test -trimpath -run '^$$' -bench Render -benchtime 3s -cpuprofile bin/cpu.prof -o bin/bench.test ./bench
+	go tool pprof -proto -symbolize=none -output cmd/pqrun/default.pgo bin/bench.test bin/cpu.prof
 
 # linux/arm is ARMv7, as on the Red Pitaya.
 dist:

@@ -78,7 +78,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
-func TestLargeTablesAreReadSideBySide(t *testing.T) {
+func TestLargeTablesOfManyTimings(t *testing.T) {
 	const count = 20000
 	var readouts, trapezoids strings.Builder
 	for id := 1; id <= count; id++ {

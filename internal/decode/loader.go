@@ -18,7 +18,6 @@ type loader struct {
 	fallback     pulseq.Rasters
 	labelNumbers map[string]uint32
 	unknownTypes map[int32]int // index in Unknown
-	warnings     []*pulseq.Error
 	libraryBytes int64
 	textBytes    int
 
@@ -36,22 +35,10 @@ func newLoader(s *Sequence, fallback pulseq.Rasters) *loader {
 	return l
 }
 
-func (l *loader) hasWarned(kind string) bool {
-	return slices.ContainsFunc(l.warnings, func(w *pulseq.Error) bool { return w.Kind == kind })
-}
-
 func (l *loader) warn(offset int64, kind, message string, args ...any) {
-	if !l.hasWarned(kind) {
-		l.warnings = append(l.warnings, l.errorAt(offset, kind, message, args...))
+	if !slices.ContainsFunc(l.Warnings, func(w *pulseq.Error) bool { return w.Kind == kind }) {
+		l.Warnings = append(l.Warnings, l.errorAt(offset, kind, message, args...))
 	}
-}
-
-// keepRows accounts for the memory of rows.
-func (l *loader) keepRows(offset, size int64) error {
-	if l.libraryBytes += size; l.libraryBytes > maxLibraryBytes {
-		return l.errorAt(offset, diag.Limit, "the libraries take more than the limit of %d MiB", maxLibraryBytes>>20)
-	}
-	return nil
 }
 
 func (l *loader) setVersion(offset int64, v pulseq.Version) error {

@@ -15,8 +15,8 @@ import (
 
 // insert adds a zero row to a library.
 func insert[T any](l *loader, t *Table[T], id pulseq.ID, offset int64, what string) (*T, error) {
-	if err := l.keepRows(offset, int64(unsafe.Sizeof(*new(T)))); err != nil {
-		return nil, err
+	if l.libraryBytes += int64(unsafe.Sizeof(*new(T))); l.libraryBytes > maxLibraryBytes {
+		return nil, l.errorAt(offset, diag.Limit, "the libraries take more than the limit of %d MiB", maxLibraryBytes>>20)
 	}
 	row := t.add(id)
 	if row == nil {

@@ -86,7 +86,6 @@ func Open(src *source.Source, fallback pulseq.Rasters) (*Sequence, error) {
 		_ = s.Close() // the first error is the one to tell
 		return nil, err
 	}
-	s.Warnings = l.warnings
 	return s, nil
 }
 

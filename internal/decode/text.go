@@ -2,7 +2,6 @@ package decode
 
 import (
 	"bytes"
-	"cmp"
 	"strconv"
 
 	"github.com/pqrun/pqrun/internal/diag"
@@ -30,7 +29,7 @@ func (l *loader) readText(head []byte) error {
 		t.start = int64(len(byteOrderMark))
 	}
 	t.startHashEarly()
-	steps := []func() error{t.findSections, t.readSignature, t.readVersion, t.readDefinitions, l.settleRasters, t.readExtensionHeads, t.readTables}
+	steps := []func() error{t.findSections, t.readSignature, t.readVersion, t.readDefinitions, l.settleRasters, t.readTables}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return err
@@ -105,14 +104,18 @@ func (t *textReader) readDefinitions() error {
 	return err
 }
 
-func (t *textReader) readExtensionHeads() error {
+func (t *textReader) readTables() error {
 	for i := range t.sections {
 		section := &t.sections[i]
-		if section.extension == "" {
-			continue
+		var err error
+		if section.extension != "" {
+			err = t.bindType(section.header, section.number, section.kind, section.extension)
 		}
-		err := t.bindType(section.header, section.number, section.kind, section.extension)
-		if err == nil && section.kind == 0 {
+		switch {
+		case err != nil:
+		case section.kind.IsTable():
+			err = t.readTable(section)
+		case section.extension != "":
 			unknown := &t.Unknown[t.unknownTypes[section.number]]
 			err = t.eachLine(section, func() error {
 				row := t.scan.Rest()
@@ -125,36 +128,4 @@ func (t *textReader) readExtensionHeads() error {
 		}
 	}
 	return nil
-}
-
-// readTables gives the tables that share nothing with the others to a second core, if they are large.
-func (t *textReader) readTables() error {
-	var own, apart []*textSection
-	var size int64
-	for i := range t.sections {
-		if s := &t.sections[i]; s.kind == format.ADC || s.kind == format.Links || s.kind == format.Rotations {
-			apart, size = append(apart, s), size+s.end-s.start
-		} else if s.kind.IsTable() {
-			own = append(own, s)
-		}
-	}
-	if size < 256<<10 {
-		return t.readEach(append(own, apart...))
-	}
-	second, done := &textReader{loader: &loader{Sequence: t.Sequence}}, make(chan error)
-	go func() { done <- second.readEach(apart) }()
-	err := cmp.Or(t.readEach(own), <-done)
-	for _, warning := range second.warnings {
-		if !t.hasWarned(warning.Kind) {
-			t.warnings = append(t.warnings, warning)
-		}
-	}
-	return cmp.Or(err, t.keepRows(nowhere, second.libraryBytes))
-}
-
-func (t *textReader) readEach(tables []*textSection) (err error) {
-	for i := 0; i < len(tables) && err == nil; i++ {
-		err = t.readTable(tables[i])
-	}
-	return err
 }
