@@ -116,6 +116,23 @@ func TestGatesDelaysAndWords(t *testing.T) {
 	}
 }
 
+func TestWordsOfACardFollowItsFloats(t *testing.T) {
+	text, opts := testdata(t, "gre.seq"), interp.Options{Larmor: 1e5, Window: stream.Window{To: 30 * ms}}
+	floats := renderRaw[float32](t, text, system.Raw{Rate: 777e3, Outputs: outputs("rf gx gy gz adc.gate rf.gate")}, opts)
+	card := []system.Output{{Source: "rf", FullScale: 2e-6}, {Source: "gx", FullScale: 0.03, Gate: "adc.gate"}, {Source: "gy", FullScale: 0.03, Gate: "none"}, {Source: "gz", FullScale: 0.03, Gate: "rf.gate"}}
+	for i, words := range renderRaw[uint16](t, text, system.Raw{Rate: 777e3, Type: system.Int16, Outputs: card}, opts) {
+		for n, word := range words {
+			if gates := [][]float32{1: floats[4], 3: floats[5]}[i]; i > 0 {
+				if open := len(gates) > 0 && gates[n] == 1; open != (word>>15 == 1) {
+					t.Fatalf("word %d of %s is %#x, and its gate %v", n, card[i].Source, word, open)
+				}
+				word <<= 1
+			}
+			near(t, card[i].Source, float64(int16(word)), float64(floats[i][n])/gamma/card[i].FullScale*32767, 1.51)
+		}
+	}
+}
+
 func TestGateThatNeverOpensDoesNotReadAhead(t *testing.T) {
 	endless := interp.Options{Repeats: 1 << 20, Window: stream.Window{To: ms}, NoPreflight: true}
 	text := v15("[BLOCKS];" + strings.Repeat("1 1 0 0 0 0 0 0;", 20000) + "1 1 0 0 0 0 7 0")

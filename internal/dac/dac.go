@@ -14,7 +14,6 @@ import (
 
 	"github.com/pqrun/pqrun/internal/channel"
 	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/kernel"
 	"github.com/pqrun/pqrun/internal/play"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
@@ -155,73 +154,5 @@ func (c *Card) startCursors(ctx context.Context, log *diag.Log) {
 		if o.gate.IsGate() {
 			o.gating = &gate{cursor: start(), source: o.gate}
 		}
-	}
-}
-
-// An interleaver holds a chunk of all outputs.
-type interleaver struct {
-	*Card
-	values, scaled []float32
-	words          []int16
-	floatFrames    []float32
-	wordFrames     []uint16
-}
-
-func newInterleaver(c *Card) *interleaver {
-	l := &interleaver{Card: c, values: make([]float32, chunk)}
-	if c.Type == system.Int16 {
-		l.words, l.wordFrames = make([]int16, chunk), make([]uint16, chunk*len(c.outputs))
-	} else {
-		l.scaled, l.floatFrames = make([]float32, chunk), make([]float32, chunk*len(c.outputs))
-	}
-	return l
-}
-
-func (l *interleaver) sampleSize() int {
-	if l.Type == system.Int16 {
-		return 2
-	}
-	return 4
-}
-
-// fill works out the chunk at a cell, and returns the bytes of its instants from skip up to end.
-func (l *interleaver) fill(first int64, skip, end int) []byte {
-	n := len(l.outputs)
-	clear(l.floatFrames)
-	clear(l.wordFrames)
-	for i := range l.outputs {
-		o := &l.outputs[i]
-		switch on := o.signal.fill(l.values, first); {
-		case on && l.Type != system.Int16:
-			kernel.Scale(l.scaled, l.values, o.gain)
-			for k, v := range l.scaled {
-				l.floatFrames[i+k*n] = v
-			}
-		case on:
-			kernel.Quantize(l.words, l.values, o.gain)
-			spread(l.wordFrames[i:], l.words, n, o.Gate != "")
-		}
-		if o.gating != nil {
-			o.gating.each(first, func(from, to int) {
-				for k := i + from*n; k < i+to*n; k += n {
-					l.wordFrames[k] |= 1 << 15
-				}
-			})
-		}
-	}
-	if l.Type == system.Int16 {
-		return wire.Bytes(l.wordFrames[skip*n : end*n])
-	}
-	return wire.Bytes(l.floatFrames[skip*n : end*n])
-}
-
-// spread puts words a stride apart, and makes room for a gate above each if need be.
-func spread(dst []uint16, words []int16, stride int, gated bool) {
-	shift := uint(0)
-	if gated {
-		shift = 1
-	}
-	for k, word := range words {
-		dst[k*stride] = uint16(word) >> (shift & 1)
 	}
 }

@@ -93,6 +93,18 @@ func Quantize(dst []int16, x []float32, gain float32) {
 	quantizeGo(dst[n:], x[n:], gain)
 }
 
+// Interleave is dst[i × len(rows) + k] = rows[k][i]. Four rows, as most cards have, are the fast case.
+func Interleave(dst []int16, rows [][]int16) {
+	n := 0
+	if len(rows) == 4 {
+		n = vectors(len(dst) / 4)
+	}
+	if n > 0 {
+		interleaveAVX2(&dst[0], &rows[0][:n][0], &rows[1][:n][0], &rows[2][:n][0], &rows[3][:n][0], n)
+	}
+	interleaveGo(dst, rows, n)
+}
+
 // PhaseRamp is dst[i] = (first + i × step).Radians().
 func PhaseRamp(dst []float32, first, step Angle) {
 	n := vectors(len(dst))

@@ -36,3 +36,6 @@ func phaseRampAVX2(dst *float32, n int, first, step Angle, unit float32)
 
 //go:noescape
 func oscillateAVX2(dst, x *complex64, fine *[Stretch]complex64, coarse *complex64, stretches int)
+
+//go:noescape
+func interleaveAVX2(dst, a, b, c, d *int16, n int)

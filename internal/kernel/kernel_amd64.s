@@ -210,6 +210,39 @@ loop:
 	VZEROUPPER
 	RET
 
+// func interleaveAVX2(dst, a, b, c, d *int16, n int)
+//
+// Each word widens to 32 bits, beside that of the next row.
+TEXT ·interleaveAVX2(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), DI
+	MOVQ a+8(FP), R8
+	MOVQ b+16(FP), R9
+	MOVQ c+24(FP), R10
+	MOVQ d+32(FP), R11
+	MOVQ n+40(FP), CX
+	XORQ AX, AX
+
+loop:
+	VPMOVZXWD  (R8)(AX*2), Y0
+	VPMOVZXWD  (R9)(AX*2), Y1
+	VPMOVZXWD  (R10)(AX*2), Y2
+	VPMOVZXWD  (R11)(AX*2), Y3
+	VPSLLD     $16, Y1, Y1
+	VPSLLD     $16, Y3, Y3
+	VPOR       Y1, Y0, Y0
+	VPOR       Y3, Y2, Y2
+	VPUNPCKLDQ Y2, Y0, Y1
+	VPUNPCKHDQ Y2, Y0, Y3
+	VPERM2I128 $0x20, Y3, Y1, Y0
+	VPERM2I128 $0x31, Y3, Y1, Y2
+	VMOVDQU    Y0, (DI)(AX*8)
+	VMOVDQU    Y2, 32(DI)(AX*8)
+	ADDQ       $8, AX
+	CMPQ       AX, CX
+	JLT        loop
+	VZEROUPPER
+	RET
+
 // func phaseRampAVX2(dst *float32, n int, first, step Angle, unit float32)
 //
 // Y0 holds the angles 0 1 4 5 and Y1 the angles 2 3 6 7, so that one shuffle

@@ -15,3 +15,5 @@ func quantizeAVX2(_ *int16, _ *float32, _ int, _ float32)    {}
 func phaseRampAVX2(_ *float32, _ int, _, _ Angle, _ float32) {}
 
 func oscillateAVX2(_, _ *complex64, _ *[Stretch]complex64, _ *complex64, _ int) {}
+
+func interleaveAVX2(_, _, _, _, _ *int16, _ int) {}

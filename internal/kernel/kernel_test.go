@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-const longest, offsets = 100, 8
+const longest, offsets, untouched = 100, 8, 77
 
 var (
 	random              = rand.New(rand.NewPCG(1, 2))
@@ -38,7 +38,6 @@ func complexes() []complex64 {
 // arithmetic in float64, at every length and every alignment of its output and its input.
 func everywhere[T int16 | float32 | complex64](t *testing.T, kernel, portable func(dst []T, from int), wrong func(got T, from, i int) bool) {
 	t.Helper()
-	const untouched = 77
 	for n := range longest {
 		for at := range offsets * offsets {
 			to, from := at/offsets, at%offsets
@@ -108,6 +107,20 @@ func TestQuantize(t *testing.T) {
 		func(got int16, k, i int) bool { return off(float32(got), -32767*float64(x[k+i]), 0.502) })
 }
 
+func TestInterleave(t *testing.T) {
+	words := fill(func() int16 { return int16(random.Uint32()) })
+	for count := 1; count <= 5; count++ {
+		rows := func(from int) (rows [][]int16) {
+			for k := range count {
+				rows = append(rows, words[200*k+from:])
+			}
+			return rows
+		}
+		everywhere(t, func(d []int16, k int) { Interleave(d, rows(k)) }, func(d []int16, k int) { interleaveGo(d, rows(k), 0) },
+			func(got int16, k, i int) bool { return got != rows(k)[i%count][i/count] && got != untouched }) // an instant that does not fit is left out
+	}
+}
+
 func TestPhaseRamp(t *testing.T) {
 	everywhere(t, func(d []float32, _ int) { PhaseRamp(d, firstAngle, advance) }, func(d []float32, _ int) { phaseRampGo(d, firstAngle, advance) },
 		func(got float32, _, i int) bool {
@@ -126,6 +139,7 @@ func TestAnglesStayWithinPi(t *testing.T) {
 func BenchmarkKernels(b *testing.B) {
 	const n = 1000
 	reals, pairs, words := make([]float32, n), make([]complex64, n), make([]int16, n)
+	rows := slices.Repeat([][]int16{make([]int16, n)}, 4)
 	for _, k := range []struct {
 		name  string
 		bytes int64
@@ -139,6 +153,7 @@ func BenchmarkKernels(b *testing.B) {
 		{"Ramp", 4, func() { Ramp(reals, 0, 1) }},
 		{"Narrow", 4, func() { Narrow(reals, wide) }},
 		{"Quantize", 2, func() { Quantize(words, x, 100) }},
+		{"Interleave", 2, func() { Interleave(words, rows) }},
 		{"PhaseRamp", 4, func() { PhaseRamp(reals, firstAngle, advance) }},
 	} {
 		b.Run(fmt.Sprint(k.name, "/", n), func(b *testing.B) {

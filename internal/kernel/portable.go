@@ -69,3 +69,11 @@ func oscillateGo(dst, x []complex64, fine *[Stretch]complex64, coarse []complex6
 		multiplyGo(dst[i:i+n], x[i:i+n], turned[:n])
 	}
 }
+
+func interleaveGo(dst []int16, rows [][]int16, from int) {
+	for k, row := range rows {
+		for i, v := range row[from : len(dst)/len(rows)] {
+			dst[(from+i)*len(rows)+k] = v
+		}
+	}
+}
