@@ -9,12 +9,9 @@ import (
 
 func (c *Checker) checkPulse() {
 	b := c.block
-	var peak, energy float64
-	for channel := range max(1, b.TransmitChannels()) {
-		m, err := c.waves.Measure(b, channel)
-		c.log.Stop(err)
-		peak, energy = max(peak, m.Peak/c.gamma), max(energy, m.Energy/(c.gamma*c.gamma))
-	}
+	m, err := c.waves.Strongest(b)
+	c.log.Stop(err)
+	peak, energy := m.Peak/c.gamma, m.Energy/(c.gamma*c.gamma)
 	start := b.Start + b.RFStart()
 	end := start + b.RF.Duration
 	if c.limits.B1 > 0 && peak > c.limits.B1*tolerance {

@@ -98,9 +98,6 @@ func (s *Sequence) Close() error {
 // Name returns the name of the file.
 func (s *Sequence) Name() string { return s.src.Name }
 
-// Size returns the length of the uncompressed file.
-func (s *Sequence) Size() int64 { return s.src.Size }
-
 // Unchanged returns an error if the file is no longer the one that was opened.
 func (s *Sequence) Unchanged() error {
 	if err := s.src.Unchanged(); err != nil {

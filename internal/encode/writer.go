@@ -19,9 +19,6 @@ type Target struct {
 	Hash   string // the type of the signature; empty for none
 }
 
-// Draft is a file that only pqrun reads, on the way to another.
-var Draft = Target{Minor: 5}
-
 // A Writer collects the parts of a file. Its first error stays, and ends its work.
 type Writer struct {
 	// Record is the row that Add and Put take.
@@ -62,9 +59,10 @@ func NewWriter(target Target, rasters pulseq.Rasters) *Writer {
 	return w
 }
 
-// NewDraft returns a writer of a Draft that needs no Close, since it stays in memory.
+// NewDraft returns a writer of text that only pqrun reads, on the way to another
+// file. It needs no Close, since it stays in memory.
 func NewDraft(rasters pulseq.Rasters) *Writer {
-	w := NewWriter(Draft, rasters)
+	w := NewWriter(Target{Minor: 5}, rasters)
 	for i := range w.sections {
 		w.sections[i].InMemory = true
 	}

@@ -72,15 +72,11 @@ func (t *tracer) use(infer bool) (pulseq.Use, error) {
 	switch {
 	case b.RF == nil:
 	case b.RF.Use == pulseq.Undefined && infer:
-		var flip float64
-		for channel := range max(1, b.TransmitChannels()) {
-			m, err := t.waves.Measure(b, channel)
-			if err != nil {
-				return 0, err
-			}
-			flip = max(flip, m.Flip)
+		m, err := t.waves.Strongest(b)
+		if err != nil {
+			return 0, err
 		}
-		if flip > 90.01/360 {
+		if m.Flip > 90.01/360 {
 			return pulseq.Refocusing, nil
 		}
 		return pulseq.Excitation, nil

@@ -22,9 +22,6 @@ var Everything = Window{To: math.MaxInt64, Last: math.MaxUint32}
 
 func (w Window) byBlocks() bool { return w.First != Everything.First || w.Last != Everything.Last }
 
-// Holds reports whether t is in the window.
-func (w Window) Holds(t pulseq.Time) bool { return w.From <= t && t < w.To }
-
 // Touches reports whether a part of b is in the window, in whichever pass.
 func (w Window) Touches(b *timeline.Block) bool {
 	return w.First <= b.Index && b.Index <= w.Last && b.Start < w.To && (b.Start >= w.From || b.Start+max(b.Duration, b.Busy) > w.From)

@@ -29,7 +29,7 @@ func (r *Renderer) weigh() (mixing uint32) {
 	return mixing
 }
 
-func (r *Renderer) planGradients(tracks []track) {
+func (r *Renderer) planGradients(tracks []track, mixing uint32) {
 	b := r.block
 	var first, end [3]int64 // the cells of each own axis
 	for own := range b.Gradients {
@@ -40,8 +40,8 @@ func (r *Renderer) planGradients(tracks []track) {
 	}
 	for axis := range tracks {
 		t, from, to := &tracks[axis], int64(math.MaxInt64), int64(0)
-		for own, weight := range wave.Weights(b, axis) {
-			if weight != 0 && first[own] < end[own] {
+		for own := range first {
+			if mixing&(1<<(3*axis+own)) != 0 && first[own] < end[own] {
 				t.own, from, to = t.own|1<<own, min(from, first[own]), max(to, end[own])
 			}
 		}

@@ -123,7 +123,7 @@ func (r *Renderer) layOut(slot *layout, key *layoutKey) {
 		l.forget()
 	}
 	first := len(l.parts)
-	for active := r.planTracks(&tracks); active != 0 && r.err == nil; {
+	for active := r.planTracks(&tracks, key.mixing); active != 0 && r.err == nil; {
 		i := bits.TrailingZeros8(uint8(active))
 		for rest := active & (active - 1); rest != 0; rest &= rest - 1 {
 			if j := bits.TrailingZeros8(uint8(rest)); tracks[j].start() < tracks[i].start() {
@@ -151,9 +151,9 @@ func (r *Renderer) layOut(slot *layout, key *layoutKey) {
 }
 
 // planTracks returns those that have samples to send.
-func (r *Renderer) planTracks(tracks *[adcTrack + 1]track) (active Tracks) {
+func (r *Renderer) planTracks(tracks *[adcTrack + 1]track, mixing uint32) (active Tracks) {
 	b := r.block
-	r.planGradients(tracks[:rfTrack])
+	r.planGradients(tracks[:rfTrack], mixing)
 	if b.RF != nil {
 		tracks[rfTrack] = track{origin: b.Start + b.RFStart(), step: r.rasters.RF, total: int64(b.RF.Samples)}
 	}

@@ -42,6 +42,18 @@ func (w *Waves) Measure(b *timeline.Block, channel int) (Measures, error) {
 	return Measures{size * m.Peak, size * size * m.Energy, size * m.Flip}, nil
 }
 
+// Strongest returns the largest of each measure over the transmit channels. It may make b the current block.
+func (w *Waves) Strongest(b *timeline.Block) (most Measures, err error) {
+	for channel := range max(1, b.TransmitChannels()) {
+		m, err := w.Measure(b, channel)
+		if err != nil {
+			return most, err
+		}
+		most = Measures{max(most.Peak, m.Peak), max(most.Energy, m.Energy), max(most.Flip, m.Flip)}
+	}
+	return most, nil
+}
+
 func (e *Envelope) measure() (m Measures) {
 	var area complex128
 	e.Pieces(func(start, end float64, from, to complex128) {

@@ -34,7 +34,17 @@ func NewWriter(out io.Writer, h *Header) (*Writer, error) {
 
 // Write adds a frame. It works out the totals of an End frame, and flushes after that or an Abort frame.
 func (w *Writer) Write(f *Frame) error {
-	count := map[Kind]int{Block: len(f.Labels), Gradient: len(f.Gradient), RF: len(f.RF), ADC: len(f.Phase)}[f.Kind]
+	var count int
+	switch f.Kind {
+	case Block:
+		count = len(f.Labels)
+	case Gradient:
+		count = len(f.Gradient)
+	case RF:
+		count = len(f.RF)
+	case ADC:
+		count = len(f.Phase)
+	}
 	size := wire.BodySize(uint8(f.Kind), count)
 	if size < 0 || count > wire.MaxSamples || f.Channel < 0 || f.Channel > math.MaxUint16 || f.Kind == Gradient && f.Channel > 2 {
 		return fmt.Errorf("a stream cannot hold a %v frame of count %d on channel %d", f.Kind, count, f.Channel)
