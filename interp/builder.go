@@ -109,7 +109,8 @@ func (b *Builder) withDraft(c *build.Compiler, use func(*Sequence) error) error 
 	return withDraft(c.Out, b.opts.Definitions, nil, &b.profile, use)
 }
 
-var hardwareKinds = []string{diag.GradientLimit, diag.SlewLimit, diag.GradientStep, diag.B1Limit, diag.B1RMS10s, diag.B1RMS6m, diag.Stimulation, diag.Acoustic}
+var hardwareKinds = []string{diag.GradientLimit, diag.SlewLimit, diag.GradientStep, diag.B1Limit, diag.B1RMS10s, diag.B1RMS6m, diag.Stimulation, diag.Acoustic,
+	diag.ADCSamples, diag.ADCDivisor, diag.FrequencyLimit}
 
 // firstFault returns the first error that a check finds of the hardware limits, or of the rest.
 func firstFault(ctx context.Context, s *Sequence, hardware, timing bool) error {

@@ -58,9 +58,15 @@ func TestFindings(t *testing.T) {
 
 		"RF and ADC": {text: pulse, limits: system.Limits{B1: 9e-6, RFDeadTime: 30 * us, RFRingdown: 20 * us, ADCDeadTime: 10 * us},
 			want: "b1-limit rf 1@20 10/9 x1; rf-dead-time rf 1@20 20/30 x1; rf-ringdown rf 1@90 10/20 x1; adc-dead-time adc 1@5 5/10 x2"},
-		"soft delays that agree": {text: delays("1 0 0 1 TE;2 0 1000 2 TE")},
-		"that do not":            {text: delays("1 0 0 1 TE;2 0 0 1 TE"), want: "soft-delay-conflict  2@1000 1.5/1 x1"},
-		"with two names":         {text: delays("1 0 0 1 TE;2 0 0 1 TR"), want: "soft-delay-name  2@1000 0/0 x1"},
+		"a step and a slope": {text: v15("[BLOCKS];1 5 0 1 0 0 0 0;2 4 0 2 0 0 0 0;[GRADIENTS];1 20000 0 1900 1 0 0;[TRAP];2 -3800 20 0 20 0" + shapes("0.0475 0.1425 0.2375 0.2375 0.1425")),
+			limits: system.Limits{Slew: 200}, want: "gradient-step gx 2@50 1.9/0.475 x1"},
+		"readouts and offsets": {text: v15("[BLOCKS];1 10 1 0 0 0 1 0;[RF];1 10 1 0 0 0 0 -1000 0 -2000 0 e;[ADC];1 9 10000 0 0 0 2500 0 0" + shapes("1 1")),
+			limits: system.Limits{ADCSamplesMax: 8, ADCSamplesDivisor: 4, FrequencyOffset: 2400}, opts: interp.Options{Larmor: 1e6},
+			want: "frequency-limit rf 1@0 3/2.4 x1; frequency-limit adc 1@0 2.5/2.4 x1; adc-samples-max adc 1@0 9/8 x1; adc-samples-divisor adc 1@0 9/4 x1"},
+		"a step at the end is in the last block": {text: v15("[BLOCKS];1 10 0 1 0 0 0 0;" + ramps + rampShapes), want: "gradient-step gx 1@100 5/0.5 x1"},
+		"soft delays that agree":                 {text: delays("1 0 0 1 TE;2 0 1000 2 TE")},
+		"that do not":                            {text: delays("1 0 0 1 TE;2 0 0 1 TE"), want: "soft-delay-conflict  2@1000 1.5/1 x1"},
+		"with two names":                         {text: delays("1 0 0 1 TE;2 0 0 1 TR"), want: "soft-delay-name  2@1000 0/0 x1"},
 		"every fault of the file": {text: v15("[BLOCKS];1 1 0 0 0 0 9 0;2 1 0 0 1 0 0 0;3 1 0 0 0 0 9 0;4 10 0 0 0 2 0 0;[TRAP];1 0 10 0 10 0;2 0 15 0 10 0"),
 			want: "missing-event  1@0 0/0 x2; overrun gy 2@10 20/10 x1; gradient-raster gz 4@30 15/10 x1"},
 	} {

@@ -67,6 +67,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"long line":           {text: "#" + strings.Repeat("x", 1<<20) + "\n" + tidy},
 		"gzip":                {text: zipped.String()},
 		"zstd":                {text: string(packer.EncodeAll([]byte(tidy), nil))},
+		"gzip and zeros":      {text: zipped.String() + strings.Repeat("\x00", 5000)},
+		"zstd, skippable":     {text: "\x5f\x2a\x4d\x18\x02\x00\x00\x00ab" + string(packer.EncodeAll([]byte(tidy), nil))},
 		"a title":             {"My sequence\n" + tidy, "stray-text"},
 		"unknown section":     {tidy + "[NOTES]\nanything\n", "unknown-section"},
 		"unknown extension":   {replace("[SHAPES]", "extension MINE 9\n1 2 3\n[SHAPES]"), "unknown-extension"},
@@ -130,6 +132,8 @@ func TestRefusals(t *testing.T) {
 		{text: "PQWAVES\n\x01\x00", kind: "input", want: "waveform stream"},
 		{text: "Dear colleague\n", kind: "input", want: "not a Pulseq file"},
 		{text: "\x1f\x8b\x08\x00", kind: "input", want: "cut short"},
+		{text: "\x28\xb5\x2f\xfd\x00\xa8\x09\x00\x00x", kind: "input", want: "limit of 256 MiB: unpack the file first"}, // a window of 2 GiB
+		{text: features, opts: set("te", ms), kind: "soft-delay", want: "did you mean TE?"},
 		{text: version(6, ""), kind: "version", want: "1.6.1"},
 		{text: "[BLOCKS]\n1 0 0 0 0 0 0 0\n", kind: "version", want: "[VERSION]"},
 		{text: "[VERSION]\nmajor 1\nminor 4\n[BLOCKS]\n", kind: "definition", want: "AdcRasterTime"},

@@ -8,6 +8,7 @@ import (
 	"github.com/pqrun/pqrun/internal/check"
 	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/diagram"
+	"github.com/pqrun/pqrun/internal/format"
 	"github.com/pqrun/pqrun/internal/play"
 	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/survey"
@@ -84,7 +85,7 @@ func (s *Sequence) Check(ctx context.Context, opts Options) (*report.Check, erro
 	if err != nil {
 		return nil, err
 	}
-	return check.Run(ctx, j.Plan, check.WithDefined(s.profile.Limits, s.seq.Definitions), s.gamma(), opts.Strict)
+	return check.Run(ctx, j.Plan, s.checkedAgainst(), opts.Strict)
 }
 
 // Diagram cuts the run down to so many columns of a picture. Package plot draws it.
@@ -109,6 +110,6 @@ func (s *Sequence) Diagram(ctx context.Context, columns int, opts Options) (*rep
 		return nil, err
 	}
 	d := sketch.Diagram(s.gamma())
-	d.Title, _ = s.seq.Definition("Name")
+	d.Title, _ = s.seq.Definition(format.SequenceName)
 	return d, nil
 }

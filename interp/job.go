@@ -35,10 +35,16 @@ func (s *Sequence) newJob(ctx context.Context, opts *Options) (*job, error) {
 // newOutputJob returns a job whose samples may reach the scanner, so that its limits hold.
 func (s *Sequence) newOutputJob(ctx context.Context, opts *Options) (*job, error) {
 	j, err := s.newJob(ctx, opts)
-	if err == nil && !reflect.ValueOf(s.profile.Limits).IsZero() {
-		j.guards = append(j.guards, check.NewGuard(s.seq, s.profile.Limits, s.gamma(), j.log))
+	if err != nil {
+		return nil, err
 	}
-	return j, err
+	if scanner := s.scanner(); !reflect.ValueOf(scanner.Limits).IsZero() || scanner.Rasters != (pulseq.Rasters{}) && scanner.Rasters != s.seq.Rasters {
+		j.guards = append(j.guards, check.NewGuard(s.seq, scanner, j.log))
+	}
+	if slew := s.profile.Limits.Slew; slew > 0 && j.Window != play.Everything {
+		j.guards = append(j.guards, check.NewWindowGuard(j.Plan, slew, s.gamma(), j.log))
+	}
+	return j, nil
 }
 
 // ignoreField serves a job that has no use for frequencies and phases.

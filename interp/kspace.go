@@ -14,7 +14,8 @@ import (
 type KSpaceOptions struct {
 	Options
 	// InferUse makes a pulse of no stated use, as all are before Pulseq 1.5, refocus
-	// if its flip angle is above 90°. Otherwise every such pulse excites.
+	// if its flip angle is above 90°. Otherwise every such pulse excites, and one
+	// above 90° gives a warning.
 	InferUse bool
 }
 
@@ -53,7 +54,7 @@ func (s *Sequence) checkedKSpace(ctx context.Context, opts KSpaceOptions) (int64
 	}
 	j.ignoreField()
 	j.Opening(j.log)
-	count := kspace.Count(j.start())
+	count := kspace.Count(j.start(), opts.InferUse)
 	opts.OnWarning = nil
 	return count, s.KSpace(ctx, opts), j.Closing(j.log)
 }

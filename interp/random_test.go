@@ -159,11 +159,14 @@ func gradientAt(b *pulseq.Block, t float64) (g [3]float64) {
 			g[axis] = real(line.at(t))
 		}
 	}
-	if b.Rotation == nil {
+	return rotate(b.Rotation, g)
+}
+
+// rotate is Rodrigues' formula: g + 2 u × (u × g + w g) / |q|².
+func rotate(q *pulseq.Rotation, g [3]float64) [3]float64 {
+	if q == nil {
 		return g
 	}
-	// Rodrigues' formula: g + 2 u × (u × g + w g) / |q|².
-	q := b.Rotation
 	cross := func(v [3]float64) [3]float64 {
 		return [3]float64{q.Y*v[2] - q.Z*v[1], q.Z*v[0] - q.X*v[2], q.X*v[1] - q.Y*v[0]}
 	}

@@ -171,3 +171,28 @@ func TestWhatACardCannotPlayIsRefusedFirst(t *testing.T) {
 		}
 	}
 }
+
+func TestReferenceIsTheSignOfTheCarrier(t *testing.T) {
+	// A day in, the carrier of 2 MHz is at (n + ½) / 10 turns, less its delay of one sample.
+	text := v15("[BLOCKS];1 100 0 0 0 0 0 0")
+	raw := system.Raw{Rate: 20e6, Type: system.Int16, Outputs: []system.Output{
+		{Source: "rf", FullScale: 1, Delay: 50 * pulseq.Nanosecond},
+		{Source: "gy", FullScale: 1, Gate: "reference", Delay: -120 * pulseq.Nanosecond},
+		{Source: "reference"},
+	}}
+	const day = 86400 * pulseq.Second
+	long := v15("[BLOCKS];1 8640000100 0 0 0 0 0 0")
+	for _, got := range [][][]uint16{
+		renderRaw[uint16](t, text, raw, interp.Options{Larmor: 2e6}),
+		renderRaw[uint16](t, long, raw, interp.Options{Larmor: 2e6, Window: stream.Window{From: day}}),
+	} {
+		for n := range 20000 {
+			high := uint16("1110000001"[n%10] - '0') // the cosine is 0 at the fourth and the ninth
+			if got[1][n] != high<<15 || got[2][n] != high*32767 {
+				t.Fatalf("sample %d is %#x and %d, want %d", n, got[1][n], got[2][n], high)
+			}
+		}
+	}
+	_, err := open(t, text).RenderRaw(ctx, io.Discard, system.Raw{Rate: 20e6, Outputs: outputs("reference")}, interp.Options{})
+	wantError(t, err, "option", "--larmor")
+}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 
+	"github.com/pqrun/pqrun/internal/check"
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/source"
@@ -58,3 +59,15 @@ func open(name string, profile *system.Profile, openSource func() (*source.Sourc
 func (s *Sequence) Close() error { return s.seq.Close() }
 
 func (s *Sequence) gamma() float64 { return cmp.Or(s.profile.Gamma, unit.Gamma) }
+
+// scanner returns what the profile holds a run against.
+func (s *Sequence) scanner() check.Scanner {
+	return check.Scanner{Limits: s.profile.Limits, Rasters: s.profile.Rasters, Gamma: s.gamma()}
+}
+
+// checkedAgainst is scanner, with the limits of the definitions where the profile has none.
+func (s *Sequence) checkedAgainst() check.Scanner {
+	scanner := s.scanner()
+	scanner.Limits = check.WithDefined(scanner.Limits, s.seq.Definitions)
+	return scanner
+}

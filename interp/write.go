@@ -55,6 +55,7 @@ func (e Encoding) target() (encode.Target, error) {
 // Convert writes a file that plays as the sequence does with opts, which can have
 // no window and no positioning. Equal events are merged, and unused ones dropped.
 // What the format cannot hold is resolved, or else refused before anything is written.
+// A copy that would not have the findings and peaks of the original gives a warning.
 func (s *Sequence) Convert(ctx context.Context, w io.Writer, e Encoding, opts Options) error {
 	target, err := e.target()
 	if err != nil {
@@ -71,6 +72,10 @@ func (s *Sequence) Convert(ctx context.Context, w io.Writer, e Encoding, opts Op
 		j.ignoreField()
 	}
 	j.Opening(j.log)
+	isHeard := opts.OnWarning != nil || opts.Strict
+	if risk := s.verdictRisk(target); risk != "" && isHeard {
+		return s.convertAndCompare(j, w, target, risk)
+	}
 	return convert.Write(w, j.start(), target)
 }
 
@@ -105,7 +110,7 @@ func withDraft(draft *encode.Writer, definitions []pulseq.Definition, unknown []
 	if err := draft.Emit(&text, encode.Define(definitions, format.TotalDuration, ""), unknown); err != nil {
 		return err
 	}
-	s, err := open("", profile, func() (*source.Source, error) { return source.Draft(text.Bytes()), nil })
+	s, err := open("", profile, func() (*source.Source, error) { return source.Draft(bytes.NewReader(text.Bytes())), nil })
 	if err != nil {
 		return err
 	}

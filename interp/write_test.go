@@ -78,11 +78,12 @@ func TestConvertMergesDropsAndKeeps(t *testing.T) {
 }
 
 func TestOldFileGetsWhatItLacks(t *testing.T) {
-	// The samples 2 and 6 are the means of the edges 0, 4 and 8. From 8, they leave the edges -4 and 16.
-	text := version(1, "[BLOCKS];1 0 0 1 0 0 0;2 0 0 1 0 0 0;3 1 0 1 0 0 0;[GRADIENTS];1 10 1;[DELAYS];1 30"+shapes("0.2 0.4"))
-	want := map[pulseq.ID]pulseq.Gradient{1: {Amplitude: 10, Last: 8, Shape: 1}, 2: {Amplitude: 10, First: 8, Last: 16, Shape: 1}, 3: {Amplitude: 10, Last: 8, Shape: 1, Delay: 30 * us}}
+	// A ramp of 4 for each raster goes on through the second block, and ends with a step. So does the third.
+	text := version(1, "[BLOCKS];1 0 0 1 0 0 0;2 0 0 2 0 0 0;3 1 0 1 0 0 0;[GRADIENTS];1 10 1;2 10 2;[DELAYS];1 30;[SHAPES];"+
+		"shape_id 1;num_samples 3;0.2;0.4;0.4;0;shape_id 2;num_samples 3;1.4;0.4;0.4;0")
+	want := map[pulseq.ID]pulseq.Gradient{1: {Amplitude: 10, Last: 12, Shape: 1}, 2: {Amplitude: 10, First: 12, Last: 24, Shape: 2}, 3: {Amplitude: 10, Last: 12, Shape: 1, Delay: 30 * us}}
 	for _, f := range []*pulseq.File{fileOf(t, text), fileOf(t, convert(t, text, interp.Encoding{}, interp.Options{}))} {
-		if diff := cmp.Diff(want, f.Gradients, cmpopts.EquateApprox(0, 1e-9)); diff != "" || f.Blocks[2] != (pulseq.BlockRow{Duration: 50 * us, Gradients: [3]pulseq.ID{3}}) {
+		if diff := cmp.Diff(want, f.Gradients, cmpopts.EquateApprox(0, 1e-9)); diff != "" || f.Blocks[2] != (pulseq.BlockRow{Duration: 60 * us, Gradients: [3]pulseq.ID{3}}) {
 			t.Errorf("%v\n%s", f.Blocks, diff)
 		}
 	}

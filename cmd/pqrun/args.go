@@ -5,39 +5,104 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/pqrun/pqrun/internal/wording"
 )
 
-// flagsFirst moves a command's flags before its other arguments, where urfave/cli looks for them.
-func flagsFirst(app *cli.App, args []string) []string {
+// flagsFirst moves a command's flags before its other arguments, where urfave/cli looks
+// for them. It refuses a flag that is unknown, or that would take the next for its value.
+func flagsFirst(app *cli.App, args []string) ([]string, error) {
 	if len(args) < 3 || app.Command(args[1]) == nil || args[len(args)-1] == "--generate-bash-completion" {
-		return args
+		return args, nil
 	}
-	flags, rest := slices.Clone(args[:2]), []string{"--"}
-	for i := 2; i < len(args); i++ {
-		switch arg := args[i]; {
-		case arg == "--":
-			return slices.Concat(flags, rest, args[i+1:])
-		case arg == "-" || !strings.HasPrefix(arg, "-"):
-			rest = append(rest, arg)
-		case arg == "--help" || arg == "-h":
-			return append(flags[:2], arg) // the library would take a file for a topic
-		case !takesValue(app.Command(args[1]), strings.TrimLeft(arg, "-")):
-			flags = append(flags, arg)
-		case i+1 == len(args):
-			return append(flags, arg) // the parser says that its value is missing
+	command := app.Command(args[1])
+	head, words := args[:2], args[2:]
+	var flags, files []string
+	for len(words) > 0 {
+		word := words[0]
+		words = words[1:]
+		if word == "--" {
+			files = append(files, words...)
+			break
+		}
+		if word == "-" || !strings.HasPrefix(word, "-") {
+			files = append(files, word)
+			continue
+		}
+
+		name, hasValue := flagName(word)
+		flag := findFlag(command.Flags, name)
+		switch {
+		case asksForHelp(name):
+			return slices.Concat(head, []string{"--help"}), nil // the library would take a file for a topic
+		case flag == nil:
+			return nil, unknownFlag(command.Name, command.Flags, name)
+		case hasValue || isSwitch(flag):
+			flags = append(flags, word)
+		case len(words) == 0:
+			return nil, usagef("%s needs a value", word)
+		case looksLikeFlag(command, words[0]):
+			return nil, usagef("%s needs a value, and %s is a flag: if it is the value, write %[1]s=%[2]s", word, words[0])
 		default:
-			flags = append(flags, arg, args[i+1])
-			i++
+			flags = append(flags, word, words[0])
+			words = words[1:]
 		}
 	}
-	return append(flags, rest...)
+	return slices.Concat(head, flags, []string{"--"}, files), nil
 }
 
-func takesValue(command *cli.Command, name string) bool {
-	return slices.ContainsFunc(command.Flags, func(flag cli.Flag) bool {
-		_, isSwitch := flag.(*cli.BoolFlag)
-		return !isSwitch && slices.Contains(flag.Names(), name)
-	})
+// flagName takes one dash or two off a word, and any value after "=".
+func flagName(word string) (name string, hasValue bool) {
+	name, _, hasValue = strings.Cut(strings.TrimPrefix(word[1:], "-"), "=")
+	return name, hasValue
+}
+
+func asksForHelp(name string) bool { return slices.Contains(cli.HelpFlag.Names(), name) }
+
+func findFlag(flags []cli.Flag, name string) cli.Flag {
+	for _, flag := range flags {
+		if slices.Contains(flag.Names(), name) {
+			return flag
+		}
+	}
+	return nil
+}
+
+func isSwitch(flag cli.Flag) bool {
+	_, ok := flag.(*cli.BoolFlag)
+	return ok
+}
+
+// looksLikeFlag leaves values such as -10mm alone.
+func looksLikeFlag(command *cli.Command, word string) bool {
+	if len(word) < 2 || word[0] != '-' {
+		return false
+	}
+	name, _ := flagName(word)
+	return word[1] == '-' || asksForHelp(name) || findFlag(command.Flags, name) != nil
+}
+
+func unknownFlag(command string, flags []cli.Flag, name string) error {
+	known := []string{"help"}
+	for _, flag := range flags {
+		known = append(known, flag.Names()[0])
+	}
+	return usagef("%s has no flag --%s%s", command, name, suggestFlag(name, known))
+}
+
+func suggestFlag(name string, known []string) string {
+	if nearest := wording.Nearest(name, known); nearest != "" {
+		return " (did you mean --" + nearest + "?)"
+	}
+	return ""
+}
+
+func unknownCommand(app *cli.App, name string) error {
+	var known []string
+	for _, command := range app.Commands {
+		known = append(known, command.Name)
+	}
+	return usagef("there is no command %q%s", name, wording.DidYouMean(name, known))
 }
 
 func fileArgument(c *cli.Context) (string, error) {

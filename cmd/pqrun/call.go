@@ -10,7 +10,9 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
+	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/target"
+	"github.com/pqrun/pqrun/internal/wording"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/system"
 )
@@ -22,27 +24,51 @@ type call struct {
 	opts    interp.Options
 	profile *system.Profile // nil without --system
 	display *display
+	several bool // the file is one of several
 }
 
-// withCall reads the flags that the commands share.
+// withCall runs an action on the one file of a command line.
 func withCall(action func(*call) error) cli.ActionFunc {
-	return func(context *cli.Context) (err error) {
-		c := &call{Context: context, display: newDisplay()}
-		if c.file, err = fileArgument(context); err != nil {
+	return func(context *cli.Context) error {
+		file, err := fileArgument(context)
+		if err != nil {
 			return err
 		}
-		if c.opts, err = readOptions(context); err != nil {
+		c, err := newCall(context)
+		if err != nil {
 			return err
 		}
-		if c.IsSet("system") {
-			if c.profile, err = system.Load(c.String("system")); err != nil {
-				return err
-			}
-		}
-		c.display.attach(&c.opts)
-		defer c.display.clear()
-		return action(c)
+		return c.on(file, action)
 	}
+}
+
+// newCall reads the flags that the commands share.
+func newCall(context *cli.Context) (c call, err error) {
+	c.Context = context
+	c.opts, err = readOptions(context)
+	if err == nil && c.IsSet("system") {
+		c.profile, err = system.Load(c.String("system"))
+	}
+	return c, err
+}
+
+// on runs an action on a file, with a copy of the call.
+func (c call) on(file string, action func(*call) error) error {
+	c.file = file
+	c.display = newDisplay()
+	c.display.attach(&c.opts)
+	defer c.display.clear()
+	return action(&c)
+}
+
+// warn gives a warning of the command's own. Under --strict it returns it as an error.
+func (c *call) warn(kind, file, message string) error {
+	warning := &interp.Error{Kind: kind, File: file, Message: message}
+	if c.opts.Strict {
+		return warning
+	}
+	c.opts.OnWarning(warning)
+	return nil
 }
 
 func (c *call) withSequence(use func(*interp.Sequence) error) (err error) {
@@ -68,7 +94,7 @@ func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
 func (c *call) format(formats ...string) (string, error) {
 	if given := strings.ToLower(c.String("format")); c.IsSet("format") {
 		if !slices.Contains(formats, given) {
-			return "", usagef("--format: %q is not one of %s", given, strings.Join(formats, ", "))
+			return "", usagef("--format: %q is not one of %s%s", given, strings.Join(formats, ", "), wording.DidYouMean(given, formats))
 		}
 		return given, nil
 	}
@@ -83,6 +109,7 @@ func (c *call) extension() string {
 
 // An output says how to treat --out.
 type output struct {
+	format  string
 	text    bool // it may go to a terminal
 	replace bool // it may take the place of the input, and so must reach the disk first
 }
@@ -100,6 +127,10 @@ func (c *call) writeOutput(kind output, write func(*interp.Sequence, io.Writer) 
 	if err != nil {
 		return err
 	}
+	if err := c.judgeTarget(kind, name, out); err != nil {
+		out.Discard()
+		return err
+	}
 	if _, compression := target.SplitCompression(name); out.IsTerminal() && (!kind.text || compression != "") {
 		out.Discard()
 		return usagef("this output, which may be binary, would go to a terminal: pipe it into a program, or give --out a file name")
@@ -112,6 +143,21 @@ func (c *call) writeOutput(kind output, write func(*interp.Sequence, io.Writer) 
 		return err
 	}
 	return out.Commit(kind.replace)
+}
+
+func (c *call) judgeTarget(kind output, name string, out *target.Target) error {
+	if out.IsPipe() && name != "-" && sameFile(name, c.file) {
+		return usagef("--out names a descriptor of the input, which would be damaged")
+	}
+	if fault := falseName(c.extension(), kind.format); fault != "" {
+		if err := c.warn(diag.OutputName, name, fault); err != nil {
+			return err
+		}
+	}
+	if out.OwnerLost != nil {
+		return c.warn(diag.OutputOwner, name, "the new file cannot have the owner and the group of the one that it replaces, and gets yours")
+	}
+	return nil
 }
 
 func sameFile(a, b string) bool {

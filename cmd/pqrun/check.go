@@ -10,19 +10,21 @@ import (
 
 	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/internal/wording"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
 func checkCommand() *cli.Command {
 	return &cli.Command{
-		Name: "check", Usage: "find faults, and hold a sequence against a scanner's limits", ArgsUsage: "FILE",
+		Name: "check", Usage: "find faults, and hold a sequence against a scanner's limits", ArgsUsage: "FILE...",
 		Description: `Exits with 1 if a finding is an error. This is an aid, and no certified safety system.
 
-Example:
-  pqrun check seq.seq --system whole-body.toml`,
-		Flags:  playFlags(switchFlag(outputGroup, "json", "print JSON")),
-		Action: withCall(check),
+Examples:
+  pqrun check seq.seq --system whole-body.toml
+  pqrun check *.seq --json`,
+		Flags:  playFlags(switchFlag(outputGroup, "json", "print JSON; for several files, one line for each")),
+		Action: forEachFile(check),
 	}
 }
 
@@ -37,12 +39,12 @@ func check(c *call) error {
 	w := bufio.NewWriter(os.Stdout)
 	refusal, refused := errors.AsType[*interp.Error](err)
 	switch {
-	case refused && refusal.Kind != diag.Option && c.Bool("json"):
-		return errors.Join(err, printJSON(os.Stdout, report.Refusal(refusal)))
+	case refused && (refusal.Kind != diag.Option || c.several) && c.Bool("json"):
+		return errors.Join(err, printJSON(c, os.Stdout, report.Refusal(refusal)))
 	case err != nil:
 		return err
 	case c.Bool("json"):
-		err = printJSON(w, result)
+		err = printJSON(c, w, result)
 	default:
 		printCheck(w, result)
 	}
@@ -54,7 +56,7 @@ func check(c *call) error {
 
 func printCheck(w *bufio.Writer, r *report.Check) {
 	g, s := r.PeakGradient, r.PeakSlew
-	printRow(w, "Checked", "%d blocks, %.9g s", r.Blocks, r.Duration)
+	printRow(w, "Checked", "%s, %.9g s", wording.Count(r.Blocks, "block"), r.Duration)
 	printRow(w, "Gradient", "x %.4g, y %.4g, z %.4g mT/m", g[0], g[1], g[2])
 	printRow(w, "Slew rate", "x %.4g, y %.4g, z %.4g T/m/s", s[0], s[1], s[2])
 	printRow(w, "B1", "peak %.4g, rms over 10 s %.4g, over 6 min %.4g uT", r.PeakB1, r.B1RMS10s, r.B1RMS6m)

@@ -46,9 +46,10 @@ func convert(c *call) error {
 		e.Format = interp.Text14
 	case binary:
 		e.Format = interp.Binary15
+		format = "binary"
 	}
 	// The text is the input's own, control characters too, so it does not go to a terminal.
-	return c.writeOutput(output{replace: true}, func(seq *interp.Sequence, w io.Writer) error {
+	return c.writeOutput(output{format: format, replace: true}, func(seq *interp.Sequence, w io.Writer) error {
 		c.opts.AssumeField = false // a guess would stay in the file
 		return seq.Convert(c.Context.Context, w, e, c.opts)
 	})

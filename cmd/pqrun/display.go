@@ -7,6 +7,7 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 
+	"github.com/pqrun/pqrun/internal/wording"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -69,6 +70,7 @@ func (d *display) clear() {
 func (d *display) summarise(s interp.Summary) {
 	if d.clear(); d.terminal {
 		took := time.Since(d.start).Seconds()
-		fmt.Fprintf(os.Stderr, "%d blocks to %.6g s, %d samples, %.1f MB in %.2f s\n", s.Blocks, s.Duration.Seconds(), s.Samples, float64(s.Bytes)/1e6, took)
+		fmt.Fprintf(os.Stderr, "%s to %.6g s, %s, %.1f MB in %.2f s\n", wording.Count(s.Blocks, "block"), s.Duration.Seconds(),
+			wording.Count(s.Samples, "sample"), float64(s.Bytes)/1e6, took)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/printable"
 	"github.com/pqrun/pqrun/internal/source"
+	"github.com/pqrun/pqrun/internal/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
 )
@@ -79,8 +80,8 @@ func printStream(w *bufio.Writer, file io.Reader, summary, samples bool) error {
 			return err
 		}
 		if counts[f.Kind]++; f.Kind == stream.End {
-			fmt.Fprintf(w, "complete: %v; %d block, %d trigger, %d gradient, %d RF and %d ADC frames\n", f.Start,
-				counts[stream.Block], counts[stream.Trigger], counts[stream.Gradient], counts[stream.RF], counts[stream.ADC])
+			fmt.Fprintf(w, "complete: %v; %d block, %d trigger, %d gradient, %d RF and %s\n", f.Start,
+				counts[stream.Block], counts[stream.Trigger], counts[stream.Gradient], counts[stream.RF], wording.Count(counts[stream.ADC], "ADC frame"))
 		}
 	}
 	return nil

@@ -99,6 +99,7 @@ func TestOutputThatFails(t *testing.T) {
 		`pqrun info "$SEQ" >/dev/full`:                                                  "no space left on device",
 		`pqrun render "$SEQ" --out nowhere/out`:                                         "no such file or directory",
 		`pqrun render "$SEQ" --out out/out`:                                             "not a directory",
+		`pqrun render "$SEQ" --out /dev/fd/3 3>&-`:                                      "bad file descriptor",
 		`pqrun render "$SEQ" --out .`:                                                   "it is a folder",
 	} {
 		t.Run("", func(t *testing.T) {
@@ -119,6 +120,36 @@ func TestProtectedFileIsNotReplaced(t *testing.T) {
 func TestLinksAndModesAreKept(t *testing.T) {
 	r := newTrial(t, `ln -s out link && pqrun render "$SEQ" --out link && test -L link && pqrun dump --summary out && stat -c %a out`)
 	if out, err := r.Output(); err != nil || !strings.HasSuffix(string(out), "frames\n640\n") {
+		t.Errorf("got %v, %q, %s", err, &r.stderr, out)
+	}
+}
+
+func TestDescriptorIsWrittenToAndNotReplaced(t *testing.T) {
+	const csv = `pqrun kspace "$SEQ" --blocks 1 --format csv --out `
+	for _, line := range []string{
+		csv + `/dev/fd/3 3>>out; cat out`,
+		csv + `/dev/stderr 2>>out; cat out`,
+		csv + `/proc/self/fd/1 >>out; cat out`,
+		`ln -s /dev/stdout link; ` + csv + `link >>out; cat out`,
+		`ln -s /dev/fd folder; ` + csv + `folder/4 4>>out; cat out`,
+		`exec 5>>out; ` + csv + `/proc/$$/fd/5; cat out`,
+		`exec 3>>out 4<out; rm out; ` + csv + `/dev/fd/3; cat <&4`,
+	} {
+		t.Run("", func(t *testing.T) {
+			r := newTrial(t, line)
+			if out, err := r.Output(); err != nil || string(out) != oldOutput+"t,kx,ky,kz\n" {
+				t.Errorf("%s: got %v, %q, %q", line, err, &r.stderr, out)
+			}
+		})
+	}
+}
+
+func TestOwnerIsKept(t *testing.T) {
+	if os.Geteuid() != 0 {
+		t.Skip("only root can give a file away")
+	}
+	r := newTrial(t, `chown 12:34 out && pqrun render "$SEQ" --out out && stat -c %u:%g:%a out`)
+	if out, err := r.Output(); err != nil || string(out) != "12:34:640\n" {
 		t.Errorf("got %v, %q, %s", err, &r.stderr, out)
 	}
 }

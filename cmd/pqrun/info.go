@@ -3,37 +3,50 @@ package main
 import (
 	"bufio"
 	"encoding/json"
+	"errors"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/internal/wording"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
 func infoCommand() *cli.Command {
 	return &cli.Command{
-		Name: "info", Usage: "describe a sequence", ArgsUsage: "FILE",
+		Name: "info", Usage: "describe a sequence", ArgsUsage: "FILE...",
 		Description: `Examples:
-  pqrun info seq.seq
+  pqrun info a.seq b.seq
   pqrun info seq.seq --blocks 100-200 --list`,
 		Flags: playFlags(
-			switchFlag(outputGroup, "json", "print JSON"),
+			switchFlag(outputGroup, "json", "print JSON; for several files, one line for each"),
 			switchFlag(outputGroup, "list", "list each block's start, duration and events"),
 		),
-		Action: withCall(func(c *call) error { return c.withSequence(c.info) }),
+		Action: forEachFile(info),
 	}
 }
 
-func (c *call) info(seq *interp.Sequence) error {
-	info, err := seq.Info(c.Context.Context, c.opts)
-	if err != nil {
-		return err
+func info(c *call) error {
+	described := false
+	err := c.withSequence(func(seq *interp.Sequence) error {
+		info, err := seq.Info(c.Context.Context, c.opts)
+		if err != nil {
+			return err
+		}
+		described = true
+		return c.printInfo(seq, info)
+	})
+	if !described && c.several && c.Bool("json") {
+		return errors.Join(err, printJSON(c, os.Stdout, failure{Error: err.Error()}))
 	}
+	return err
+}
+
+func (c *call) printInfo(seq *interp.Sequence, info *report.Info) (err error) {
 	c.display.clear()
 	c.display.mute()
 	w := bufio.NewWriter(os.Stdout)
@@ -45,7 +58,7 @@ func (c *call) info(seq *interp.Sequence) error {
 	case c.Bool("list"):
 		err = c.listBlocksAsJSON(w, seq, info)
 	default:
-		err = printJSON(w, info)
+		err = printJSON(c, w, info)
 	}
 	if err != nil {
 		return err
@@ -53,17 +66,12 @@ func (c *call) info(seq *interp.Sequence) error {
 	return w.Flush()
 }
 
-func printJSON[T *report.Info | *report.Check](w io.Writer, value T) error {
-	object, err := json.MarshalIndent(value, "", "  ")
-	if err == nil {
-		_, err = fmt.Fprintln(w, printable.JSON(object))
-	}
-	return err
-}
+// rowIndent is where the values of a report start.
+const rowIndent = 15
 
 // printRow prints a line of a report. Errors stay with w until it is flushed.
 func printRow(w *bufio.Writer, name, format string, args ...any) {
-	fmt.Fprintf(w, "%-15s%s\n", name, printable.String(fmt.Sprintf(format, args...)))
+	fmt.Fprintf(w, "%-*s%s\n", rowIndent, name, printable.String(fmt.Sprintf(format, args...)))
 }
 
 func printInfo(w *bufio.Writer, info *report.Info) {
@@ -78,8 +86,10 @@ func printInfo(w *bufio.Writer, info *report.Info) {
 		printRow(w, "TotalDuration", "%.12g s disagrees with the blocks, which take %.12g s", t.Defined, t.Actual)
 	}
 	printRow(w, "Blocks", "%d", info.Blocks)
-	printRow(w, "Events", "%d RF, %d gx, %d gy, %d gz, %d ADC with %d samples, %d triggers", e.RF, e.Gradients[0], e.Gradients[1], e.Gradients[2], e.ADC, e.ADCSamples, e.Triggers)
-	printRow(w, "Libraries", "%d RF, %d trapezoids, %d shaped gradients, %d ADC, %d shapes with %d samples", l.RF, l.Trapezoids, l.Gradients, l.ADC, l.Shapes, l.ShapeSamples)
+	printRow(w, "Events", "%d RF, %d gx, %d gy, %d gz, %d ADC with %s, %s", e.RF, e.Gradients[0], e.Gradients[1], e.Gradients[2], e.ADC,
+		wording.Count(e.ADCSamples, "sample"), wording.Count(e.Triggers, "trigger"))
+	printRow(w, "Libraries", "%d RF, %s, %s, %d ADC, %s with %s", l.RF, wording.Count(l.Trapezoids, "trapezoid"),
+		wording.Count(l.Gradients, "shaped gradient"), l.ADC, wording.Count(l.Shapes, "shape"), wording.Count(l.ShapeSamples, "sample"))
 	printRow(w, "Rasters", "gradient %v, RF %v, ADC %v, block %v", r.Gradient, r.RF, r.ADC, r.Block)
 	if len(info.Extensions) > 0 {
 		printRow(w, "Extensions", "%s", strings.Join(info.Extensions, ", "))
@@ -88,7 +98,7 @@ func printInfo(w *bufio.Writer, info *report.Info) {
 		printRow(w, "Label", "%s from %d to %d", label.Name, label.Min, label.Max)
 	}
 	for _, d := range info.SoftDelays {
-		printRow(w, "Soft delay", "%s (%d) in %d blocks: %s", d.Hint, d.Number, d.Blocks, describeValues(d))
+		printRow(w, "Soft delay", "%s (%d) in %s: %s", d.Hint, d.Number, wording.Count(d.Blocks, "block"), describeValues(d))
 	}
 	for _, d := range info.Definitions {
 		printRow(w, "Definition", "%s %s", d.Key, d.Value)
@@ -125,11 +135,15 @@ func (c *call) listBlocks(w *bufio.Writer, seq *interp.Sequence) error {
 
 // listBlocksAsJSON streams the list as the last member of info's object.
 func (c *call) listBlocksAsJSON(w *bufio.Writer, seq *interp.Sequence, info *report.Info) error {
-	var object strings.Builder
-	if err := printJSON(&object, info); err != nil {
+	object, err := encodeJSON(c, info)
+	if err != nil {
 		return err
 	}
-	fmt.Fprint(w, strings.TrimSuffix(object.String(), "\n}\n"), ",\n  \"block_list\": [")
+	opening, indent, closing := ",\n  \"block_list\": [", "\n    ", "\n  ]\n}\n"
+	if c.several {
+		opening, indent, closing = `,"block_list":[`, "", "]}\n"
+	}
+	fmt.Fprint(w, strings.TrimSpace(strings.TrimSuffix(object, "}")), opening)
 	separator := ""
 	for b, err := range seq.Timings(c.Context.Context, c.opts) {
 		var row []byte
@@ -137,12 +151,12 @@ func (c *call) listBlocksAsJSON(w *bufio.Writer, seq *interp.Sequence, info *rep
 			row, err = json.Marshal(b)
 		}
 		if err == nil {
-			_, err = fmt.Fprintf(w, "%s\n    %s", separator, row)
+			_, err = fmt.Fprintf(w, "%s%s%s", separator, indent, row)
 		}
 		if separator = ","; err != nil {
 			return err
 		}
 	}
-	_, err := fmt.Fprint(w, "\n  ]\n}\n")
+	_, err = fmt.Fprint(w, closing)
 	return err
 }

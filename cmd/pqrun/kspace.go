@@ -37,7 +37,7 @@ func kspace(c *call) error {
 	if err != nil {
 		return err
 	}
-	return c.writeOutput(output{text: format == "csv"}, func(seq *interp.Sequence, w io.Writer) error {
+	return c.writeOutput(output{format: format, text: format == "csv"}, func(seq *interp.Sequence, w io.Writer) error {
 		if format == "csv" {
 			return seq.WriteKSpaceCSV(c.Context.Context, w, c.kspaceOptions())
 		}

@@ -2,20 +2,19 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
 	"runtime"
 	"runtime/debug"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/pqrun/pqrun/internal/printable"
 	"github.com/pqrun/pqrun/interp"
 )
-
-// version is set by "make dist".
-var version string
 
 const (
 	exitFailure = 1
@@ -25,7 +24,11 @@ const (
 func main() {
 	postponeCollection()
 	app := newApp()
-	os.Exit(exitCode(app.RunContext(watchSignals(), flagsFirst(app, os.Args))))
+	args, err := flagsFirst(app, os.Args)
+	if err == nil {
+		err = app.RunContext(watchSignals(), args)
+	}
+	os.Exit(exitCode(err))
 }
 
 // postponeCollection lets the heap reach 64 MB before the first collection. Most
@@ -38,14 +41,12 @@ func postponeCollection() {
 }
 
 func newApp() *cli.App {
-	if build, ok := debug.ReadBuildInfo(); ok && version == "" {
-		version = build.Main.Version
-	}
+	cli.VersionPrinter = printVersion
 	app := &cli.App{
 		Name:      "pqrun",
 		Usage:     "play, check, draw and convert Pulseq MRI sequences",
 		UsageText: "pqrun COMMAND FILE [options]\npqrun render seq.seq --out waveforms.bin",
-		Version:   version,
+		Version:   cmp.Or(version, "see --version"),
 		Commands: []*cli.Command{renderCommand(), infoCommand(), checkCommand(), kspaceCommand(), plotCommand(),
 			convertCommand(), dumpCommand(), completionCommand()},
 		Action: func(c *cli.Context) error {
@@ -53,13 +54,14 @@ func newApp() *cli.App {
 				c.App.Writer = os.Stderr
 				return errors.Join(cli.ShowAppHelp(c), usagef("a command is missing"))
 			}
-			return usagef("there is no command %q", c.Args().First())
+			return unknownCommand(c.App, c.Args().First())
 		},
-		OnUsageError:              asUsageError,
+		OnUsageError:              appUsageError,
 		ExitErrHandler:            func(*cli.Context, error) {},
 		EnableBashCompletion:      true,
 		DisableSliceFlagSeparator: true,
 	}
+	app.CommandNotFound = func(_ *cli.Context, topic string) { os.Exit(exitCode(unknownCommand(app, topic))) }
 	for _, command := range app.Commands {
 		command.OnUsageError, command.HideHelpCommand = asUsageError, true
 	}
@@ -73,16 +75,23 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 
 func asUsageError(_ *cli.Context, err error, _ bool) error { return usageError{err} }
 
+// appUsageError is for a flag that stands before the command.
+func appUsageError(_ *cli.Context, err error, _ bool) error {
+	if _, flag, ok := strings.Cut(err.Error(), "not defined: -"); ok {
+		return usagef("there is no flag --%s before a command%s", flag, suggestFlag(flag, []string{"help", "version"}))
+	}
+	return usageError{err}
+}
+
 // errTold is a failure that the command's output explains.
 var errTold = errors.New("failed")
 
 func exitCode(err error) int {
 	_, isUsage := errors.AsType[usageError](err)
-	_, isTopic := errors.AsType[cli.ExitCoder](err) // of "pqrun help"
 	switch {
 	case err == nil:
 		return 0
-	case isUsage || isTopic:
+	case isUsage:
 		fmt.Fprintf(os.Stderr, "pqrun: %s\nRun 'pqrun help' or 'pqrun COMMAND --help' for the usage.\n", printable.String(err.Error()))
 		return exitUsage
 	case !errors.Is(err, errTold) && !readerLeft(err):

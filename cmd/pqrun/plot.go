@@ -34,7 +34,7 @@ func draw(c *call) error {
 	if extension := c.extension(); !c.IsSet("format") && extension != "" && extension != format {
 		return usagef("--out: a picture ends in .png, .svg or .pdf")
 	}
-	return c.writeOutput(output{text: format == "svg"}, func(seq *interp.Sequence, w io.Writer) error {
+	return c.writeOutput(output{format: format, text: format == "svg"}, func(seq *interp.Sequence, w io.Writer) error {
 		if c.opts.AssumeField = true; c.Bool("kspace") {
 			return plot.KSpace(w, plot.Format(format), seq.KSpace(c.Context.Context, c.kspaceOptions()))
 		}

@@ -28,7 +28,7 @@ func renderCommand() *cli.Command {
 			switchFlag(outputGroup, "no-modulate", "leave frequency and phase offsets out of the samples"),
 			switchFlag(outputGroup, "no-preflight", "start at once, and end a bad run with an abort frame"),
 			textFlag(rawGroup, "rate", "sample at `RATE`, such as 100kHz"),
-			textFlag(rawGroup, "channels", "interleave `NAMES` from gx,gy,gz,rf,rf.re,rf.im,rf1.re,rf.gate,adc.gate,trigger"),
+			textFlag(rawGroup, "channels", "interleave `NAMES` from gx,gy,gz,rf,rf.re,rf.im,rf1.re,rf.gate,adc.gate,trigger,reference"),
 			textFlag(rawGroup, "dtype", "`TYPE`: float32, or int16 with the profile's full scales"),
 		),
 		Action: withCall(render),
@@ -45,7 +45,7 @@ func render(c *call) error {
 		return err
 	}
 	var summary interp.Summary
-	err = c.writeOutput(output{text: format == "csv"}, func(seq *interp.Sequence, w io.Writer) (err error) {
+	err = c.writeOutput(output{format: format, text: format == "csv"}, func(seq *interp.Sequence, w io.Writer) (err error) {
 		switch ctx := c.Context.Context; format {
 		case "raw":
 			summary, err = seq.RenderRaw(ctx, w, raw, c.opts)

@@ -3,9 +3,13 @@ package channel
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strconv"
 	"sync"
+
+	"github.com/pqrun/pqrun/internal/wording"
 )
 
 // A Kind is a kind of signal. The gradients are numbered as their axes.
@@ -22,6 +26,7 @@ const (
 	RFGate
 	ADCGate
 	Trigger
+	Reference
 )
 
 // NoGate names a gate that is never open.
@@ -35,7 +40,7 @@ type Channel struct {
 
 var (
 	kinds = map[string]Kind{"gx": GX, "gy": GY, "gz": GZ, "rf.re": RFReal, "rf.im": RFImaginary,
-		"rf": RFCarrier, "rf.gate": RFGate, "adc.gate": ADCGate, "trigger": Trigger}
+		"rf": RFCarrier, "rf.gate": RFGate, "adc.gate": ADCGate, "trigger": Trigger, "reference": Reference}
 	pattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^([a-z]+)([0-9]{0,5})(\.[a-z]+)?$`) })
 )
 
@@ -50,8 +55,8 @@ func Parse(name string) (Channel, error) {
 			return c, nil
 		}
 	}
-	return Channel{}, fmt.Errorf("there is no channel %q: there are gx, gy, gz, rf, rf.re, rf.im, rf.gate, adc.gate and trigger, "+
-		"and with a number rf1, rf1.re, rf1.im and trigger1", name)
+	return Channel{}, fmt.Errorf("there is no channel %q%s: there are gx, gy, gz, rf, rf.re, rf.im, rf.gate, adc.gate, trigger and reference, "+
+		"and with a number rf1, rf1.re, rf1.im and trigger1", name, wording.DidYouMean(name, slices.Sorted(maps.Keys(kinds))))
 }
 
 // IsGradient reports whether c is a gradient.

@@ -35,19 +35,40 @@ type Checker struct {
 	result  report.Check
 	logSeen int
 
-	block  *timeline.Block
+	block  *timeline.Block // nil after the last
+	site   site
 	inside bool // what happens in the block counts
 
-	gradients gradients
-	nerves    *nerves
-	spectrum  *spectrum
-	heating   [2]heating
-	delays    delays
+	rasters  pulseq.Rasters // the scanner's, where they are not the file's
+	axes     [3]axis
+	sampler  sampler
+	nerves   *nerves
+	spectrum *spectrum
+	heating  [2]heating
+	delays   delays
 }
 
-func newChecker(seq *decode.Sequence, limits system.Limits, gamma float64, log *diag.Log) *Checker {
+// A site is where and when the current block plays. It outlasts the block.
+type site struct {
+	decode.Place
+	start, end pulseq.Time
+}
+
+// A Scanner is what a run is held against.
+type Scanner struct {
+	Limits  system.Limits
+	Rasters pulseq.Rasters // 0 where one is not known
+	Gamma   float64
+}
+
+func newChecker(seq *decode.Sequence, scanner Scanner, log *diag.Log) *Checker {
+	limits, gamma := scanner.Limits, scanner.Gamma
 	c := &Checker{seq: seq, limits: limits, gamma: gamma, log: log, waves: wave.New(seq), inside: true,
 		heating: newHeating(&limits), result: report.Check{Findings: []report.Finding{}}}
+	c.sampler.grid = wave.GridOf(seq.Rasters.Gradient)
+	if scanner.Rasters != seq.Rasters {
+		c.rasters = scanner.Rasters
+	}
 	if limits.Stimulation != nil {
 		c.nerves, c.result.PeakStimulation = newNerves(limits.Stimulation, seq.Rasters.Gradient, gamma), new(0.0)
 	}
@@ -58,17 +79,17 @@ func newChecker(seq *decode.Sequence, limits system.Limits, gamma float64, log *
 }
 
 // NewGuard returns a guard that fails the log at the first block past a limit.
-func NewGuard(seq *decode.Sequence, limits system.Limits, gamma float64, log *diag.Log) play.Guard {
-	c := newChecker(seq, limits, gamma, log)
+func NewGuard(seq *decode.Sequence, scanner Scanner, log *diag.Log) play.Guard {
+	c := newChecker(seq, scanner, log)
 	c.guard = true
 	return c
 }
 
 // Run checks all that it can. Faults of the file count wherever they are, and
 // the rest only in the window. Its error says that the check could not be made.
-func Run(ctx context.Context, plan play.Plan, limits system.Limits, gamma float64, strict bool) (*report.Check, error) {
+func Run(ctx context.Context, plan play.Plan, scanner Scanner, strict bool) (*report.Check, error) {
 	log := &diag.Log{KeepGoing: true}
-	c := newChecker(plan.Seq, limits, gamma, log)
+	c := newChecker(plan.Seq, scanner, log)
 	whole := plan
 	whole.Window = play.Everything
 	plan.Opening(log)
@@ -104,6 +125,10 @@ func Run(ctx context.Context, plan play.Plan, limits system.Limits, gamma float6
 // Block checks b.
 func (c *Checker) Block(b *timeline.Block) {
 	c.block = b
+	c.site = site{Place: b.Place, start: b.Start, end: b.End()}
+	if c.rasters != (pulseq.Rasters{}) {
+		c.checkRasters()
+	}
 	if !c.guard {
 		c.takeEntries(b)
 		c.checkWaits()
@@ -124,7 +149,8 @@ func (c *Checker) Block(b *timeline.Block) {
 
 // End checks what the last block leaves behind.
 func (c *Checker) End() {
-	if c.block != nil {
+	c.block = nil
+	if c.site.Index != 0 {
 		c.endGradients()
 	}
 }

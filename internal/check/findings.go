@@ -3,14 +3,16 @@ package check
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-var axisNames = [3]string{"gx", "gy", "gz"}
+var axisNames = decode.AxisNames
 
 // A rule is a kind of finding. Its message takes the channel, the value and the limit.
 type rule struct {
@@ -22,20 +24,24 @@ type rule struct {
 }
 
 var (
-	gradientRule = rule{diag.GradientLimit, report.Error, "mT/m", 1e3, "%s reaches %s, past the limit of %s"}
-	slewRule     = rule{diag.SlewLimit, report.Error, "T/m/s", 1, "the slew rate of %s reaches %s, past the limit of %s"}
-	stepRule     = rule{diag.GradientStep, report.Error, "mT/m", 1e3, "%s makes a step of %s, past the limit of %s: add a ramp"}
-	slightRule   = rule{diag.GradientStep, report.Warning, "mT/m", 1e3, "%s makes a small step of %s, and rounding explains only %s"}
-	nerveRule    = rule{diag.Stimulation, report.Error, "of the threshold", 1, "nerve stimulation, most of it from %s, reaches %s, past the limit of %s"}
-	acousticRule = rule{diag.Acoustic, report.Error, "mT/m", 1e3, "%s has an amplitude of %s in a forbidden band, past the limit of %s"}
-	b1Rule       = rule{diag.B1Limit, report.Error, "uT", 1e6, "%s reaches a B1 of %s, past the limit of %s"}
-	rms10sRule   = rule{diag.B1RMS10s, report.Error, "uT", 1e6, "%s reaches a B1 rms over 10 s of %s, past the limit of %s"}
-	rms6mRule    = rule{diag.B1RMS6m, report.Error, "uT", 1e6, "%s reaches a B1 rms over 6 min of %s, past the limit of %s"}
-	deadRule     = rule{diag.RFDeadTime, report.Error, "us", 1e6, "%s starts %s into its block, and the dead time is %s"}
-	ringdownRule = rule{diag.RFRingdown, report.Error, "us", 1e6, "%s ends %s before its block does, and the ring-down takes %s"}
-	adcDeadRule  = rule{diag.ADCDeadTime, report.Error, "us", 1e6, "%s is %s from an end of its block, and the dead time is %s"}
-	waitRule     = rule{diag.WaitTrigger, report.Error, "us", 1e6, "%s is on at a wait trigger, where the clock stops, and for %s after it; the limit is %s"}
-	delayRule    = rule{diag.DelayConflict, report.Error, "ms", 1e3, "%sthe block's duration gives its soft delay the value %s, and an earlier block gives it %s"}
+	gradientRule  = rule{diag.GradientLimit, report.Error, "mT/m", 1e3, "%s reaches %s, past the limit of %s"}
+	slewRule      = rule{diag.SlewLimit, report.Error, "T/m/s", 1, "the slew rate of %s reaches %s, past the limit of %s"}
+	stepRule      = rule{diag.GradientStep, report.Error, "mT/m", 1e3, "%s makes a step of %s, past the limit of %s: add a ramp"}
+	slightRule    = rule{diag.GradientStep, report.Warning, "mT/m", 1e3, "%s makes a small step of %s, and rounding explains only %s"}
+	nerveRule     = rule{diag.Stimulation, report.Error, "of the threshold", 1, "nerve stimulation, most of it from %s, reaches %s, past the limit of %s"}
+	acousticRule  = rule{diag.Acoustic, report.Error, "mT/m", 1e3, "%s has an amplitude of %s in a forbidden band, past the limit of %s"}
+	b1Rule        = rule{diag.B1Limit, report.Error, "uT", 1e6, "%s reaches a B1 of %s, past the limit of %s"}
+	rms10sRule    = rule{diag.B1RMS10s, report.Error, "uT", 1e6, "%s reaches a B1 rms over 10 s of %s, past the limit of %s"}
+	rms6mRule     = rule{diag.B1RMS6m, report.Error, "uT", 1e6, "%s reaches a B1 rms over 6 min of %s, past the limit of %s"}
+	deadRule      = rule{diag.RFDeadTime, report.Error, "us", 1e6, "%s starts %s into its block, and the dead time is %s"}
+	ringdownRule  = rule{diag.RFRingdown, report.Error, "us", 1e6, "%s ends %s before its block does, and the ring-down takes %s"}
+	adcDeadRule   = rule{diag.ADCDeadTime, report.Error, "us", 1e6, "%s is %s from an end of its block, and the dead time is %s"}
+	waitRule      = rule{diag.WaitTrigger, report.Error, "us", 1e6, "%s is on at a wait trigger, where the clock stops, and for %s after it; the limit is %s"}
+	frequencyRule = rule{diag.FrequencyLimit, report.Error, "kHz", 1e-3, "%s has a frequency offset of %s, past the limit of %s"}
+	samplesRule   = rule{diag.ADCSamples, report.Error, "samples", 1, "%s has a readout of %s, past the limit of %s"}
+	divisorRule   = rule{diag.ADCDivisor, report.Error, "samples", 1, "%s has a readout of %s, which is no multiple of %s"}
+	nearDelayRule = rule{diag.DelayConflict, report.Warning, "ms", 1e3, "%sthe block's duration gives its soft delay the value %s, and an earlier block gives it %s, within a block raster"}
+	delayRule     = rule{diag.DelayConflict, report.Error, "ms", 1e3, "%sthe block's duration gives its soft delay the value %s, and an earlier block gives it %s"}
 )
 
 // found records a value, in SI units, that is past its limit at a time in the current block.
@@ -62,13 +68,13 @@ func (c *Checker) first(kind string, severity report.Severity, channel string, a
 			return nil
 		}
 	}
-	*findings = append(*findings, report.Finding{Severity: severity, Kind: kind, Block: c.block.Index, Time: at.Seconds(),
+	*findings = append(*findings, report.Finding{Severity: severity, Kind: kind, Block: c.site.Index, Time: at.Seconds(),
 		Channel: channel, Count: 1, Value: value, Limit: limit, Worst: value})
 	return &(*findings)[len(*findings)-1]
 }
 
 func (c *Checker) describe(f *report.Finding, message string) {
-	e := c.seq.BlockErrorf(&c.block.Block, f.Kind, "at %.9g s, %s", f.Time, message)
+	e := c.seq.ErrorAt(c.site.Place, f.Kind, "at %.9g s, %s", f.Time, message)
 	if f.Message, f.Line = message, e.Line; c.guard {
 		c.log.Fail(e)
 	}
@@ -98,13 +104,6 @@ func (c *Checker) measureEntry(f *report.Finding, b *timeline.Block) {
 		const us = float64(pulseq.Microsecond)
 		f.Channel, f.Value, f.Worst, f.Limit, f.Unit = channel, float64(value)/us, float64(value)/us, float64(limit)/us, "us"
 	}
-	offRaster := func(channel string, raster pulseq.Time, times ...pulseq.Time) {
-		for _, t := range times {
-			if t%raster != 0 && f.Unit == "" {
-				set(channel, t, raster)
-			}
-		}
-	}
 	switch r := &c.seq.Rasters; f.Kind {
 	case diag.Overrun, diag.SlightOverrun:
 		set("trigger", b.Busy, b.Row.Duration)
@@ -113,19 +112,17 @@ func (c *Checker) measureEntry(f *report.Finding, b *timeline.Block) {
 				f.Channel = channel
 			}
 		})
-	case diag.GradientRaster:
-		for axis, g := range b.Gradients {
-			if t := g.Trapezoid; t != nil {
-				offRaster(axisNames[axis], r.Gradient, t.Rise, t.Flat, t.Fall)
-			}
-			if g.Present() {
-				offRaster(axisNames[axis], r.Gradient, g.Start, g.End, b.Start)
+	case diag.ZeroDuration:
+		f.Channel = axisNames[slices.IndexFunc(b.Gradients[:], func(g decode.Gradient) bool { return g.LastsNoTime() })]
+	default:
+		for _, rule := range rasterRules {
+			if m := rule.find(&b.Block, r); rule.kind == f.Kind && m.Found() {
+				set(m.Channel, m.Time, m.Raster)
 			}
 		}
-	case diag.RFRaster:
-		offRaster("rf", r.RF, b.RF.Delay, b.RF.Duration)
-	case diag.ADCRaster:
-		offRaster("adc", r.ADC, b.ADC.Dwell, b.ADC.Delay)
+		if f.Kind == diag.GradientRaster && f.Unit == "" { // the block itself starts off the raster
+			set(axisNames[max(0, slices.IndexFunc(b.Gradients[:], func(g decode.Gradient) bool { return g.Present() }))], b.Start, r.Gradient)
+		}
 	}
 }
 

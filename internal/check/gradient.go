@@ -11,15 +11,27 @@ import (
 const (
 	// Without a limit on the slew rate, a step is held against that of a fast scanner.
 	usualSlew = 200 // T/m/s
-	noStep    = 1   // Hz/m: the rounding of amplitudes in a file
+	// A smaller step is the rounding of amplitudes in a file, and no finding.
+	leastStep = 1 // Hz/m
+	// A smaller step is the rounding of arithmetic.
+	noise = 1e-3 // Hz/m
+
 	// These shares of the amplitude around a step make it a warning, and an error on any scanner.
-	slightStep, largeStep = 1e-3, 0.1
+	slightStep = 1e-3
+	largeStep  = 0.1
 )
 
-// gradients is what a block leaves to the next, on each physical axis.
-type gradients struct {
-	last, peaks [3]float64 // Hz/m
-	inferred    bool       // the file does not state the edges of a gradient
+// An axis is the gradient on a physical axis, in Hz/m.
+type axis struct {
+	// These are of the current block.
+	amplitude, step peak
+	slope           peak // for each picosecond
+	jump            peak // between two samples in a row, where slopes do not explain it
+
+	value       float64 // where the last segment left it
+	peakBefore  float64 // the amplitude in the block before
+	rough       bool    // since the last sample there was a step, or a slope that does not count
+	roughByStep bool    // and a step in an earlier block was an error
 }
 
 // A peak is the largest size so far in a block, and its time there.
@@ -27,47 +39,108 @@ type peak struct{ size, at float64 }
 
 func (p *peak) see(value, at float64) {
 	if size := math.Abs(value); size > p.size {
-		*p = peak{size, at}
+		*p = peak{size: size, at: at}
 	}
 }
 
-func (c *Checker) timeOf(p peak) pulseq.Time { return c.block.Start + pulseq.Time(p.at) }
+func (c *Checker) timeOf(p peak) pulseq.Time { return c.site.start + pulseq.Time(p.at) }
 
 func (c *Checker) checkGradients() {
-	var amplitudes, slews, steps [3]peak
-	var s wave.Segments
-	b, g := c.block, &c.gradients
-	for s.Begin(c.waves); s.Next(); {
-		for axis := range g.last {
-			steps[axis].see(s.From[axis]-g.last[axis], s.Start)
-			amplitudes[axis].see(s.From[axis], s.Start)
-			amplitudes[axis].see(s.To[axis], s.End)
-			slews[axis].see(s.Slope[axis], s.Start)
-		}
-		if g.last = s.To; c.nerves != nil {
-			c.nerves.follow(b.Start, &s.Segment)
-		}
-		if c.spectrum != nil {
-			c.spectrum.follow(b.Start, &s.Segment)
-		}
-	}
-	if b.Duration == 0 {
+	if c.block.Duration == 0 {
 		return
 	}
-	inferred := false
-	for axis := range g.last {
-		e := b.Gradients[axis].Shaped
-		inferred = inferred || e != nil && e.EdgesInferred && e.TimeShape <= 0
-		g.peaks[axis] = max(g.peaks[axis], amplitudes[axis].size)
-		c.checkPeak(&gradientRule, axis, amplitudes[axis], 1/c.gamma, c.limits.Gradient, &c.result.PeakGradient[axis])
-		c.checkPeak(&slewRule, axis, slews[axis], float64(pulseq.Second)/c.gamma, c.limits.Slew, &c.result.PeakSlew[axis])
+	var segments wave.Segments
+	for segments.Begin(c.waves); segments.Next(); {
+		c.followSegment(&segments.Segment)
+		if c.spectrum != nil {
+			c.spectrum.follow(c.site.start, &segments.Segment)
+		}
 	}
-	g.inferred = g.inferred || inferred
-	for axis := range g.last {
-		c.checkStep(axis, steps[axis])
+	c.judgeGradients()
+}
+
+// endGradients follows the run into the silence after it.
+func (c *Checker) endGradients() {
+	end := float64(c.site.end - c.site.start)
+	c.followSegment(&wave.Segment{Start: end, End: end + float64(c.seq.Rasters.Gradient)})
+	c.judgeGradients()
+	if c.spectrum != nil {
+		c.spectrum.end()
 	}
-	g.inferred, g.peaks = inferred, [3]float64{amplitudes[0].size, amplitudes[1].size, amplitudes[2].size}
+}
+
+func (c *Checker) followSegment(s *wave.Segment) {
+	for i := range c.axes {
+		a := &c.axes[i]
+		step := s.From[i] - a.value
+		a.value = s.To[i]
+
+		a.step.see(step, s.Start)
+		a.amplitude.see(s.From[i], s.Start)
+		a.amplitude.see(s.To[i], s.End)
+		if !s.Inferred[i] {
+			a.slope.see(s.Slope[i], s.Start)
+		}
+		a.rough = a.rough || s.Inferred[i] || math.Abs(step) > noise || s.Ending[i] != 0
+	}
+
+	stretches := c.sampler.follow(c.site.start, s)
+	for i := range stretches {
+		c.followSamples(&stretches[i], s.Start)
+	}
+	if len(stretches) > 0 {
+		c.notePastSample(s)
+	}
+}
+
+// followSamples takes the samples of a segment that starts at a time in the block.
+func (c *Checker) followSamples(s *stretch, at float64) {
+	for i := range c.axes {
+		if a := &c.axes[i]; a.rough && !a.roughByStep {
+			a.amplitude.see(s.first[i], at)
+			a.jump.see(s.jump[i], at)
+		}
+	}
+	if c.nerves != nil {
+		c.nerves.follow(s)
+	}
+}
+
+// notePastSample keeps what is rough between the last sample of a segment and its end.
+func (c *Checker) notePastSample(s *wave.Segment) {
+	for i := range c.axes {
+		c.axes[i].rough = s.Inferred[i] || s.Ending[i] != 0
+		c.axes[i].roughByStep = false
+	}
+}
+
+// judgeGradients holds what the block has shown against the limits, and starts anew.
+func (c *Checker) judgeGradients() {
+	var strongest float64 // on any axis, in this block and the one before
+	for i := range c.axes {
+		strongest = max(strongest, c.axes[i].amplitude.size, c.axes[i].peakBefore)
+	}
+	for i := range c.axes {
+		c.judgeAxis(i, strongest)
+	}
 	c.checkNerves()
+}
+
+func (c *Checker) judgeAxis(i int, strongest float64) {
+	a := &c.axes[i]
+	c.checkPeak(&gradientRule, i, a.amplitude, 1/c.gamma, c.limits.Gradient, &c.result.PeakGradient[i])
+
+	// A step and a slope between two samples share one limit. A step that is an error by
+	// itself is not told a second time.
+	slew := a.slope
+	if c.checkStep(i, strongest) {
+		a.roughByStep = a.rough
+	} else {
+		slew.see(a.jump.size/float64(c.seq.Rasters.Gradient), a.jump.at)
+	}
+	c.checkPeak(&slewRule, i, slew, float64(pulseq.Second)/c.gamma, c.limits.Slew, &c.result.PeakSlew[i])
+
+	*a = axis{value: a.value, peakBefore: a.amplitude.size, rough: a.rough, roughByStep: a.roughByStep}
 }
 
 func (c *Checker) checkPeak(r *rule, axis int, p peak, toSI, limit float64, reported *float64) {
@@ -80,37 +153,27 @@ func (c *Checker) checkPeak(r *rule, axis int, p peak, toSI, limit float64, repo
 	}
 }
 
-func (c *Checker) checkStep(axis int, step peak) {
-	if step.size < noStep || c.guard && c.limits.Slew == 0 {
-		return
+// checkStep judges the largest step of the block on an axis, and reports whether it is an error.
+func (c *Checker) checkStep(i int, strongest float64) bool {
+	a := &c.axes[i]
+	if a.step.size < leastStep || c.guard && c.limits.Slew == 0 {
+		return false
 	}
-	g := &c.gradients
-	size := step.size / c.gamma
+	size := a.step.size / c.gamma
 	limit := cmp.Or(c.limits.Slew, usualSlew) * c.seq.Rasters.Gradient.Seconds()
 	rounding := limit
-	// Inferred edges carry the rounding of every sample, so only the slew rate judges them.
-	if !g.inferred && !c.guard {
-		rounding = slightStep * max(g.peaks[0], g.peaks[1], g.peaks[2]) / c.gamma
-		limit = min(limit, max(rounding, largeStep*g.peaks[axis]/c.gamma))
+	if !c.guard {
+		around := max(a.amplitude.size, a.peakBefore)
+		rounding = slightStep * strongest / c.gamma
+		limit = min(limit, max(rounding, largeStep*around/c.gamma))
 	}
-	switch {
-	case size > limit*tolerance:
-		c.found(&stepRule, axisNames[axis], c.timeOf(step), size, limit)
-	case size > rounding*tolerance:
-		c.found(&slightRule, axisNames[axis], c.timeOf(step), size, rounding)
-	}
-}
 
-func (c *Checker) endGradients() {
-	end := float64(c.block.Duration)
-	for axis, value := range c.gradients.last {
-		c.checkStep(axis, peak{math.Abs(value), end})
+	if size > limit*tolerance {
+		c.found(&stepRule, axisNames[i], c.timeOf(a.step), size, limit)
+		return true
 	}
-	if c.nerves != nil {
-		c.nerves.follow(c.block.Start, &wave.Segment{Start: end, End: end + float64(c.seq.Rasters.Gradient)})
-		c.checkNerves()
+	if size > rounding*tolerance {
+		c.found(&slightRule, axisNames[i], c.timeOf(a.step), size, rounding)
 	}
-	if c.spectrum != nil {
-		c.spectrum.end()
-	}
+	return false
 }

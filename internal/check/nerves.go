@@ -3,14 +3,12 @@ package check
 import (
 	"math"
 
-	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
 
 // nerves runs the SAFE model (Hebrank and Gebhardt, 2000) on the gradient raster.
 type nerves struct {
-	grid   wave.Grid
 	toSlew float64 // from the difference of two samples to T/m/s
 	settle int64   // samples after which the filters have all but reached a constant input
 	axes   [3]nerve
@@ -24,11 +22,10 @@ type nerves struct {
 type nerve struct {
 	gain, weight, state [3]float64
 	logDecay            [3]float64
-	sample              float64
 }
 
 func newNerves(parameters *[3]system.SAFE, raster pulseq.Time, gamma float64) *nerves {
-	n := &nerves{grid: wave.GridOf(raster), toSlew: 1 / (gamma * raster.Seconds())}
+	n := &nerves{toSlew: 1 / (gamma * raster.Seconds())}
 	for axis, p := range parameters {
 		a := &n.axes[axis]
 		for i, tau := range p.Tau {
@@ -70,18 +67,13 @@ func (n *nerves) step(cell int64, slew *[3]float64) {
 	}
 }
 
-// follow takes the samples that lie in a segment of the block that starts at origin.
-func (n *nerves) follow(origin pulseq.Time, s *wave.Segment) {
-	cell, end := n.grid.Index(origin+pulseq.Time(s.Start)), n.grid.Index(origin+pulseq.Time(s.End))
-	if cell == end {
-		return
-	}
+// follow takes the next samples.
+func (n *nerves) follow(s *stretch) {
+	cell, end := s.cell, s.end
 	var first, later [3]float64
-	since, period := n.grid.Since(origin, cell)-s.Start, n.grid.Period()
 	for axis := range n.axes {
-		a, value, rise := &n.axes[axis], s.From[axis]+s.Slope[axis]*since, s.Slope[axis]*period
-		first[axis], later[axis] = (value-a.sample)*n.toSlew, rise*n.toSlew
-		a.sample = value + rise*float64(end-cell-1)
+		first[axis] = s.jump[axis] * n.toSlew
+		later[axis] = s.rise[axis] * n.toSlew
 	}
 	n.step(cell, &first)
 	cell++

@@ -17,6 +17,7 @@ func (c *Checker) checkPulse() {
 	if c.limits.B1 > 0 && peak > c.limits.B1*tolerance {
 		c.found(&b1Rule, "rf", start, peak, c.limits.B1)
 	}
+	c.checkFrequency("rf", start, b.RF.Offsets)
 	c.checkGap(&deadRule, "rf", start, start-b.Start, c.limits.RFDeadTime)
 	c.checkGap(&ringdownRule, "rf", end, b.End()-end, c.limits.RFRingdown)
 
@@ -36,8 +37,23 @@ func (c *Checker) checkReadout() {
 	b := c.block
 	start := b.Start + b.ADCStart()
 	end := start + b.ADC.Duration()
+	c.checkFrequency("adc", start, b.ADC.Offsets)
+	samples := b.ADC.Samples
+	if most := c.limits.ADCSamplesMax; most > 0 && samples > most {
+		c.found(&samplesRule, "adc", start, float64(samples), float64(most))
+	}
+	if divisor := c.limits.ADCSamplesDivisor; divisor > 0 && samples%divisor != 0 {
+		c.found(&divisorRule, "adc", start, float64(samples), float64(divisor))
+	}
 	c.checkGap(&adcDeadRule, "adc", start, start-b.Start, c.limits.ADCDeadTime)
 	c.checkGap(&adcDeadRule, "adc", end, b.End()-end, c.limits.ADCDeadTime)
+}
+
+func (c *Checker) checkFrequency(channel string, at pulseq.Time, offsets pulseq.Offsets) {
+	frequency, _ := offsets.At(c.block.Larmor)
+	if limit := c.limits.FrequencyOffset; limit > 0 && math.Abs(frequency) > limit*tolerance {
+		c.found(&frequencyRule, channel, at, math.Abs(frequency), limit)
+	}
 }
 
 func (c *Checker) checkGap(r *rule, channel string, at, gap, least pulseq.Time) {

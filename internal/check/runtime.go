@@ -25,7 +25,7 @@ func (c *Checker) checkWaits() {
 		})
 		// A gradient that is handed from block to block is on at their join.
 		for axis, g := range b.Gradients {
-			if g.Start == at && g.First != 0 || g.End == at && g.Last != 0 {
+			if g.Start == at && math.Abs(g.First) >= leastStep || g.End == at && math.Abs(g.Last) >= leastStep {
 				c.found(&waitRule, axisNames[axis], b.Start+at, (g.End - at).Seconds(), 0)
 			}
 		}
@@ -62,13 +62,18 @@ func (c *Checker) checkSoftDelay() {
 	first := d.byNumber[row.Number]
 	// Each duration may have been rounded by half a raster.
 	rounding := (math.Abs(row.Factor) + math.Abs(first.row.Factor)) * float64(c.seq.Rasters.Block) / 2
+	const sameValue = 100 * pulseq.Nanosecond // as in the reference toolbox
+	gap := math.Abs(float64(use.value) - float64(first.value))
 	switch {
 	case first.row.Hint != row.Hint:
 		c.nameConflict("the soft delay %d is called both %s and %s", row.Number, printable.Clip(first.row.Hint, 48), printable.Clip(row.Hint, 48))
 	case d.byHint[row.Hint] != row.Number:
 		c.nameConflict("the soft delay %s has both the numbers %d and %d", printable.Clip(row.Hint, 48), d.byHint[row.Hint], row.Number)
-	case !b.DelaySet && row.Factor != 0 && first.row.Factor != 0 && math.Abs(float64(use.value)-float64(first.value)) >= rounding:
+	case b.DelaySet || row.Factor == 0 || first.row.Factor == 0:
+	case gap >= rounding && gap > 0:
 		c.found(&delayRule, "", b.Start, use.value.Seconds(), first.value.Seconds())
+	case gap > float64(sameValue):
+		c.found(&nearDelayRule, "", b.Start, use.value.Seconds(), first.value.Seconds())
 	}
 }
 

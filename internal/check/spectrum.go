@@ -101,7 +101,7 @@ func (s *spectrum) judge(axis int) {
 			square += s.toSquare[k] * (real(s.lines[k])*real(s.lines[k]) + imag(s.lines[k])*imag(s.lines[k]))
 		}
 		if amplitude := math.Sqrt(square) / s.c.gamma; amplitude > band.Limit {
-			s.c.found(&acousticRule, axisNames[axis], min(s.edge, s.c.block.End()), amplitude, band.Limit)
+			s.c.found(&acousticRule, axisNames[axis], min(s.edge, s.c.site.end), amplitude, band.Limit)
 		}
 	}
 }

@@ -54,7 +54,7 @@ func Write(w io.Writer, run *play.Run, target encode.Target) error {
 		return err
 	}
 	definitions := seq.Definitions
-	if _, defined := seq.Definition(format.TotalDuration); !defined || c.unrolled || len(run.Timeline.Values) > 0 {
+	if defined, ok := seq.DefinedDuration(); !ok || !decode.DurationAgrees(defined, run.Now()) {
 		definitions = encode.Define(definitions, format.TotalDuration, encode.Seconds(run.Now()))
 	}
 	err := c.out.Emit(w, definitions, seq.Unknown)
@@ -121,6 +121,7 @@ func (c *converter) pulse() pulseq.ID {
 	b := &c.block
 	e := b.RF.RF
 	e.Delay += b.Lead
+	e.TimeShape = b.RF.Times
 	magnitudes, phases := asItIs, cycles
 	if c.old {
 		e.Offsets = c.fold(e.Offsets)

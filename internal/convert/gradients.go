@@ -2,6 +2,8 @@ package convert
 
 import (
 	"math"
+	"slices"
+	"strconv"
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/format"
@@ -22,7 +24,7 @@ func (c *converter) gradient(axis int, factor float64) pulseq.ID {
 		return c.trapezoid(g, factor*g.Amplitude)
 	case c.losesEdges(g):
 		return c.redraw(axis)
-	case factor == 1 && (c.old || !g.Shaped.EdgesInferred):
+	case factor == 1 && (c.old || !g.HasInferredEdges()) && !c.isCutShort(g):
 		return c.once(&c.gradients[c.seq.Gradients.Index(id)], func() pulseq.ID { return c.shaped(g, 1) })
 	}
 	return c.shaped(g, factor)
@@ -31,28 +33,67 @@ func (c *converter) gradient(axis int, factor float64) pulseq.ID {
 // losesEdges reports whether 1.4 would play g otherwise: off the grid, its edges and extra points show in the samples.
 func (c *converter) losesEdges(g *decode.Gradient) bool {
 	e := g.Shaped
-	return c.old && e != nil && e.TimeShape <= 0 && (c.block.Start+g.Start)%c.seq.Rasters.Gradient != 0 &&
-		(!e.EdgesInferred || e.TimeShape == pulseq.Oversampled || c.block.Rotation != nil)
+	return c.old && e != nil && e.Times <= 0 && (c.block.Start+g.Start)%c.seq.Rasters.Gradient != 0 &&
+		(!e.EdgesInferred || e.Times == pulseq.Oversampled || c.block.Rotation != nil)
 }
+
+// isCutShort reports whether only a time shape lets g fit into its block, which ends before its last edge.
+func (c *converter) isCutShort(g *decode.Gradient) bool { return g.End > c.block.Busy }
 
 func (c *converter) trapezoid(g *decode.Gradient, amplitude float64) pulseq.ID {
 	t := g.Trapezoid
-	c.out.Record.SetTrapezoid(pulseq.Trapezoid{Amplitude: amplitude, Rise: t.Rise, Flat: t.Flat, Fall: t.Fall, Delay: g.Start})
+	e := pulseq.Trapezoid{Amplitude: amplitude, Rise: t.Rise, Flat: t.Flat, Fall: t.Fall, Delay: g.Start}
+	if amplitude == 0 && !giveRamps(&e, c.seq.Rasters.Gradient) {
+		return 0
+	}
+	c.out.Record.SetTrapezoid(e)
 	return c.out.Add(format.Trapezoids)
+}
+
+// giveRamps takes those that a trapezoid of no amplitude lacks out of its flat top, since
+// other readers divide by them. It reports whether there was room.
+func giveRamps(e *pulseq.Trapezoid, raster pulseq.Time) bool {
+	for _, ramp := range []*pulseq.Time{&e.Rise, &e.Fall} {
+		if *ramp == 0 {
+			*ramp = raster
+			e.Flat -= raster
+		}
+	}
+	return e.Flat >= 0
 }
 
 func (c *converter) shaped(g *decode.Gradient, factor float64) pulseq.ID {
 	e, r := g.Shaped.Gradient, asItIs
+	if !c.isCutShort(g) {
+		e.TimeShape = g.Shaped.Times
+	}
 	if c.old && e.TimeShape == pulseq.Oversampled {
 		e.TimeShape, r = 0, halved
 	}
 	values := c.shape(e.Shape, r)
-	e.Amplitude, e.First, e.Last, e.Delay = factor*e.Amplitude, g.First, g.Last, e.Delay+c.block.Lead
-	if e.Shape = values.id; e.TimeShape > 0 {
-		e.TimeShape, e.First, e.Last = c.shape(e.TimeShape, gradientTimes).id, e.Amplitude*values.first, e.Amplitude*values.last
+	e.Shape = values.id
+	e.TimeShape = c.shape(e.TimeShape, gradientTimes).id
+	e.Amplitude *= factor
+	e.Delay += c.block.Lead
+
+	e.First, e.Last = g.First, g.Last
+	if g.Shaped.Times > 0 {
+		e.First, e.Last = e.Amplitude*values.first, e.Amplitude*values.last
 	}
+	e.First = withoutNoise(e.First, e.Amplitude)
+	e.Last = withoutNoise(e.Last, e.Amplitude)
 	c.out.Record.SetGradient(e)
 	return c.out.Add(format.Gradients)
+}
+
+// withoutNoise rounds an edge to twelve digits, and one that is nothing beside the
+// amplitude to 0. What adding up a shape leaves there would split equal rows.
+func withoutNoise(edge, amplitude float64) float64 {
+	if math.Abs(edge) < 1e-12*math.Abs(amplitude) {
+		return 0
+	}
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(edge, 'e', 11, 64), 64)
+	return rounded
 }
 
 // parts returns the block's own axes that make a physical one, and when they play.
@@ -99,7 +140,7 @@ func (c *converter) redraw(axis int) pulseq.ID {
 	sampled := false
 	for _, i := range own {
 		e := b.Gradients[i].Shaped
-		sampled = sampled || e != nil && e.TimeShape <= 0
+		sampled = sampled || e != nil && e.Times <= 0
 	}
 	e := pulseq.Gradient{Delay: start / raster * raster}
 	if cells := (end - e.Delay + raster - 1) / raster; sampled && b.Start%raster == 0 && e.Delay+cells*raster <= b.Duration && cells <= decode.MaxShapeSamples/3 {
@@ -150,5 +191,10 @@ func (c *converter) corners(axis int, origin pulseq.Time, start, end float64) {
 			add(s.Start, s.From[axis])
 		}
 		add(s.End, s.To[axis])
+	}
+	// Corners that happen to be the points of a time id would get its edges too.
+	if _, ok := decode.Spells(c.times, c.seq.Rasters.Gradient); ok && len(c.times) > 0 {
+		c.values = slices.Insert(c.values, 0, c.values[0])
+		c.times = slices.Insert(c.times, 0, c.times[0])
 	}
 }

@@ -44,7 +44,12 @@ type output struct {
 	gain         float32
 
 	signal signal
-	gating *gate
+	gating topBit
+}
+
+// A topBit is a gate that a word can carry.
+type topBit interface {
+	setTopBits(words []int16, first int64)
 }
 
 // A signal fills a chunk that starts at a cell, and reports whether it has. If not, it is all zero.
@@ -75,7 +80,12 @@ func New(plan play.Plan, raw system.Raw, gamma float64, noModulate bool) (*Card,
 }
 
 func (c *Card) setUp(o *output) error {
+	hasReference := o.source.Kind == channel.Reference || o.gate.Kind == channel.Reference
 	switch larmor := c.plan.Timeline.Larmor; {
+	case hasReference && larmor == 0:
+		return errors.New("reference is a square wave at the Larmor frequency: give --b0 or --larmor")
+	case hasReference && larmor >= c.Rate/2:
+		return fmt.Errorf("a reference of %.9g Hz needs more than twice that rate: raise --rate", larmor)
 	case o.source.Kind == channel.RFCarrier && larmor == 0:
 		return fmt.Errorf("%s is on the Larmor carrier: give --b0 or --larmor", o.Source)
 	case o.source.Kind == channel.RFCarrier && larmor >= c.Rate/2:
@@ -148,10 +158,14 @@ func (c *Card) startCursors(ctx context.Context, log *diag.Log) {
 			o.signal = newGradient(start(), int(o.source.Kind))
 		case o.source.IsRF():
 			o.signal = newPulses(start(), o.source)
+		case o.source.Kind == channel.Reference:
+			o.signal = c.newReference()
 		default:
 			o.signal = &gate{cursor: start(), source: o.source}
 		}
-		if o.gate.IsGate() {
+		if o.gate.Kind == channel.Reference {
+			o.gating = c.newReference()
+		} else if o.gate.IsGate() {
 			o.gating = &gate{cursor: start(), source: o.gate}
 		}
 	}

@@ -77,10 +77,14 @@ func (l *interleaver) fillWords(words []int16, o *output, first int64) {
 			fours[i] = four >> 1 &^ topBits
 		}
 	}
-	if o.gating == nil {
-		return
+	if o.gating != nil {
+		o.gating.setTopBits(words, first)
 	}
-	o.gating.each(first, func(from, to int) {
+}
+
+func (g *gate) setTopBits(words []int16, first int64) {
+	fours := unsafe.Slice((*uint64)(unsafe.Pointer(&words[0])), len(words)/4)
+	g.each(first, func(from, to int) {
 		for from < to {
 			if from%4 != 0 || to-from < 4 {
 				words[from] |= -1 << 15

@@ -2,13 +2,11 @@ package dac
 
 import (
 	"math"
-	"math/big"
 
 	"github.com/pqrun/pqrun/internal/channel"
 	"github.com/pqrun/pqrun/internal/kernel"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
-	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // pulses is a part of the RF on one transmit channel, or that RF on its carrier.
@@ -18,28 +16,15 @@ type pulses struct {
 	waves   *wave.Waves
 	moments wave.Moments
 	a, b    []complex64
-
-	// The carrier's angle at cell n is (2n + 1) × halfCell - delayed. It adds up exactly, however long the run.
-	halfCell, delayed kernel.Angle
+	carrier carrier
 }
 
 func newPulses(c cursor, source channel.Channel) *pulses {
 	p := &pulses{cursor: c, source: source, waves: wave.New(c.run.Seq), a: make([]complex64, chunk), b: make([]complex64, chunk)}
 	if source.Kind == channel.RFCarrier {
-		num, den := c.card.grid.Fraction()
-		larmor := c.run.Timeline.Larmor
-		p.halfCell, p.delayed = exactAngle(larmor, int64(num), 2*int64(den)), exactAngle(larmor, int64(c.delay), 1)
+		p.carrier = c.card.newCarrier(c.delay)
 	}
 	return p
-}
-
-// exactAngle returns the angle that a frequency in Hz gathers in num/den picoseconds.
-func exactAngle(frequency float64, num, den int64) kernel.Angle {
-	turns := new(big.Rat).SetFloat64(frequency)
-	turns.Mul(turns, big.NewRat(num, den)).Quo(turns, big.NewRat(int64(pulseq.Second), 1))
-	units := new(big.Int).Lsh(turns.Num(), 64)
-	units.Div(units, turns.Denom())
-	return kernel.Angle(units.And(units, new(big.Int).SetUint64(math.MaxUint64)).Uint64())
 }
 
 // transmitChannel returns which channel of the block's pulse an output plays, from 0,
@@ -83,8 +68,8 @@ func (p *pulses) sample(dst []float32, first int64) {
 	if p.card.noModulate {
 		frequency, phase = 0, 0
 	}
-	carrier := (2*kernel.Angle(first)+1)*p.halfCell - p.delayed
-	wave.Oscillate(y, x, phase/(2*math.Pi)+wave.Turns(frequency, t0)+carrier.Turns(), wave.Turns(frequency, period)+(2*p.halfCell).Turns())
+	carrier := p.carrier.at(first)
+	wave.Oscillate(y, x, phase/(2*math.Pi)+wave.Turns(frequency, t0)+carrier.Turns(), wave.Turns(frequency, period)+p.carrier.step.Turns())
 	if p.source.Kind == channel.RFImaginary {
 		weight *= -1i
 	}

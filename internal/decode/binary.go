@@ -40,6 +40,7 @@ func (l *loader) readBinary() error {
 			return err
 		}
 	}
+	l.endsAbruptly = len(r.tables) == 0 && l.Signature.Type == "" // nothing follows the blocks
 	if err := l.settleRasters(); err != nil {
 		return err
 	}

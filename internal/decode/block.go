@@ -9,8 +9,8 @@ import (
 // A Block is a row of [BLOCKS] with its events looked up and checked. Its times
 // count from its own start. Its slices are reused when it is filled again.
 type Block struct {
-	Index uint32 // position in the file, from 1
-	Row   pulseq.BlockRow
+	Place
+	Row pulseq.BlockRow
 
 	Duration pulseq.Time
 	Lead     pulseq.Time // a delay before all events, in 1.0 and 1.1
@@ -23,8 +23,16 @@ type Block struct {
 
 	InPPM        bool // an offset depends on the field
 	ShapeSamples int  // a measure of the work that its shapes are; 0 without any
-	offset       int64
 }
+
+// A Place is where a block stands in its file.
+type Place struct {
+	Index  uint32 // position among the blocks, from 1
+	offset int64
+}
+
+// AxisNames are the channels of the gradients.
+var AxisNames = [3]string{"gx", "gy", "gz"}
 
 // A Gradient is the event on one axis of a block, if Trapezoid or Shaped is set.
 type Gradient struct {
@@ -37,6 +45,14 @@ type Gradient struct {
 
 // Present reports whether the axis has an event.
 func (g *Gradient) Present() bool { return g.Trapezoid != nil || g.Shaped != nil }
+
+// HasInferredEdges reports whether the file leaves First and Last unsaid.
+func (g *Gradient) HasInferredEdges() bool {
+	return g.Shaped != nil && g.Shaped.EdgesInferred && g.Shaped.Times <= 0
+}
+
+// LastsNoTime reports whether the event has an amplitude, and nothing in which to play it.
+func (g *Gradient) LastsNoTime() bool { return g.Amplitude != 0 && g.Start == g.End }
 
 // RFStart returns when the pulse starts.
 func (b *Block) RFStart() pulseq.Time { return b.Lead + b.RF.Delay }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/lex"
+	"github.com/pqrun/pqrun/internal/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -115,5 +116,5 @@ func (r *rowReader) badRow(b *Block, values []float64) error {
 	case count == 8 && r.seq.Version.Minor == 0:
 		return r.seq.BlockErrorf(b, diag.Version, "a block of 8 columns is of version 1.3 or later, which differ in what the columns mean: state the version under [VERSION]")
 	}
-	return r.seq.BlockErrorf(b, diag.Syntax, "the row has %d columns, and a block of version %v needs %d%s", count, r.seq.Version, len(values), commaHint(r.scan.Rest()))
+	return r.seq.BlockErrorf(b, diag.Syntax, "the row has %s, and a block of version %v needs %d%s", wording.Count(count, "column"), r.seq.Version, len(values), commaHint(r.scan.Rest()))
 }

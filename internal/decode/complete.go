@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -46,7 +47,7 @@ func (c *completer) shapesOf(e *derived, ids [3]pulseq.ID) (shapes [3]*Shape, fa
 		case shape.Len == 0:
 			return shapes, c.seq.unsized(shape)
 		case i > 0 && shapes[0] != nil && shape.Len != shapes[0].Len:
-			return shapes, unplaced(e.offset, diag.Shape, "the event's shapes differ in length: shape %d has %d samples, and shape %d has %d", ids[0], shapes[0].Len, id, shape.Len)
+			return shapes, unplaced(e.offset, diag.Shape, "the event's shapes differ in length: shape %d has %s, and shape %d has %d", ids[0], wording.Count(shapes[0].Len, "sample"), id, shape.Len)
 		}
 		shapes[i], e.shapeSamples = shape, max(e.shapeSamples, int(shape.Len))
 	}
@@ -80,7 +81,7 @@ func checkTiming(e *derived, shape, times *Shape, timeID pulseq.ID, raster pulse
 	if cells*float64(raster) > float64(MaxTime) {
 		return 0, unplaced(e.offset, diag.Limit, "the event is longer than the limit of %v", MaxTime)
 	}
-	if times != nil && PointTime(times.facts.first, raster) < 0 {
+	if times != nil && PointTime(times.facts.head[0], raster) < 0 {
 		return 0, unplaced(e.offset, diag.Shape, "time shape %d starts at a negative time", times.ID)
 	}
 	return pulseq.Time(cells) * raster, nil
@@ -96,23 +97,34 @@ func (c *completer) completeGradient(e *ShapedGradient) *pulseq.Error {
 		return fault
 	}
 	raster, shape, times := c.seq.Rasters.Gradient, shapes[0], shapes[1]
-	if e.Duration, fault = checkTiming(&e.derived, shape, times, e.TimeShape, raster); fault != nil {
+	e.Times = e.TimeShape
+	if times != nil && times.facts.spells <= 0 {
+		e.Times, times = times.facts.spells, nil
+	}
+	if e.Duration, fault = checkTiming(&e.derived, shape, times, e.Times, raster); fault != nil {
 		return fault
 	}
-	facts := shape.facts
+	e.facts = shape.facts
 	switch {
-	case times != nil && !times.facts.ordered:
+	case times == nil:
+		e.cells = int32(e.Duration / raster)
+	case times.facts.ordered:
+		e.Begin = PointTime(times.facts.head[0], raster)
+		e.Duration = PointTime(times.facts.tail[0], raster)
+	default:
 		return runsBackwards(&e.derived, times)
-	case times != nil:
-		e.Begin, e.Duration = PointTime(times.facts.first, raster), PointTime(times.facts.last, raster)
-		e.head, e.tail = e.Amplitude*facts.first, e.Amplitude*facts.last
-	case e.TimeShape == pulseq.Oversampled && shape.Len > 1:
-		e.tail = e.Amplitude * (2*facts.last - facts.beforeLast)
-	default: // each sample is the mean of its cell's edges
-		e.tail, e.carry = 2*e.Amplitude*facts.alternating, float64(1-2*(shape.Len%2))
 	}
-	if e.Delay%raster|e.Begin%raster|e.Duration%raster != 0 {
+
+	// Some writers end the block at the last point of a time shape, whatever that spells out.
+	e.needs = e.Duration
+	if e.Times != e.TimeShape && c.seq.storesDurations() {
+		e.needs -= raster / 2
+	}
+	if e.misfit(&c.seq.Rasters).Found() {
 		e.notes |= gradientOffRaster
+	}
+	if e.Amplitude != 0 && e.Begin == e.Duration {
+		e.notes |= zeroDuration
 	}
 	return nil
 }
@@ -123,16 +135,20 @@ func (c *completer) completeRF(e *RF) *pulseq.Error {
 		return fault
 	}
 	raster, magnitudes, times := c.seq.Rasters.RF, shapes[0], shapes[2]
-	timing := &PulseTiming{Channels: 1, Held: true}
-	if timing.Duration, fault = checkTiming(&e.derived, magnitudes, times, e.TimeShape, raster); fault != nil {
-		return fault
-	}
 	if times != nil && times.facts.pulse == nil {
 		values, fault := c.values(times, 0)
 		if fault != nil {
 			return fault
 		}
 		times.facts.pulse = new(TimePulse(values, raster))
+	}
+	e.Times = e.TimeShape
+	if times != nil && times.facts.pulse.spelled {
+		e.Times, times = times.facts.pulse.spells, nil
+	}
+	timing := &PulseTiming{Channels: 1, Held: true, Spacing: Spacing{Dwell: raster}}
+	if timing.Duration, fault = checkTiming(&e.derived, magnitudes, times, e.Times, raster); fault != nil {
+		return fault
 	}
 	if times != nil {
 		timing = times.facts.pulse
@@ -148,7 +164,8 @@ func (c *completer) completeRF(e *RF) *pulseq.Error {
 	}
 	e.Duration, e.Held, e.Channels, e.Samples = timing.Duration, timing.Held, uint16(timing.Channels), uint32(samples)
 	e.Peak = math.Abs(e.Amplitude) * magnitudes.facts.peak
-	if e.Delay%raster|e.Duration%raster != 0 {
+	e.spacing = timing.Spacing
+	if e.misfit(&c.seq.Rasters).Found() {
 		e.notes |= rfOffRaster
 	}
 	if e.findCentre {
@@ -186,7 +203,7 @@ func (c *completer) findCentre(e *RF, magnitudes, times *Shape) *pulseq.Error {
 	switch {
 	case times != nil:
 		e.Centre = (PointTime(points[first], raster) + PointTime(points[last], raster)) / 2
-	case e.TimeShape == pulseq.Oversampled:
+	case e.Times == pulseq.Oversampled:
 		e.Centre = pulseq.Time(first+last+2) * raster / 4
 	default:
 		e.Centre = pulseq.Time(first+last+1) * raster / 2
@@ -223,14 +240,15 @@ func (c *completer) readShim(e *RF) *pulseq.Error {
 }
 
 func (c *completer) completeADC(e *ADC) *pulseq.Error {
-	if raster := c.seq.Rasters.ADC; e.Dwell == 0 {
+	if e.Dwell == 0 {
 		e.notes |= zeroDwell
-	} else if e.Dwell%raster|e.Delay%raster != 0 {
+	}
+	if e.misfit(&c.seq.Rasters).Found() {
 		e.notes |= adcOffRaster
 	}
 	shapes, fault := c.shapesOf(&e.derived, [3]pulseq.ID{e.PhaseShape})
 	if phases := shapes[0]; fault == nil && phases != nil && int64(phases.Len) != e.Samples {
-		return unplaced(e.offset, diag.Shape, "the readout has %d samples, and its phase shape %d has %d", e.Samples, phases.ID, phases.Len)
+		return unplaced(e.offset, diag.Shape, "the readout has %s, and its phase shape %d has %d", wording.Count(e.Samples, "sample"), phases.ID, phases.Len)
 	}
 	return fault
 }

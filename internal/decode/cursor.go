@@ -19,12 +19,20 @@ type Cursor struct {
 	maxTiming int64
 	told      notes // warnings that the log need not hear again
 	tailCount int
+
+	timing     int64       // the second column of the last row
+	elapsed    pulseq.Time // the stored durations so far
+	scout      *scout      // nil until it is needed
+	infers     bool        // some gradients need their edges
+	givesHints bool
 }
 
 // NewCursor returns a cursor before the first block.
 func (s *Sequence) NewCursor(log *diag.Log) *Cursor {
 	c := &Cursor{log: log, told: inPPM, maxTiming: int64(MaxDuration / s.Rasters.Block)}
 	c.seq, c.rows.seq = s, s
+	c.infers = s.lacksEdges
+	c.givesHints = true
 	c.Rewind()
 	return c
 }
@@ -33,6 +41,10 @@ func (s *Sequence) NewCursor(log *diag.Log) *Cursor {
 func (c *Cursor) Rewind() {
 	c.rows.rewind()
 	c.index, c.leftAt = 0, [3]float64{}
+	c.elapsed = 0
+	if c.scout != nil {
+		c.scout.cursor.Rewind()
+	}
 }
 
 // Next fills b. It returns false after the last block, or if the log has an error.
@@ -46,6 +58,7 @@ func (c *Cursor) Next(b *Block) bool {
 	if c.index++; c.seq.shapeTotal > MaxShapeSamples && !c.shapesFit(b) {
 		return false
 	}
+	c.timing = timing
 	b.Lead, b.Busy, b.ShapeSamples = 0, 0, 0
 	delay := pulseq.Time(0)
 	if !c.seq.storesDurations() {
@@ -55,6 +68,9 @@ func (c *Cursor) Next(b *Block) bool {
 	earned |= c.lookUpGradient(b, 0) | c.lookUpGradient(b, 1) | c.lookUpGradient(b, 2)
 	b.InPPM = earned&inPPM != 0
 	c.lookUpExtensions(b)
+	if b.Any {
+		earned |= c.extensionNotes(b)
+	}
 	switch {
 	case !c.seq.storesDurations():
 		c.deriveDuration(b, max(delay, b.Busy))
@@ -67,8 +83,9 @@ func (c *Cursor) Next(b *Block) bool {
 		}
 	}
 	b.Row.Duration = b.Duration
-	if c.seq.Gradients.Len() > 0 {
-		c.carryEdges(b)
+	c.elapsed = min(c.elapsed+b.Duration, MaxDuration)
+	if c.infers {
+		c.inferEdges(b)
 	}
 	if earned&^c.told != 0 {
 		c.reportNotes(b, earned&^c.told)
@@ -84,6 +101,8 @@ func (c *Cursor) stop(tooMany bool, err error) {
 		c.log.Stop(c.seq.Errorf(diag.Limit, "the file has more than the limit of %d blocks", int64(maxBlocks)))
 	case c.index == 0:
 		c.log.Stop(c.seq.Errorf(diag.Syntax, "the file has no blocks, and a sequence needs at least one%s", c.seq.lostEnd(c.seq.Shapes.Len() == 0)))
+	default:
+		c.checkTotalDuration()
 	}
 }
 
@@ -93,7 +112,7 @@ func (c *Cursor) lookUpDelay(b *Block, id int64) pulseq.Time {
 	}
 	delay := c.seq.delays.Get(pulseq.ID(id))
 	if delay == nil || id != int64(pulseq.ID(id)) {
-		c.missing(b, "delay", id, c.seq.delays.Len())
+		c.missingDelay(b, id)
 		return 0
 	}
 	if c.seq.delayComesFirst() {
@@ -187,27 +206,17 @@ func (c *Cursor) lookUpShaped(b *Block, axis int) notes {
 	}
 	g.Shaped, g.Amplitude, g.Start, g.End = e, e.Amplitude, b.Lead+e.Delay+e.Begin, b.Lead+e.Delay+e.Duration
 	switch {
-	case e.TimeShape > 0:
-		g.First, g.Last = e.head, e.tail
+	case e.Times > 0:
+		g.First, g.Last = e.head().points[0], e.tail().points[0]
 	case !e.EdgesInferred:
 		g.First, g.Last = e.First, e.Last
-	case g.Start == 0:
-		g.First = c.leftAt[axis]
-		fallthrough
-	default:
-		g.Last = e.tail + e.carry*g.First
 	}
-	b.Busy = max(b.Busy, g.End)
+	b.Busy = max(b.Busy, b.Lead+e.Delay+e.needs)
+	if e.needs < e.Duration && c.timing <= c.maxTiming {
+		b.Busy = max(b.Busy, min(g.End, pulseq.Time(c.timing)*c.seq.Rasters.Block))
+	}
 	b.ShapeSamples += e.shapeSamples
 	return e.notes
-}
-
-func (c *Cursor) carryEdges(b *Block) {
-	for axis := range b.Gradients {
-		if c.leftAt[axis] = 0; b.Gradients[axis].End >= b.Duration {
-			c.leftAt[axis] = b.Gradients[axis].Last
-		}
-	}
 }
 
 // shapesFit holds the shapes of a row against the limit, before any of them is expanded.

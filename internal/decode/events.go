@@ -7,14 +7,18 @@ import (
 )
 
 // notes are the warnings that an event earns, each time a block plays it.
-type notes uint8
+type notes uint16
 
 const (
 	gradientOffRaster notes = 1 << iota
 	rfOffRaster
 	adcOffRaster
+	triggerOffRaster
 	zeroDwell
+	zeroDuration
 	beyondUnit
+	zeroFactor
+	busySoftDelay
 	inPPM // no warning yet: that depends on the run
 )
 
@@ -45,6 +49,10 @@ type RF struct {
 	Held     bool    // each point holds for an equal share of Duration; else lines join the points
 	Shim     *Shim   // from the columns of the parallel-transmit fork
 
+	// Times is TimeShape, or the id 0 or -1 whose points that spells out.
+	Times pulseq.ID
+
+	spacing    Spacing
 	findCentre bool
 	shimShapes [2]pulseq.ID
 }
@@ -69,8 +77,12 @@ type ShapedGradient struct {
 	Begin, Duration pulseq.Time // of the first and the last point, from the end of the delay
 	EdgesInferred   bool        // the file gives no first and last
 
-	// The edges where a time shape gives them; else the last edge is tail + carry × the first.
-	head, tail, carry float64
+	// Times is TimeShape, or the id 0 or -1 whose points that spells out.
+	Times pulseq.ID
+
+	cells int32       // on the raster, without a time shape
+	needs pulseq.Time // of its block, from the end of the delay
+	facts *shapeFacts // of the amplitudes
 }
 
 // An ADC is a readout.

@@ -58,6 +58,7 @@ func (l *loader) keepText(offset int64, size int) error {
 }
 
 func (l *loader) define(offset int64, key, value string) error {
+	key, value = asUTF8(key), asUTF8(value)
 	l.Definitions = append(l.Definitions, pulseq.Definition{Key: key, Value: value})
 	for _, d := range format.RasterDefinitions(&l.Rasters) {
 		if !strings.EqualFold(key, d.Key) {

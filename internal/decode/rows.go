@@ -66,7 +66,9 @@ func (l *loader) addRow(table format.Section, layout *format.Layout, offset int6
 		return l.addLabel(&l.LabelIncs, offset)
 	case format.SoftDelays:
 		l.libraryBytes += int64(len(r.Text))
-		return put(l, &l.SoftDelays, offset, "soft delay", r.SoftDelay())
+		row := r.SoftDelay()
+		row.Hint = asUTF8(row.Hint)
+		return put(l, &l.SoftDelays, offset, "soft delay", row)
 	case format.Shims:
 		l.libraryBytes += 16 * int64(len(r.Pairs))
 		return put(l, &l.Shims, offset, "shim", newShim(r.Shim()))
@@ -104,6 +106,7 @@ func (l *loader) addGradient(layout *format.Layout, offset int64) error {
 	e, err := insert(l, &l.Gradients, id, offset, "gradient")
 	if err == nil {
 		e.Gradient, e.offset, e.EdgesInferred = l.record.Gradient(), offset, !layout.Has(format.First)
+		l.lacksEdges = l.lacksEdges || e.EdgesInferred
 	}
 	return err
 }
@@ -123,6 +126,9 @@ func (l *loader) addTrapezoid(offset int64) error {
 		l.shareTiming(t)
 	}
 	*e = Trapezoid{r.Real[format.Amplitude], l.last.timing, l.last.notes}
+	if e.Amplitude != 0 && t.Rise+t.Flat+t.Fall == 0 {
+		e.notes |= zeroDuration
+	}
 	return nil
 }
 
@@ -134,7 +140,7 @@ func (l *loader) shareTiming(t Timing) {
 			l.timings = slices.Grow(l.timings, cap(l.Trapezoids.rows)-l.Trapezoids.Len()+1)
 		}
 		*recent = Trapezoid{timing: uint32(len(l.timings))}
-		if raster := l.Rasters.Gradient; t.Rise%raster|t.Flat%raster|t.Fall%raster|t.Delay%raster != 0 {
+		if t.misfit(&l.Rasters).Found() {
 			recent.notes = gradientOffRaster
 		}
 		l.timings, l.libraryBytes = append(l.timings, t), l.libraryBytes+int64(unsafe.Sizeof(t))
@@ -159,7 +165,7 @@ func (l *loader) addLabel(t *Table[LabelChange], offset int64) error {
 	label := l.record.Label()
 	number := l.labelNumbers[label.Name]
 	if number == 0 {
-		name := format.CanonicalLabel(label.Name)
+		name := format.CanonicalLabel(asUTF8(label.Name))
 		if number = l.labelNumbers[name]; number == 0 {
 			if len(l.Labels) == MaxLabels {
 				return l.errorAt(offset, diag.Limit, "the file has more than the limit of %d label names", MaxLabels)

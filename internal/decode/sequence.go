@@ -53,6 +53,9 @@ type Sequence struct {
 	lowTypes   [16]format.Section
 	verifier   *verifier // nil if there is no signature to check
 
+	lacksEdges   bool // a gradient's row has no first and last
+	endsAbruptly bool // within a line, or where more must follow
+
 	completing sync.Mutex // held while an event's derived fields are worked out
 	expanding  sync.Mutex // held while a large shape is looked up or expanded
 	centres    map[[2]pulseq.ID]pulseq.Time
@@ -106,6 +109,9 @@ func (s *Sequence) Unchanged() error {
 	return nil
 }
 
+// InfersEdges reports whether the file leaves the edges of any gradient unsaid.
+func (s *Sequence) InfersEdges() bool { return s.lacksEdges }
+
 // Definition returns the last value of a key, in any letter case.
 func (s *Sequence) Definition(key string) (value string, ok bool) {
 	for _, d := range s.Definitions {
@@ -148,8 +154,13 @@ func (s *Sequence) Errorf(kind, message string, args ...any) *pulseq.Error {
 
 // BlockErrorf returns an error about a block.
 func (s *Sequence) BlockErrorf(b *Block, kind, message string, args ...any) *pulseq.Error {
-	e := s.errorAt(b.offset, kind, message, args...)
-	e.Block = b.Index
+	return s.ErrorAt(b.Place, kind, message, args...)
+}
+
+// ErrorAt returns an error about the block at a place.
+func (s *Sequence) ErrorAt(block Place, kind, message string, args ...any) *pulseq.Error {
+	e := s.errorAt(block.offset, kind, message, args...)
+	e.Block = block.Index
 	return e
 }
 
@@ -182,17 +193,6 @@ func (s *Sequence) locate(unplaced *pulseq.Error) *pulseq.Error {
 		}
 	}
 	return &e
-}
-
-const cutShort = "; the file looks cut short"
-
-// lostEnd returns the hint for something that is missing, if a lost end of the
-// file would explain that. A signature comes last, so a signed file is whole.
-func (s *Sequence) lostEnd(explains bool) string {
-	if explains && s.Signature.Type == "" && s.Name() != "" {
-		return cutShort
-	}
-	return ""
 }
 
 // Version differences that are not a matter of columns.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/lex"
+	"github.com/pqrun/pqrun/internal/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -69,11 +70,12 @@ func (e *expander) expand(shape *Shape, dst []float64, plain bool) *pulseq.Error
 	}
 	if count := Decompress(dst, e.stored); count != float64(len(dst)) {
 		hint := e.seq.lostEnd(shape.end == e.seq.src.Size && !(count > float64(len(dst))))
+		samples := wording.Count(len(dst), "sample")
 		if math.IsNaN(count) {
-			return unplaced(shape.offset, diag.Shape, "shape %d is to have %d samples, but its %d values are neither those nor a run-length code, "+
-				"in which two equal values are followed by a count%s", shape.ID, len(dst), len(e.stored), hint)
+			return unplaced(shape.offset, diag.Shape, "shape %d is to have %s, but its %d values are neither those nor a run-length code, "+
+				"in which two equal values are followed by a count%s", shape.ID, samples, len(e.stored), hint)
 		}
-		return unplaced(shape.offset, diag.Shape, "shape %d is to have %d samples, but its values make %.0f%s", shape.ID, len(dst), count, hint)
+		return unplaced(shape.offset, diag.Shape, "shape %d is to have %s, but its values make %.0f%s", shape.ID, samples, count, hint)
 	}
 	return nil
 }

@@ -119,7 +119,7 @@ func (s *Sequence) SignatureWarning() *pulseq.Error {
 	if s.SignatureState() != "mismatch" {
 		return nil
 	}
-	return s.errorAt(s.verifier.end, diag.Signature, "the %s signature does not match: the file was changed after it was written", s.Signature.Type)
+	return s.errorAt(s.verifier.end, diag.Signature, "the %s signature does not match the content of the file", s.Signature.Type)
 }
 
 // sign notes the file's signature, which stands at the end of what it covers.
@@ -135,7 +135,7 @@ func (l *loader) sign(c claim) {
 	if newHash == nil && c.Hash != "" {
 		l.warn(c.end, diag.Signature, "the signature's type %s is unknown, so it is not checked", quoted(c.Type))
 	} else {
-		l.warn(c.end, diag.Signature, "the signature is incomplete, so it is not checked%s", cutShort)
+		l.warn(c.end, diag.Signature, "the signature is incomplete, so it is not checked%s", l.lostEnd(true))
 	}
 }
 

@@ -2,6 +2,8 @@ package decode
 
 import (
 	"bytes"
+	"errors"
+	"slices"
 	"strconv"
 
 	"github.com/pqrun/pqrun/internal/diag"
@@ -28,8 +30,9 @@ func (l *loader) readText(head []byte) error {
 	if bytes.HasPrefix(head, []byte(byteOrderMark)) {
 		t.start = int64(len(byteOrderMark))
 	}
+	t.endsAbruptly = t.endsInLine()
 	t.startHashEarly()
-	steps := []func() error{t.findSections, t.readSignature, t.readVersion, t.readDefinitions, l.settleRasters, t.readTables}
+	steps := []func() error{t.findSections, t.readSignature, t.judgeEnd, t.readVersion, t.readDefinitions, l.settleRasters, t.readTables}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return err
@@ -98,10 +101,58 @@ func (t *textReader) readVersion() error {
 }
 
 func (t *textReader) readDefinitions() error {
-	_, err := t.eachPair(format.Definitions, func(key, value []byte) error {
-		return t.define(t.scan.Offset(), string(key), string(value))
-	})
-	return err
+	for i := range t.sections {
+		if t.sections[i].kind != format.Definitions {
+			continue
+		}
+		err := t.eachLine(&t.sections[i], func() error {
+			key, value := splitDefinition(t.scan.Line())
+			err := t.define(t.scan.Offset(), key, value)
+			if fault, ok := errors.AsType[*pulseq.Error](err); ok {
+				fault.Message += t.lostEnd(t.scan.Position() == t.src.Size)
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// judgeEnd looks for signs that the file is cut short. A signature comes last, so a signed file has none.
+func (t *textReader) judgeEnd() error {
+	if t.Signature.Hash != "" || t.Name() == "" {
+		t.endsAbruptly = false
+		return nil
+	}
+	last := t.sections[len(t.sections)-1]
+	hasTables := slices.ContainsFunc(t.sections, func(s textSection) bool { return s.kind.IsTable() })
+	precedesTables := last.kind == format.Version || last.kind == format.Definitions || last.kind == format.Blocks
+	t.endsAbruptly = t.endsAbruptly || precedesTables && !hasTables || t.endsInHeading(last)
+	return t.scan.Err()
+}
+
+// endsInHeading reports whether nothing follows the heading of the last section, or of its last shape.
+func (t *textReader) endsInHeading(last textSection) bool {
+	start := last.start
+	if n := t.Shapes.Len(); last.kind == format.Shapes && n > 0 {
+		start = max(start, t.Shapes.rows[n-1].start)
+	}
+	for t.scan.Reset(t.src, start, last.end); t.scan.NextLine(); {
+		word := t.scan.Field()
+		if !isShapeKeyword(word, "shape", "id") && !isShapeKeyword(word, "num", "samples") {
+			return false
+		}
+	}
+	return true
+}
+
+// endsInLine reports whether the last line lacks its end.
+func (t *textReader) endsInLine() bool {
+	var last [1]byte
+	_, err := t.src.ReadAt(last[:], t.src.Size-1)
+	return err == nil && last[0] != '\n' && last[0] != '\r'
 }
 
 func (t *textReader) readTables() error {

@@ -29,7 +29,7 @@ func (t *textReader) findSections() error {
 		if err := t.scan.Err(); err != nil {
 			return err
 		}
-		return t.Errorf(diag.Input, "the file is empty but for comments and blank lines: it looks cut short")
+		return t.Errorf(diag.Input, "the file is empty but for comments and blank lines%s", t.lostEnd(true))
 	}
 	first := t.scan.Offset()
 	section := &textSection{}

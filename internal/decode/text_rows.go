@@ -7,6 +7,7 @@ import (
 	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/format"
 	"github.com/pqrun/pqrun/internal/lex"
+	"github.com/pqrun/pqrun/internal/wording"
 )
 
 func (t *textReader) readTable(section *textSection) error {
@@ -151,8 +152,8 @@ func (t *textReader) rereadRow(table format.Section, usual *format.Layout) (*for
 		names[i] = format.Columns[field].Name
 	}
 	t.scan.Rewind()
-	return nil, t.errorAt(at, diag.Syntax, "a row of %v has %d columns, and needs %d: %s%s",
-		table, count, len(names), strings.Join(names, " "), commaHint(t.scan.Rest()))
+	return nil, t.errorAt(at, diag.Syntax, "a row of %v has %s, and needs %d: %s%s",
+		table, wording.Count(count, "column"), len(names), strings.Join(names, " "), commaHint(t.scan.Rest()))
 }
 
 // countFields leaves scan at the start of the line.
@@ -190,7 +191,7 @@ func (t *textReader) readShim() error {
 		t.scan.Numbers(values)
 		return t.locate(notANumber(&t.scan))
 	} else if n < 2 || count != 2+2*int(values[1]) {
-		return t.errorAt(at, diag.Syntax, "a row of %v has %d columns, and needs an id, the number of channels, and a magnitude and a phase for each", format.Shims, count)
+		return t.errorAt(at, diag.Syntax, "a row of %v has %s, and needs an id, the number of channels, and a magnitude and a phase for each", format.Shims, wording.Count(count, "column"))
 	}
 	if storeNumbers(&t.record, []format.Field{format.ID}, values) >= 0 {
 		return t.outOfRange(at, &format.Columns[format.ID], values[0])

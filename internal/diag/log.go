@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -65,11 +66,27 @@ func (l *Log) Repeat(kind string) bool {
 	return false
 }
 
+// Has reports whether the log has a finding of a kind.
+func (l *Log) Has(kind string) bool {
+	return slices.ContainsFunc(l.Entries, func(entry *Entry) bool { return entry.Error.Kind == kind })
+}
+
+// RepeatError is Repeat for an error, for which no warning of its kind stands in.
+func (l *Log) RepeatError(kind string) bool {
+	for _, entry := range l.Entries {
+		if entry.Error.Kind == kind && !entry.Warning {
+			entry.Count++
+			return true
+		}
+	}
+	return false
+}
+
 // Fail records an error.
 func (l *Log) Fail(e *pulseq.Error) {
 	if !l.KeepGoing {
 		l.Stop(e)
-	} else if !l.Repeat(e.Kind) {
+	} else if !l.RepeatError(e.Kind) {
 		l.Entries = append(l.Entries, &Entry{Error: e, Time: l.Now, Count: 1})
 	}
 }

@@ -69,7 +69,7 @@ func (w *Writer) checkDefinitions(definitions []pulseq.Definition) {
 func readsBack(definitions []pulseq.Definition) bool {
 	const needsNoRasters = 3
 	head := textHead(needsNoRasters, definitions)
-	seq, err := decode.Open(source.Draft([]byte(head)), pulseq.Rasters{})
+	seq, err := decode.Open(source.Draft(strings.NewReader(head)), pulseq.Rasters{})
 	if err != nil {
 		return false
 	}
@@ -90,15 +90,27 @@ func appendDefinition(b []byte, d pulseq.Definition) []byte {
 	return b
 }
 
-// numbersOf returns nil for a value that is text, such as a name, a word or a serial number.
+// numbersOf returns nil for a value that is text. So is one that numbers would not give
+// back as it was typed, such as 1.10 or 007, unless other readers need numbers for its key.
 func numbersOf(d pulseq.Definition) (numbers []float64) {
+	var printed, printedByToolbox []string
 	for field := range strings.FieldsSeq(d.Value) {
 		v, err := strconv.ParseFloat(field, 64)
-		whole := strings.Trim(field, "0123456789") == ""
-		if err != nil || math.IsNaN(v-v) || strings.ContainsAny(field, "xX") || whole && (len(field) > 15 || len(field) > 1 && field[0] == '0') || d.Key == "Name" {
+		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
 			return nil
 		}
 		numbers = append(numbers, v)
+		printed = append(printed, string(format.AppendReal(nil, v)))
+		printedByToolbox = append(printedByToolbox, strconv.FormatFloat(v, 'g', 9, 64))
 	}
-	return numbers
+
+	switch {
+	case d.Key == format.SequenceName:
+		return nil
+	case d.Key == format.FieldOfView || d.Key == format.TotalDuration:
+		return numbers
+	case d.Value == strings.Join(printed, " ") || d.Value == strings.Join(printedByToolbox, " "):
+		return numbers
+	}
+	return nil
 }

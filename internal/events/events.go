@@ -91,7 +91,7 @@ func (x *expander) waveform(g *decode.Gradient) *pulseq.Waveform {
 	for i := range w.Samples {
 		w.Samples[i] *= e.Amplitude / x.hertz
 	}
-	if e.TimeShape > 0 {
+	if e.Times > 0 {
 		w.Steps, w.Duration = steps(x.waves.Shape(e.TimeShape), raster), g.End-g.Start
 	} else {
 		w.Rise, w.Duration, w.Fall = raster/2, e.Duration-raster, raster-raster/2
@@ -115,9 +115,9 @@ func (x *expander) pulse() *pulseq.Pulse {
 	switch n := pulseq.Time(len(p.Samples) / int(e.Channels)); {
 	case e.Held && n == 1:
 		p.Duration = e.Duration
-	case e.TimeShape <= 0:
+	case e.Times <= 0:
 		first, p.Duration = raster/2, e.Duration-raster
-		p.Held = e.TimeShape == 0 && x.block.RFStart()%raster != 0 // off the raster its times do not say so
+		p.Held = e.Times == 0 && x.block.RFStart()%raster != 0 // off the raster its times do not say so
 	case e.Held:
 		first, p.Duration, p.Held = e.Duration/n/2, e.Duration-e.Duration/n, true
 	default:

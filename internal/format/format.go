@@ -98,6 +98,8 @@ func find(name string, first, last Section) Section {
 
 // Definitions that have a meaning.
 const (
+	FieldOfView        = "FOV"
+	SequenceName       = "Name"
 	RequiredExtensions = "RequiredExtensions"
 	TotalDuration      = "TotalDuration"
 )

@@ -2,6 +2,7 @@
 package kspace
 
 import (
+	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/play"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
@@ -9,12 +10,16 @@ import (
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// Count returns the number of ADC samples in the window of run.
-func Count(run *play.Run) (count int64) {
-	var b timeline.Block
-	for run.Next(&b) {
-		first, end := cells(&b, run.Window)
-		count += end - first
+// Count returns the number of ADC samples in the window of run. It gives the warnings that Trace does.
+func Count(run *play.Run, infer bool) (count int64) {
+	t := &tracer{run: run, waves: wave.New(run.Seq)}
+	b := &t.block
+	for inside, ok := run.Step(b); ok; inside, ok = run.Step(b) {
+		_, err := t.use(infer)
+		run.Log.Stop(err)
+		if first, end := cells(b, run.Window); inside {
+			count += end - first
+		}
 	}
 	return count
 }
@@ -28,6 +33,7 @@ func cells(b *timeline.Block, w play.Window) (first, end int64) {
 
 // A tracer follows k through a run. In a block, k is origin plus the block's own moment.
 type tracer struct {
+	run     *play.Run
 	block   timeline.Block
 	waves   *wave.Waves
 	moments wave.Moments
@@ -37,7 +43,7 @@ type tracer struct {
 // Trace yields the samples in the window of run. With infer, a pulse of no stated
 // use excites up to a flip angle of 90°, and refocuses above it. Errors go to the run's log.
 func Trace(run *play.Run, infer bool, yield func(report.KSample) bool) {
-	t := &tracer{waves: wave.New(run.Seq)}
+	t := &tracer{run: run, waves: wave.New(run.Seq)}
 	b := &t.block
 	for inside, ok := run.Step(b); ok; inside, ok = run.Step(b) {
 		use, err := t.use(infer)
@@ -71,21 +77,27 @@ func (t *tracer) use(infer bool) (pulseq.Use, error) {
 	b := &t.block
 	switch {
 	case b.RF == nil:
-	case b.RF.Use == pulseq.Undefined && infer:
-		m, err := t.waves.Strongest(b)
-		if err != nil {
-			return 0, err
-		}
-		if m.Flip > 90.01/360 {
-			return pulseq.Refocusing, nil
-		}
-		return pulseq.Excitation, nil
 	case b.RF.Use == pulseq.Undefined:
-		return pulseq.Excitation, nil
+		return t.unstatedUse(infer)
 	case b.RF.Use == pulseq.Excitation || b.RF.Use == pulseq.Refocusing:
 		return b.RF.Use, nil
 	}
 	return 0, nil
+}
+
+func (t *tracer) unstatedUse(infer bool) (pulseq.Use, error) {
+	const largestExcitation = 90.01 // degrees, with room for rounding
+	m, err := t.waves.Strongest(&t.block)
+	degrees := 360 * m.Flip
+	switch {
+	case err != nil || degrees <= largestExcitation:
+	case infer:
+		return pulseq.Refocusing, nil
+	case !t.run.Log.Repeat(diag.UnstatedUse):
+		t.run.Log.Warn(t.run.Seq.ErrorAt(t.block.Place, diag.UnstatedUse,
+			"the pulse of %.4g degrees has no stated use, and is taken as an excitation: give --infer-use if it refocuses", degrees))
+	}
+	return pulseq.Excitation, err
 }
 
 func (t *tracer) at(time float64) [3]float64 {

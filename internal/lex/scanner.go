@@ -180,6 +180,14 @@ func (s *Scanner) Rest() []byte {
 	return s.buf[start:end]
 }
 
+// Line returns all of the line from its first field on, with any comment.
+func (s *Scanner) Line() []byte {
+	for class[s.buf[s.pos]] != lineEnd {
+		s.pos++
+	}
+	return s.buf[s.line:s.pos]
+}
+
 // AppendRest appends the line from an offset on it up to the first byte that is not yet read, and that byte.
 func (s *Scanner) AppendRest(b []byte, from int64) []byte {
 	return append(b, s.buf[min(int(from-s.origin), s.pos):s.pos+1]...)

@@ -1,5 +1,5 @@
-// Package position places the field of view: it scales, shifts and rotates
-// blocks, in that order, after their own rotation.
+// Package position places the field of view: it scales and then turns blocks after
+// their own rotation, and follows the phase of a spin at the shifted centre.
 package position
 
 import (
@@ -22,8 +22,9 @@ var identity = decode.Matrix{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}
 // A Placer positions the blocks of a run, all of them and in order.
 type Placer struct {
 	Options
-	waves *wave.Waves // nil without a shift
-	turns float64
+	waves  *wave.Waves // nil without a shift
+	centre [3]float64  // m: the place in the magnet that the shift names
+	turns  float64
 }
 
 // New returns a placer, or nil if there is nothing to do.
@@ -34,6 +35,10 @@ func New(seq *decode.Sequence, opts Options) *Placer {
 	p := &Placer{Options: opts}
 	if opts.Shift != [3]float64{} {
 		p.waves = wave.New(seq)
+	}
+	p.centre = opts.Shift
+	if opts.Rotation != nil {
+		p.centre = opts.Rotation.Apply(opts.Shift)
 	}
 	return p
 }
@@ -50,13 +55,13 @@ func (p *Placer) Place(b *timeline.Block) error {
 			}
 		}
 	}
+	if p.Rotation != nil && !b.NoRotation {
+		b.Matrix = p.Rotation.Times(&b.Matrix)
+	}
 	if p.waves != nil {
 		if err := p.shift(b); err != nil {
 			return err
 		}
-	}
-	if p.Rotation != nil && !b.NoRotation {
-		b.Matrix = p.Rotation.Times(&b.Matrix)
 	}
 	if b.Transform = &b.Matrix; b.Matrix == identity {
 		b.Transform = nil
@@ -65,10 +70,10 @@ func (p *Placer) Place(b *timeline.Block) error {
 }
 
 // shift follows the phase of a spin at the new centre. That spin feels the
-// gradients of blocks under NOPOS too, so they count towards later ones.
+// physical gradients, in blocks under NOPOS too, so those count towards later ones.
 func (p *Placer) shift(b *timeline.Block) error {
 	for axis := range b.Shift {
-		b.Shift[axis] = p.Shift[0]*b.Matrix[0][axis] + p.Shift[1]*b.Matrix[1][axis] + p.Shift[2]*b.Matrix[2][axis]
+		b.Shift[axis] = p.centre[0]*b.Matrix[0][axis] + p.centre[1]*b.Matrix[1][axis] + p.centre[2]*b.Matrix[2][axis]
 	}
 	b.Shifted, b.Turns = !b.NoShift, p.turns
 	if err := p.waves.LoadGradients(b); err != nil {

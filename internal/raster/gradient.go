@@ -74,7 +74,7 @@ func (r *Renderer) line(own int, start pulseq.Time, n int) int {
 			amplitude := wave.AmplitudeOf(g)
 			k.what += ofEdges - ofShape
 			k.c, k.d = math.Float64bits(g.First/amplitude), math.Float64bits(g.Last/amplitude)
-		case !onGrid && g.Shaped.TimeShape <= 0: // then the edges show
+		case !onGrid && g.Shaped.Times <= 0: // then the edges show
 			k.c, k.d = math.Float64bits(g.First/g.Amplitude), math.Float64bits(g.Last/g.Amplitude)
 		}
 	}

@@ -76,7 +76,7 @@ func (r *Renderer) describe(k *layoutKey) *layout {
 		if hash = hash*31 + uint64(g.End); g.Trapezoid != nil {
 			hash += uint64(g.Trapezoid.Rise) >> 8
 		} else if g.Shaped != nil {
-			if hash += uint64(b.Row.Gradients[axis]); g.Shaped.EdgesInferred && g.First != 0 {
+			if hash += uint64(b.Row.Gradients[axis]); g.HasInferredEdges() && (g.First != 0 || g.Last != 0) {
 				return nil
 			}
 		}

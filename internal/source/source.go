@@ -3,7 +3,6 @@
 package source
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -55,8 +54,11 @@ func Open(ctx context.Context, path string) (*Source, error) {
 }
 
 // Draft returns a source of plain data that pqrun has made. It has no name.
-func Draft(data []byte) *Source {
-	return &Source{Size: int64(len(data)), data: bytes.NewReader(data)}
+func Draft(data interface {
+	io.ReaderAt
+	Size() int64
+}) *Source {
+	return &Source{Size: data.Size(), data: data}
 }
 
 // ReadAt fills p, which must lie inside the source, or returns an error.

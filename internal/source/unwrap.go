@@ -8,8 +8,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -18,9 +16,8 @@ import (
 )
 
 const (
-	headSize      = 512
-	maxLayers     = 4
-	maxZstdWindow = 256 << 20
+	headSize  = 512
+	maxLayers = 4
 )
 
 // maxUnpacked bounds the disk that a small compressed file can fill. Tests lower it.
@@ -38,8 +35,8 @@ func wrapping(head []byte) unwrapper {
 	}
 	switch {
 	case starts("\x1f\x8b"):
-		return func(r io.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) }
-	case starts("\x28\xb5\x2f\xfd"), starts("\x50\x2a\x4d\x18"):
+		return gunzip
+	case startsZstd(head):
 		return unzstd
 	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
 		return transcode(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM))
@@ -49,14 +46,6 @@ func wrapping(head []byte) unwrapper {
 		return transcode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM))
 	}
 	return nil
-}
-
-func unzstd(r io.Reader) (io.ReadCloser, error) {
-	d, err := zstd.NewReader(r, zstd.WithDecoderMaxWindow(maxZstdWindow))
-	if err != nil {
-		return nil, err
-	}
-	return d.IOReadCloser(), nil
 }
 
 func transcode(e encoding.Encoding) unwrapper {
@@ -129,6 +118,9 @@ func copyToSpool(ctx context.Context, name string, r io.Reader, unpacked bool) (
 }
 
 func explain(err error) error {
+	if errors.Is(err, errZstdWindow) {
+		return err
+	}
 	if errors.Is(err, io.ErrUnexpectedEOF) {
 		return errors.New("the compressed data ends early: the file looks cut short")
 	}

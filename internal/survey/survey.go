@@ -4,12 +4,9 @@ package survey
 import (
 	"cmp"
 	"maps"
-	"math"
 	"slices"
-	"strconv"
 
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/format"
 	"github.com/pqrun/pqrun/internal/play"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -35,16 +32,12 @@ func File(seq *decode.Sequence) *report.Info {
 
 // TotalDuration holds that definition against the actual duration. It returns nil if there is none.
 func TotalDuration(seq *decode.Sequence, actual func() pulseq.Time) *report.TotalDuration {
-	text, _ := seq.Definition(format.TotalDuration)
-	defined, err := strconv.ParseFloat(text, 64)
-	if err != nil || math.IsNaN(defined-defined) {
+	defined, ok := seq.DefinedDuration()
+	if !ok {
 		return nil
 	}
-	// Writers print six digits or more, and the reference takes a nanosecond as equal.
-	t := &report.TotalDuration{Defined: defined, Actual: actual().Seconds()}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(t.Actual, 'g', 6, 64), 64)
-	t.Agrees = math.Abs(defined-t.Actual) <= 1e-9+1e-8*t.Actual || defined == rounded
-	return t
+	duration := actual()
+	return &report.TotalDuration{Defined: defined, Actual: duration.Seconds(), Agrees: decode.DurationAgrees(defined, duration)}
 }
 
 type label struct {

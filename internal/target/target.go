@@ -26,6 +26,10 @@ type Target struct {
 
 	path, temporary string // both empty for a pipe
 	packer          io.WriteCloser
+	attached        bool // the name stands for an open descriptor
+
+	// OwnerLost is the reason why the new file cannot have the owner of the old one, or nil.
+	OwnerLost error
 }
 
 // SplitCompression separates ".zst" or ".gz" from the end of a name.
@@ -57,6 +61,10 @@ func Create(name string) (t *Target, err error) {
 }
 
 func (t *Target) prepare() error {
+	path := followLinks(t.name)
+	if number, own, ok := descriptorAt(path); ok {
+		return t.attach(path, number, own)
+	}
 	old, err := os.Stat(t.name)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -73,23 +81,40 @@ func (t *Target) prepare() error {
 		}
 		_ = probe.Close() // nothing was written
 	}
-	t.path = followLinks(t.name)
+	t.path = path
 	folder, _ := filepath.Split(t.path)
 	temporary := folder + ".pqrun-" + rand.Text()[:12]
 	if t.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
 		return err
 	}
-	if t.temporary = temporary; old != nil {
+	t.temporary = temporary
+	if old != nil {
+		t.OwnerLost = keepOwner(t.file, old)
 		_ = t.file.Chmod(old.Mode().Perm()) // some file systems have no modes
+		keepAttributes(t.file, t.path)
 	}
 	return nil
 }
 
-// followLinks returns the file that a name leads to, which need not exist.
+// attach makes an open descriptor the target. The file behind it may have content, or no name, and is never replaced.
+func (t *Target) attach(path string, number int, own bool) (err error) {
+	t.attached = true
+	if own {
+		t.file, err = openDescriptor(number, t.name)
+	} else {
+		t.file, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	}
+	if err == nil {
+		enlargePipe(t.file)
+	}
+	return err
+}
+
+// followLinks returns the file that a name leads to, which need not exist. It stops at a descriptor.
 func followLinks(path string) string {
 	for range 255 {
 		link, err := os.Readlink(path)
-		if err != nil {
+		if _, _, isDescriptor := descriptorAt(path); err != nil || isDescriptor {
 			break
 		}
 		if folder, _ := filepath.Split(path); !filepath.IsAbs(link) {
@@ -103,9 +128,9 @@ func followLinks(path string) string {
 // IsPipe reports whether what is written cannot be taken back.
 func (t *Target) IsPipe() bool { return t.path == "" }
 
-// IsTerminal reports whether the target is standard output, and that a terminal.
+// IsTerminal reports whether the target is an open descriptor, and that a terminal.
 func (t *Target) IsTerminal() bool {
-	return t.file == os.Stdout && term.IsTerminal(int(os.Stdout.Fd()))
+	return (t.attached || t.file == os.Stdout) && term.IsTerminal(int(t.file.Fd()))
 }
 
 // Temporary returns the file that a process must remove if it ends without Commit or Discard, or "".
@@ -167,7 +192,7 @@ func (t *Target) Commit(durable bool) (err error) {
 
 // Discard gives the output up. Its errors would add nothing to the one that led here.
 func (t *Target) Discard() {
-	if t.file == nil && t.IsPipe() { // a reader that waits at a FIFO gets its end
+	if t.file == nil && t.IsPipe() && !t.attached { // a reader that waits at a FIFO gets its end
 		t.file, _ = os.OpenFile(t.name, os.O_WRONLY|syscall.O_NONBLOCK, 0)
 	} else if t.packer != nil && t.IsPipe() {
 		_ = t.packer.Close() // it holds the abort frame

@@ -11,6 +11,7 @@ import (
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/internal/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -36,11 +37,11 @@ func (t *Timeline) resolveDelays() {
 	for _, name := range slices.Sorted(maps.Keys(t.opts.Values)) {
 		rows := named(t.seq, name)
 		if rows == nil {
-			t.log.Stop(t.seq.Errorf(diag.SoftDelay, "there is no soft delay called %s: the file has %s", name, knownDelays(t.seq)))
+			t.log.Stop(t.seq.Errorf(diag.SoftDelay, "there is no soft delay called %s%s: the file has %s", name, wording.DidYouMean(name, hints(t.seq)), knownDelays(t.seq)))
 		}
 		for _, row := range rows {
 			if row.Factor == 0 {
-				t.log.Stop(t.seq.Errorf(diag.SoftDelay, "the soft delay %s cannot be set, because its factor in the file is 0 (PyPulseq prints 0.5 so): correct the factor", name))
+				t.log.Stop(t.seq.Errorf(diag.SoftDelay, "the soft delay %s cannot be set, because its factor in the file is 0 (PyPulseq prints a factor of 0.5 so): correct the factor", name))
 				return
 			}
 			cells := math.Round((float64(t.opts.Values[name])/row.Factor + float64(row.Offset)) / raster)
@@ -51,6 +52,13 @@ func (t *Timeline) resolveDelays() {
 			t.delays[row] = duration
 		}
 	}
+}
+
+func hints(seq *decode.Sequence) (hints []string) {
+	for _, row := range seq.SoftDelays.All() {
+		hints = append(hints, row.Hint)
+	}
+	return hints
 }
 
 func knownDelays(seq *decode.Sequence) string {
@@ -70,7 +78,7 @@ func (t *Timeline) applyDelay(b *Block) {
 	case !ok:
 	case duration >= min(b.Busy, b.Duration):
 		b.Duration, b.DelaySet = duration, true
-	case !t.log.Repeat(diag.SoftDelay):
+	case !t.log.RepeatError(diag.SoftDelay):
 		for name, value := range t.opts.Values {
 			if rows := named(t.seq, name); slices.Contains(rows, b.SoftDelay) {
 				t.log.Fail(t.seq.BlockErrorf(&b.Block, diag.SoftDelay, "%s = %v makes the block too short: %s must be %v", name, value, name, t.rangeOf(rows)))

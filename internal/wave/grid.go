@@ -59,6 +59,9 @@ func (g *Grid) wideIndex(twice uint64) int64 {
 
 // Since returns the picoseconds from t to the centre of a cell.
 func (g *Grid) Since(t pulseq.Time, cell int64) float64 {
+	if g.den == 1 { // division is slow
+		return float64(cell*int64(g.num)-int64(t)) + float64(g.num)/2
+	}
 	hi, lo := bits.Mul64(2*uint64(cell)+1, g.num)
 	q, r := bits.Div64(hi, lo, 2*g.den)
 	return float64(int64(q)-int64(t)) + float64(r)/float64(2*g.den)

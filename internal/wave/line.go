@@ -23,6 +23,7 @@ type Line struct {
 	spacing     float64 // of values without a time shape, of which the first lies half a raster in
 	first, last float64
 	gain        float64 // of values: 1, or 0 where only the edges are not zero
+	inferred    bool    // first and last are not the file's
 }
 
 // AmplitudeOf returns the Amplitude of the line of g, without its shapes.
@@ -40,6 +41,7 @@ func OnlyEdges(g *decode.Gradient) bool {
 
 func (l *Line) set(g *decode.Gradient, shapes *decode.ShapeCache, raster pulseq.Time) {
 	l.Amplitude, l.points, l.values, l.times = AmplitudeOf(g), 0, nil, nil
+	l.inferred = g.HasInferredEdges()
 	if l.Amplitude == 0 {
 		return
 	}
@@ -48,7 +50,7 @@ func (l *Line) set(g *decode.Gradient, shapes *decode.ShapeCache, raster pulseq.
 		return
 	}
 	e := g.Shaped
-	l.values, l.times = shapes.Values(e.Shape), shapes.Values(e.TimeShape)
+	l.values, l.times = shapes.Values(e.Shape), shapes.Values(e.Times)
 	l.origin, l.raster, l.spacing = float64(g.Start-e.Begin), raster, float64(raster)
 	if l.first, l.last, l.gain = g.First/l.Amplitude, g.Last/l.Amplitude, 1; OnlyEdges(g) {
 		l.gain = 0
@@ -56,7 +58,7 @@ func (l *Line) set(g *decode.Gradient, shapes *decode.ShapeCache, raster pulseq.
 	if l.points = len(l.values); l.times == nil {
 		l.points += 2
 	}
-	if e.TimeShape == pulseq.Oversampled {
+	if e.Times == pulseq.Oversampled {
 		l.spacing /= 2
 	}
 	l.corners[3] = float64(g.End)
@@ -130,6 +132,12 @@ type walker struct {
 	ta, va, tb, vb float64 // the piece that it is on
 	slope          float64
 	area           float64 // before the piece, in Hz/m × ps
+	last           float64 // once it is past the line: the value of the last point, which lies at ta
+}
+
+// onInferredEdge reports whether the piece leads from or to an edge that the file does not state.
+func (w *walker) onInferredEdge() bool {
+	return w.line.inferred && w.line.points > 0 && (w.next == 1 || w.next == w.line.points-1)
 }
 
 func (w *walker) start(line *Line) {
@@ -145,6 +153,8 @@ func (w *walker) seek(t float64) {
 		w.area += (w.va + w.vb) / 2 * (w.tb - w.ta)
 		w.ta, w.va = w.tb, w.vb
 		if w.next++; w.next == l.points {
+			_, last := l.Point(l.points - 1)
+			w.last = last * l.Amplitude
 			w.va, w.tb, w.vb, w.slope = 0, math.Inf(1), 0, 0
 			return
 		}

@@ -30,7 +30,7 @@ func (w *Waves) Envelope(pulse int) Envelope {
 	e := Envelope{magnitudes: part(rf.MagnitudeShape), phases: part(rf.PhaseShape), stride: 1, raster: w.rasters.RF, duration: float64(rf.Duration)}
 	if !rf.Held {
 		e.times = part(rf.TimeShape)
-	} else if rf.TimeShape == pulseq.Oversampled {
+	} else if rf.Times == pulseq.Oversampled {
 		e.stride = 2
 	}
 	return e

@@ -67,6 +67,11 @@ type Segment struct {
 	Start, End float64
 	From, To   [3]float64 // Hz/m
 	Slope      [3]float64 // Hz/m for each picosecond
+
+	// Ending is the last points of the lines that end at Start. A sample at that very instant has them too.
+	Ending [3]float64
+	// Inferred says that the slope runs from or to an edge that the file does not state.
+	Inferred [3]bool
 }
 
 // Segments walks the block from its start to its end. No segment is empty, and
@@ -101,11 +106,29 @@ func (s *Segments) Next() bool {
 	for i := range s.axes {
 		w := &s.axes[i]
 		s.From[i], s.To[i], s.Slope[i] = w.value(s.Start), w.value(s.End), w.slope
+		s.Inferred[i] = w.onInferredEdge()
+		s.Ending[i] = 0
+		if w.ta == s.Start {
+			s.Ending[i] = w.last
+		}
 	}
-	if m := s.transform; m != nil {
-		s.From, s.To, s.Slope = m.Apply(s.From), m.Apply(s.To), m.Apply(s.Slope)
+	if s.transform != nil {
+		s.turn(s.transform)
 	}
 	return true
+}
+
+// turn takes s from the block's own axes to the physical ones.
+func (s *Segment) turn(m *decode.Matrix) {
+	s.From = m.Apply(s.From)
+	s.To = m.Apply(s.To)
+	s.Slope = m.Apply(s.Slope)
+	s.Ending = m.Apply(s.Ending)
+
+	own := s.Inferred
+	for axis, row := range m {
+		s.Inferred[axis] = own[0] && row[0] != 0 || own[1] && row[1] != 0 || own[2] && row[2] != 0
+	}
 }
 
 // Peaks returns the largest size of the gradient on each physical axis.
@@ -113,7 +136,7 @@ func (w *Waves) Peaks() (peaks [3]float64) {
 	var s Segments
 	for s.Begin(w); s.Next(); {
 		for axis := range peaks {
-			peaks[axis] = max(peaks[axis], math.Abs(s.From[axis]), math.Abs(s.To[axis]))
+			peaks[axis] = max(peaks[axis], math.Abs(s.From[axis]), math.Abs(s.To[axis]), math.Abs(s.From[axis]+s.Ending[axis]))
 		}
 	}
 	return peaks

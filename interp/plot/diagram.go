@@ -104,10 +104,10 @@ func curve(trace report.Trace, scale float64, hue color.RGBA, shaded bool) paint
 			if shaded && travel < 400*c.Size().Y {
 				c.FillPolygon(tint(hue), append(points, vg.Point{X: last.X, Y: y(0)}, vg.Point{X: first.X, Y: y(0)}))
 			}
-			if last.X-first.X < 0.5 { // too short to be seen
-				points = append(points, vg.Point{X: first.X + 0.5, Y: last.Y})
-			}
 			stroke(c, draw.LineStyle{Color: hue, Width: 0.8}, points)
+			if isSpeck(points) {
+				dot(c, hue, sampleRadius, first)
+			}
 		}
 	}
 }

@@ -98,8 +98,12 @@ func (v *view) panel(reach float64, dotted bool) *plot.Plot {
 				line[i] = vg.Point{X: x(float64(k.X)), Y: y(float64(k.Y))}
 			}
 			stroke(c, draw.LineStyle{Color: blue, Width: 0.5}, line)
-			for i := 0; i < len(line) && (dotted || len(line) == 1); i++ {
-				c.DrawGlyph(draw.GlyphStyle{Color: blue, Radius: 0.9, Shape: draw.CircleGlyph{}}, line[i])
+			if isSpeck(line) {
+				dot(c, blue, speckRadius, line[0])
+				continue
+			}
+			for i := 0; dotted && i < len(line); i++ {
+				dot(c, blue, sampleRadius, line[i])
 			}
 		}
 		v.paintCells(c)
@@ -120,6 +124,9 @@ func (v *view) paintCells(c draw.Canvas) {
 				for i < gridCells && cells[i] {
 					i++
 				}
+				if i-first == 1 && v.isAlone(first, row) {
+					dot(c, blue, speckRadius, corner(first, row))
+				}
 				path = append(path, vg.Rectangle{Min: corner(first, row), Max: corner(i, row+2)}.Path()...)
 			}
 		}
@@ -127,4 +134,17 @@ func (v *view) paintCells(c draw.Canvas) {
 			c.Fill(path)
 		}
 	}
+}
+
+// isAlone reports whether no cell near a marked one is marked too, so that it would hardly be seen.
+func (v *view) isAlone(column, row int) bool {
+	const near = 8
+	for y := max(row-near, 0); y <= min(row+near, gridCells-1); y++ {
+		for x := max(column-near, 0); x <= min(column+near, gridCells-1); x++ {
+			if v.cells[y*gridCells+x] && (x != column || y != row) {
+				return false
+			}
+		}
+	}
+	return true
 }

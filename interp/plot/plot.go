@@ -87,3 +87,24 @@ func newPanel() *plot.Plot {
 type painter func(draw.Canvas, *plot.Plot)
 
 func (paint painter) Plot(c draw.Canvas, p *plot.Plot) { paint(c, p) }
+
+// The radii of dots, in points: of a sample among others, and of all that there is at a place.
+const (
+	sampleRadius = 0.9
+	speckRadius  = 2
+)
+
+// isSpeck reports whether a line is too small to be seen, as are many samples at one place.
+func isSpeck(line []vg.Point) bool {
+	const smallest = 1 // points
+	for _, p := range line {
+		if d := p.Sub(line[0]); max(d.X, -d.X, d.Y, -d.Y) > smallest {
+			return false
+		}
+	}
+	return true
+}
+
+func dot(c draw.Canvas, hue color.RGBA, radius vg.Length, at vg.Point) {
+	c.DrawGlyphNoClip(draw.GlyphStyle{Color: hue, Radius: radius, Shape: draw.CircleGlyph{}}, at)
+}

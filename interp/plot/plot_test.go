@@ -77,3 +77,30 @@ func TestKSpaceDrawsFewSamplesAndMany(t *testing.T) {
 		}
 	}
 }
+
+func TestSamplesAtOnePlaceShow(t *testing.T) {
+	for _, count := range []int{1, 9000, 300_000} {
+		var out bytes.Buffer
+		err := plot.KSpace(&out, plot.PNG, func(yield func(report.KSample, error) bool) {
+			for i := 0; i < count && yield(report.KSample{K: [3]float64{5, 11}, First: i%1000 == 0}, nil); i++ {
+			}
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if rows := blueRows(t, &out); rows < 8 || rows > 20 {
+			t.Errorf("%d samples at one place cover %d rows", count, rows)
+		}
+	}
+}
+
+func TestSinglePointShows(t *testing.T) {
+	var out bytes.Buffer
+	d := &report.Diagram{To: 1, Gradients: [3]report.Trace{{{{Time: 0.5, Value: 1}}}}}
+	if err := plot.Diagram(&out, plot.PNG, d); err != nil {
+		t.Fatal(err)
+	}
+	if rows := blueRows(t, &out); rows < 4 {
+		t.Errorf("the point covers %d rows", rows)
+	}
+}

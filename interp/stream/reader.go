@@ -9,6 +9,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/printable"
 	"github.com/pqrun/pqrun/internal/wire"
+	"github.com/pqrun/pqrun/internal/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -115,7 +116,7 @@ func (r *Reader) read() error {
 	n, err := r.frame.Decode(r.buf[r.start:r.end])
 	for errors.Is(err, io.ErrUnexpectedEOF) {
 		if err := r.fill(); err != nil {
-			return cutShort(err, fmt.Sprintf("at byte %d, after %d frames", r.offset+int64(r.end-r.start), r.frames))
+			return cutShort(err, fmt.Sprintf("at byte %d, after %s", r.offset+int64(r.end-r.start), wording.Count(r.frames, "frame")))
 		}
 		n, err = r.frame.Decode(r.buf[r.start:r.end])
 	}

@@ -24,6 +24,9 @@ type file struct {
 		RFDeadTime         quantity `toml:"rf_dead_time"`
 		RFRingdown         quantity `toml:"rf_ringdown"`
 		ADCDeadTime        quantity `toml:"adc_dead_time"`
+		ADCSamplesMax      *int64   `toml:"adc_samples_max"`
+		ADCSamplesDivisor  *int64   `toml:"adc_samples_divisor"`
+		FrequencyOffset    quantity `toml:"frequency_offset"`
 	}
 	Stimulation *struct{ X, Y, Z storedSAFE }
 	Bands       []struct{ From, To, Limit quantity } `toml:"forbidden_band"`
@@ -93,6 +96,17 @@ func (c *converter) positive(key string, q quantity, scales []unit.Scale) float6
 	return value
 }
 
+// count is positive for a whole number without a unit.
+func (c *converter) count(key string, n *int64) int64 {
+	if n == nil {
+		return 0
+	}
+	if *n <= 0 {
+		c.fail(key, fmt.Errorf("%d must be positive", *n))
+	}
+	return *n
+}
+
 // field reads a quantity in tesla, or in hertz by gamma, followed by per.
 func (c *converter) field(key string, q quantity, per string) float64 {
 	tesla, hertz := unit.FieldPer(per)
@@ -115,7 +129,10 @@ func (f *file) profile() (*Profile, error) {
 		Gradient: c.field("limits.gradient", l.Gradient, "/m"), Slew: c.field("limits.slew", l.Slew, "/m/s"), B1: c.field("limits.b1", l.B1, ""),
 		B1RMS10s: c.field("limits.b1_rms_10s", l.B1RMS10s, ""), B1RMS6m: c.field("limits.b1_rms_6min", l.B1RMS6m, ""),
 		RFDeadTime: c.time("limits.rf_dead_time", l.RFDeadTime), RFRingdown: c.time("limits.rf_ringdown", l.RFRingdown),
-		ADCDeadTime: c.time("limits.adc_dead_time", l.ADCDeadTime),
+		ADCDeadTime:       c.time("limits.adc_dead_time", l.ADCDeadTime),
+		ADCSamplesMax:     c.count("limits.adc_samples_max", l.ADCSamplesMax),
+		ADCSamplesDivisor: c.count("limits.adc_samples_divisor", l.ADCSamplesDivisor),
+		FrequencyOffset:   c.positive("limits.frequency_offset", l.FrequencyOffset, unit.Frequency),
 	}
 	if s := f.Stimulation; s != nil {
 		p.Limits.Stimulation = &[3]SAFE{c.safe("stimulation.x.", &s.X), c.safe("stimulation.y.", &s.Y), c.safe("stimulation.z.", &s.Z)}

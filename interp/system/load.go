@@ -55,7 +55,7 @@ func Read(name string, r io.Reader) (*Profile, error) {
 		lines := strings.Split(string(text), "\n")
 		e.Line, e.Text = int64(line), printable.Clip(lines[min(max(line, 1), len(lines))-1], 120)
 		if e.Message = explain(at, e.Text); isUnknown {
-			e.Message = "the key " + strings.Join(at.Key(), ".") + " is unknown"
+			e.Message = "the key " + strings.Join(at.Key(), ".") + " is unknown" + suggestKey(at.Key())
 		}
 	}
 	return nil, e
@@ -63,6 +63,7 @@ func Read(name string, r io.Reader) (*Profile, error) {
 
 func explain(err *toml.DecodeError, line string) string {
 	cause := strings.TrimPrefix(err.Error(), "toml: ")
+	_, value, _ := strings.Cut(line, "=")
 	switch {
 	case strings.ContainsAny(line, "“”„‘’"):
 		return cause + `; TOML needs straight quotes (")`
@@ -70,8 +71,15 @@ func explain(err *toml.DecodeError, line string) string {
 		return cause + "; TOML needs plain spaces outside quotes"
 	case strings.Contains(cause, "cannot decode") || strings.Contains(cause, "cannot store"):
 		return "the value is of the wrong type for its key"
+	case startsWithDigit(value):
+		return cause + `; a quantity stands in quotes, with a decimal point and its unit: "1.5 T"`
 	}
-	return cause + `; a quantity stands in quotes, with a decimal point and its unit: "1.5 T"`
+	return cause
+}
+
+func startsWithDigit(text string) bool {
+	text = strings.TrimLeft(text, " \t+-.")
+	return text != "" && text[0] >= '0' && text[0] <= '9'
 }
 
 // readText undoes what editors do to the encoding and the line ends.

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/pqrun/pqrun/internal/channel"
+	"github.com/pqrun/pqrun/internal/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -17,7 +19,7 @@ type Profile struct {
 	B0      float64        // T
 	Larmor  float64        // Hz; instead of B0
 	Gamma   float64        // Hz/T; 0 is the proton's 42.576 MHz/T
-	Rasters pulseq.Rasters // for files before 1.4 that define none
+	Rasters pulseq.Rasters // what times are checked against, and those of a file before 1.4 that defines none
 	Limits  Limits
 	Raw     Raw
 }
@@ -36,6 +38,10 @@ type Limits struct {
 
 	Stimulation    *[3]SAFE // x, y, z
 	ForbiddenBands []Band
+
+	ADCSamplesMax     int64   // in one readout
+	ADCSamplesDivisor int64   // of which the samples of a readout are a multiple
+	FrequencyOffset   float64 // Hz, of a pulse or a readout, with its ppm term
 }
 
 // SAFE holds the parameters of the SAFE model of nerve stimulation for one axis.
@@ -71,7 +77,7 @@ type Raw struct {
 
 // An Output is a channel of a card.
 type Output struct {
-	// Source is gx, gy, gz, rf, rf.re, rf.im, rf.gate, adc.gate or trigger. A
+	// Source is gx, gy, gz, rf, rf.re, rf.im, rf.gate, adc.gate, trigger or reference. A
 	// number picks a transmit channel or a trigger output, as in rf2.re and trigger1.
 	Source    string
 	FullScale float64     // T/m or T; gates have none
@@ -89,7 +95,8 @@ type bound struct {
 func (p *Profile) Validate() error {
 	l, r := &p.Limits, &p.Rasters
 	bounds := []bound{{"b0", p.B0}, {"larmor", p.Larmor}, {"gamma", p.Gamma},
-		{"limits.gradient", l.Gradient}, {"limits.slew", l.Slew}, {"limits.b1", l.B1}, {"limits.b1_rms_10s", l.B1RMS10s}, {"limits.b1_rms_6min", l.B1RMS6m}}
+		{"limits.gradient", l.Gradient}, {"limits.slew", l.Slew}, {"limits.b1", l.B1}, {"limits.b1_rms_10s", l.B1RMS10s}, {"limits.b1_rms_6min", l.B1RMS6m},
+		{"limits.adc_samples_max", float64(l.ADCSamplesMax)}, {"limits.adc_samples_divisor", float64(l.ADCSamplesDivisor)}, {"limits.frequency_offset", l.FrequencyOffset}}
 	for _, b := range bounds {
 		if !(b.value >= 0 && b.value <= 1e12) {
 			return fmt.Errorf("%s must be positive, and at most 1e12 in SI units", b.key)
@@ -153,7 +160,8 @@ func (o *Output) validate() error {
 		return nil
 	}
 	if gate, err := channel.Parse(o.Gate); err != nil || !gate.IsGate() {
-		return fmt.Errorf("gate is %q: it must be rf.gate, adc.gate, trigger or none", o.Gate)
+		gates := []string{"rf.gate", "adc.gate", "trigger", "reference", channel.NoGate}
+		return fmt.Errorf("gate is %q%s: it must be one of %s", o.Gate, wording.DidYouMean(o.Gate, gates), strings.Join(gates, ", "))
 	}
 	return nil
 }

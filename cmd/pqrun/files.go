@@ -1,0 +1,107 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/interp/report"
+)
+
+// forEachFile is withCall for a command that takes several files. It goes on after a
+// bad one, and fails if any did.
+func forEachFile(action func(*call) error) cli.ActionFunc {
+	return func(context *cli.Context) error {
+		files := context.Args().Slice()
+		switch first := slices.Index(files, "-"); {
+		case len(files) == 0:
+			return usagef("%s takes one file or several, or - for standard input", context.Command.Name)
+		case len(files) == 1:
+			return withCall(action)(context)
+		case first >= 0 && slices.Contains(files[first+1:], "-"):
+			return usagef("standard input can be read only once")
+		}
+
+		shared, err := newCall(context)
+		if err != nil {
+			return err
+		}
+		shared.several = true
+		var worst error
+		for i, file := range files {
+			if err := shared.printHeading(i, file); err != nil {
+				return err
+			}
+			err := shared.on(file, action)
+			if endsAllFiles(err) {
+				return err
+			}
+			if err != nil {
+				exitCode(err)
+				worst = errTold
+			}
+		}
+		return worst
+	}
+}
+
+// endsAllFiles reports whether err is no fault of one file.
+func endsAllFiles(err error) bool {
+	_, isUsage := errors.AsType[usageError](err)
+	return isUsage || readerLeft(err) || errors.Is(err, errInterrupted)
+}
+
+// printHeading names one of several files, above its report in text.
+func (c *call) printHeading(index int, file string) error {
+	if c.Bool("json") {
+		return nil
+	}
+	gap := ""
+	if index > 0 {
+		gap = "\n"
+	}
+	_, err := fmt.Fprintf(os.Stdout, "%s%-*s%s\n", gap, rowIndent, "File", printable.String(file))
+	return err
+}
+
+// A failure stands for the JSON of a file that has none.
+type failure struct {
+	Error string `json:"error"`
+}
+
+type jsonReport interface {
+	*report.Info | *report.Check | failure
+}
+
+// encodeJSON returns a report as the call prints it. That of one among several files is
+// a single line, and names its file.
+func encodeJSON[T jsonReport](c *call, value T) (string, error) {
+	if !c.several {
+		object, err := json.MarshalIndent(value, "", "  ")
+		return printable.JSON(object), err
+	}
+	name, err := json.Marshal(c.file)
+	if err != nil {
+		return "", err
+	}
+	object, err := json.Marshal(value)
+	if err != nil {
+		return "", err
+	}
+	return printable.JSON(fmt.Appendf(nil, `{"file":%s,%s`, name, object[1:])), nil
+}
+
+func printJSON[T jsonReport](c *call, w io.Writer, value T) error {
+	object, err := encodeJSON(c, value)
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprintln(w, object)
+	return err
+}

@@ -1,0 +1,128 @@
+package interp_test
+
+import (
+	"math"
+	"math/cmplx"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/stream"
+)
+
+// A magnet knows the physical gradients from the blocks alone, and nothing of pqrun's.
+type magnet struct {
+	blocks []*pulseq.Block
+	fov    stream.FOV
+}
+
+func isOn(b *pulseq.Block, label string) bool {
+	for _, l := range b.SetLabels {
+		if l.Name == label {
+			return l.Value != 0
+		}
+	}
+	return false
+}
+
+func (m magnet) gradient(b *pulseq.Block, t float64) [3]float64 {
+	g := gradientAt(b, t)
+	if m.fov.Scale != nil && !isOn(b, "NOSCL") {
+		for axis := range g {
+			g[axis] *= m.fov.Scale[axis]
+		}
+	}
+	if isOn(b, "NOROT") {
+		return g
+	}
+	return rotate(m.fov.Rotation, g)
+}
+
+// signal returns what the receiver gets from one spin at a place, through the Bloch
+// equations without relaxation. In a block under NOPOS the test itself adds to RF and
+// receiver the phase that the spin has gathered, so that every block can be compared.
+func (m magnet) signal(p played, spin [3]float64) (received []complex128) {
+	const step = us / 2 // gradients are straight within it
+	samples := p.samples()
+	transverse, longitudinal, now := complex(0, 0), 1.0, pulseq.Time(0)
+	gathered := complex(1, 0)
+	for _, b := range m.blocks {
+		for t := pulseq.Time(0); t < b.Duration; t, now = t+step, now+step {
+			missing := complex(1, 0)
+			if isOn(b, "NOPOS") {
+				missing = gathered
+			}
+			if phasor, ok := samples[place{"adc", now}]; ok {
+				received = append(received, transverse/(phasor*missing))
+			}
+			// A sample of RF acts at its centre.
+			if b1 := samples[place{"rf0", now}]; b1 != 0 {
+				size, phase := cmplx.Polar(b1 * missing)
+				sin, cos := math.Sincos(2 * math.Pi * size * 1e-6)
+				inFrame := transverse * cmplx.Rect(1, -phase)
+				transverse = complex(real(inFrame), imag(inFrame)*cos-longitudinal*sin) * cmplx.Rect(1, phase)
+				longitudinal = imag(inFrame)*sin + longitudinal*cos
+			}
+			g := m.gradient(b, float64(t+step/2))
+			precession := turn((g[0]*spin[0] + g[1]*spin[1] + g[2]*spin[2]) * step.Seconds())
+			transverse *= precession
+			gathered *= precession
+		}
+	}
+	return received
+}
+
+func drawRotation(t *rapid.T) *pulseq.Rotation {
+	if rapid.Bool().Draw(t, "straight") {
+		return nil
+	}
+	return &pulseq.Rotation{W: level(t), X: level(t), Y: level(t), Z: level(t)}
+}
+
+// drawShots returns two excitations, each with a spiral readout, under any switches.
+func drawShots(t *rapid.T) (blocks []*pulseq.Block) {
+	spiral := func(phase float64) *pulseq.Waveform {
+		w := &pulseq.Waveform{Rise: 5 * us, Duration: 290 * us, Fall: 5 * us}
+		for i := range 30 {
+			w.Samples = append(w.Samples, 3e4*float64(i)*math.Cos(0.4*float64(i)+phase))
+		}
+		return w
+	}
+	slice := &pulseq.Waveform{Samples: []float64{4e5}, Rise: 30 * us, Duration: 40 * us, Fall: 30 * us}
+	pulse := &pulseq.Pulse{Samples: []complex128{2500}, Delay: 10 * us, Duration: 80 * us, Offsets: pulseq.Offsets{Frequency: 900, Phase: 1}}
+	readout := &pulseq.Readout{Samples: 60, Delay: 12 * us, Duration: 59 * 4 * us, Offsets: pulseq.Offsets{Frequency: 500}}
+	for range 2 {
+		blocks = append(blocks,
+			&pulseq.Block{Duration: 100 * us, RF: pulse, Gradients: [3]*pulseq.Waveform{2: slice}},
+			&pulseq.Block{Duration: 300 * us, ADC: readout, Gradients: [3]*pulseq.Waveform{spiral(0), spiral(math.Pi / 2)}})
+	}
+	for _, b := range blocks {
+		b.Rotation = drawRotation(t)
+		for _, name := range []string{"NOROT", "NOSCL", "NOPOS"} {
+			b.SetLabels = append(b.SetLabels, pulseq.Label{Name: name, Value: rapid.Int32Range(0, 1).Draw(t, name)})
+		}
+	}
+	return blocks
+}
+
+func TestShiftedSpinLooksLikeOneAtTheCentre(t *testing.T) {
+	seqtest.Check(t, func(t *rapid.T) {
+		m := magnet{blocks: drawShots(t), fov: stream.FOV{Shift: [3]float64{0.03, -0.05, 0.04}, Rotation: drawRotation(t)}}
+		if rapid.Bool().Draw(t, "scaled") {
+			m.fov.Scale = &[3]float64{1.5, -1, 0.5}
+		}
+		file := build(t, m.blocks, interp.Text15)
+
+		want := m.signal(play(t, file, interp.Options{}), [3]float64{})
+		got := m.signal(play(t, file, interp.Options{FOV: m.fov}), rotate(m.fov.Rotation, m.fov.Shift))
+		if len(want) != 120 || cmplx.Abs(want[0]) < 0.5 {
+			t.Fatalf("there are %d samples of size %v", len(want), cmplx.Abs(want[0]))
+		}
+		for i := range want {
+			near(t, "the error of a sample", cmplx.Abs(got[i]-want[i]), 0, 2e-5)
+		}
+	})
+}

@@ -1,0 +1,74 @@
+package interp
+
+import (
+	"io"
+	"strings"
+
+	"github.com/pqrun/pqrun/internal/check"
+	"github.com/pqrun/pqrun/internal/convert"
+	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/encode"
+	"github.com/pqrun/pqrun/internal/play"
+	"github.com/pqrun/pqrun/internal/source"
+	"github.com/pqrun/pqrun/internal/spool"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/report"
+)
+
+// verdictRisk says why a copy may not check as its original does, or returns "" if it always does.
+func (s *Sequence) verdictRisk(target encode.Target) string {
+	switch {
+	case target.Minor == 4:
+		return "Pulseq 1.4 has no place for the edges of gradients, for points between the rasters, for rotations or for soft delays"
+	case s.seq.InfersEdges():
+		return "the original is judged by its samples, and Pulseq 1.5 must state the edges of its gradients"
+	}
+	return ""
+}
+
+// convertAndCompare checks both the original and its copy, and warns of a difference
+// before it writes the copy.
+func (s *Sequence) convertAndCompare(j *job, w io.Writer, target encode.Target, risk string) error {
+	var written spool.Spool
+	defer written.Close()
+	if err := convert.Write(&written, j.start(), target); err != nil {
+		return err
+	}
+
+	plan := j.Plan
+	plan.Progress = nil
+	original, err := check.Run(j.ctx, plan, s.checkedAgainst(), false)
+	if err != nil {
+		return err
+	}
+	copied, err := s.checkCopy(j, &written)
+	if err != nil {
+		return err
+	}
+	if differences := check.Differences(original, copied); differences != nil {
+		j.log.Warn(s.seq.Errorf(diag.ChangedVerdict, "the copy does not check as the original does: %s; %s",
+			strings.Join(differences, ", "), risk))
+	}
+
+	if err := j.log.Err(); err != nil {
+		return err
+	}
+	_, err = written.WriteTo(w)
+	return err
+}
+
+func (s *Sequence) checkCopy(j *job, written *spool.Spool) (*report.Check, error) {
+	content, err := written.Reader()
+	if err != nil {
+		return nil, err
+	}
+	seq, err := decode.Open(source.Draft(content), s.seq.Rasters)
+	if err != nil {
+		return nil, err
+	}
+	defer seq.Close()
+
+	once := timeline.Options{Repeats: 1, Larmor: j.Timeline.Larmor}
+	return check.Run(j.ctx, play.Plan{Seq: seq, Timeline: once, Window: play.Everything}, s.checkedAgainst(), false)
+}
