@@ -92,7 +92,7 @@ type ADC struct {
 }
 
 // Duration returns the length of the readout.
-func (a *ADC) Duration() pulseq.Time { return pulseq.Time(a.Samples) * a.Dwell }
+func (e *ADC) Duration() pulseq.Time { return pulseq.Time(e.Samples) * e.Dwell }
 
 // A Link is an entry of a list of extensions.
 type Link struct {

@@ -60,7 +60,8 @@ type Offsets struct {
 // At returns the frequency (Hz) and phase (rad) on a system of the given frequency (Hz).
 func (o Offsets) At(larmor float64) (frequency, phase float64) {
 	mhz := larmor * 1e-6
-	return o.Frequency + o.FrequencyPPM*mhz, o.Phase + o.PhasePPM*mhz
+	// The conversions keep arm64 from fusing the operations, which would give other bits.
+	return o.Frequency + float64(o.FrequencyPPM*mhz), o.Phase + float64(o.PhasePPM*mhz)
 }
 
 // An RF is a row of [RF].

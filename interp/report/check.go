@@ -11,7 +11,7 @@ type Check struct {
 	Duration float64 `json:"duration_s"`
 
 	PeakGradient    [3]float64 `json:"peak_gradient_mT_m"`
-	PeakSlew        [3]float64 `json:"peak_slew_T_m_s"` // steps are findings, and not in it
+	PeakSlew        [3]float64 `json:"peak_slew_T_m_s"` // a step that is an error is not in it
 	PeakB1          float64    `json:"peak_b1_uT"`
 	B1RMS10s        float64    `json:"b1_rms_10s_uT"`
 	B1RMS6m         float64    `json:"b1_rms_6min_uT"`

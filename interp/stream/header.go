@@ -30,8 +30,9 @@ type Window struct {
 	LastBlock  uint32      `json:"last_block,omitempty"` // included
 }
 
-// FOV positions the field of view. The steps apply in this order, after a
-// block's own rotation. The labels NOSCL, NOPOS and NOROT switch them off.
+// FOV positions the field of view. Gradients are scaled and then turned, after a
+// block's own rotation. The shift, turned by Rotation, names the place in the magnet
+// that acts as the centre. The labels NOSCL, NOPOS and NOROT switch the three off.
 type FOV struct {
 	Scale    *[3]float64      `json:"scale,omitempty"` // multiplies the gradients
 	Shift    [3]float64       `json:"shift_m,omitzero"`
