@@ -17,7 +17,7 @@ bench: build
 	go run ./bench $(ARGS)
 
 microbench:
-	go test -run '^$$' -bench . ./internal/lex ./internal/kernel
+	go test -run '^$$' -bench . ./internal/lex ./internal/support/kernel
 
 fuzz:
 	go test -run '^$$' -fuzz '^FuzzText$$' -fuzztime $(FUZZTIME) ./interp

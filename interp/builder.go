@@ -7,12 +7,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pqrun/pqrun/internal/build"
-	"github.com/pqrun/pqrun/internal/check"
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/encode"
-	"github.com/pqrun/pqrun/internal/format"
-	"github.com/pqrun/pqrun/internal/unit"
+	"github.com/pqrun/pqrun/internal/analysis/check"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/unit"
+	"github.com/pqrun/pqrun/internal/write/compile"
+	"github.com/pqrun/pqrun/internal/write/encode"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 	"github.com/pqrun/pqrun/interp/system"
@@ -34,7 +34,7 @@ type BuildOptions struct {
 type Builder struct {
 	opts           BuildOptions
 	profile        system.Profile
-	exact, rounded *build.Compiler
+	exact, rounded *compile.Compiler
 	blocks         uint32
 }
 
@@ -44,12 +44,12 @@ func NewBuilder(opts BuildOptions) (*Builder, error) {
 	if opts.Profile != nil {
 		b.profile = *opts.Profile
 	}
-	for _, raster := range format.RasterDefinitions(&b.profile.Rasters) {
+	for _, raster := range schema.RasterDefinitions(&b.profile.Rasters) {
 		for _, d := range opts.Definitions {
 			if !strings.EqualFold(d.Key, raster.Key) {
 				continue
 			}
-			defined, ok := format.ParseRaster(d.Value)
+			defined, ok := schema.ParseRaster(d.Value)
 			if !ok {
 				return nil, diag.Errorf(diag.Definition, "%s is %q: it must be a number of seconds from 1e-12 to 1", d.Key, d.Value)
 			}
@@ -66,14 +66,14 @@ func NewBuilder(opts BuildOptions) (*Builder, error) {
 		b.opts.Definitions = encode.Define(b.opts.Definitions, key, "")
 	}
 	hertz := hertzIn(opts.Units, cmp.Or(b.profile.Gamma, unit.Gamma))
-	b.exact, b.rounded = build.NewExact(b.profile.Rasters, hertz), build.NewRounding(b.profile.Rasters, hertz)
+	b.exact, b.rounded = compile.NewExact(b.profile.Rasters, hertz), compile.NewRounding(b.profile.Rasters, hertz)
 	b.rounded.Stretch = opts.NoTimingCheck
 	return b, nil
 }
 
 // Append adds a block, of which it keeps no part. A block that Pulseq has no form for is refused.
 func (b *Builder) Append(block *pulseq.Block) error {
-	if err := build.Validate(block); err != nil {
+	if err := compile.Validate(block); err != nil {
 		return &Error{Kind: diag.Unwritable, Block: b.blocks + 1, Message: err.Error()}
 	}
 	if b.blocks++; !b.opts.NoLimitCheck {
@@ -105,7 +105,7 @@ func (b *Builder) Write(ctx context.Context, w io.Writer, e Encoding) ([]report.
 	})
 }
 
-func (b *Builder) withDraft(c *build.Compiler, use func(*Sequence) error) error {
+func (b *Builder) withDraft(c *compile.Compiler, use func(*Sequence) error) error {
 	return withDraft(c.Out, b.opts.Definitions, nil, &b.profile, use)
 }
 

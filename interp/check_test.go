@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/internal/support/proptest"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
@@ -109,7 +109,7 @@ func TestB1RMSIsOfTheWorstWindow(t *testing.T) {
 
 func TestStimulationIsThatOfThePlainFilters(t *testing.T) {
 	safe := system.SAFE{Tau: [3]pulseq.Time{200 * us, 30 * us, 3 * ms}, A: [3]float64{0.4, 0.1, 0.5}, Limit: 30, Scale: 0.35}
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		blocks := drawBlocks(t, true)
 		samples := expected(blocks)
 		var filters [3][3]float64

@@ -4,11 +4,11 @@ import (
 	"context"
 	"io"
 
-	"github.com/pqrun/pqrun/internal/dac"
-	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/export"
+	"github.com/pqrun/pqrun/internal/output/card"
 	"github.com/pqrun/pqrun/internal/play"
 	"github.com/pqrun/pqrun/internal/raster"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/stream"
 	"github.com/pqrun/pqrun/interp/system"
 )
@@ -22,7 +22,7 @@ func (s *Sequence) RenderRaw(ctx context.Context, w io.Writer, raw system.Raw, o
 	if err != nil {
 		return Summary{}, err
 	}
-	card, err := dac.New(j.Plan, raw, s.gamma(), opts.NoModulate)
+	card, err := card.New(j.Plan, raw, s.gamma(), opts.NoModulate)
 	if err != nil {
 		return Summary{}, diag.Errorf(diag.Option, "%v", err)
 	}

@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/internal/support/proptest"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
@@ -71,7 +71,7 @@ func inBlock(minor int, tables string) string {
 }
 
 func TestTrapezoidIsTheSameInEveryForm(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		// Two samples on each ramp let a file without edges show its slew rate.
 		rise, flat, fall := rapid.IntRange(2, 9).Draw(t, "rise"), rapid.IntRange(0, 9).Draw(t, "flat"), rapid.IntRange(2, 9).Draw(t, "fall")
 		n, amplitude := rise+flat+fall, 10*level(t)
@@ -89,7 +89,7 @@ func TestTrapezoidIsTheSameInEveryForm(t *testing.T) {
 }
 
 func TestSamplesAreTheSameInEveryForm(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		values := []float64{0.05, 0.15}
 		for range rapid.IntRange(0, 12).Draw(t, "samples") {
 			values = append(values, level(t)/1000)
@@ -155,7 +155,7 @@ func oldChain(pieces ...[]float64) string {
 func isStep(f report.Finding) bool { return f.Kind == "gradient-step" }
 
 func TestInferredEdgesShowNoMoreThanTheSamples(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		// A walk of at most 0.5 mT/m for each raster, which ends within such a step of zero.
 		walk := []float64{0.5}
 		for range rapid.IntRange(3, 30).Draw(t, "samples") {
@@ -181,7 +181,7 @@ func TestInferredEdgesShowNoMoreThanTheSamples(t *testing.T) {
 }
 
 func TestInferredEdgesOfSmoothWaveformsAreTrue(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		speed := rapid.Float64Range(0.02, 0.2).Draw(t, "radians for each raster")
 		n, m := rapid.IntRange(20, 90).Draw(t, "first"), rapid.IntRange(20, 90).Draw(t, "second")
 		f := func(t float64) float64 { return math.Sin(speed * t) }
@@ -223,7 +223,7 @@ func conversionWarnings(t tester, text string, format interp.Format) (copied, wa
 }
 
 func TestConvertKeepsTheVerdictOrWarns(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		file := drawRoughFile(t)
 		verdict := func(text string) (numbers []float64, kinds []string) {
 			result := check(t, text, system.Limits{}, interp.Options{})

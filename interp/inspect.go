@@ -5,13 +5,13 @@ import (
 	"errors"
 	"iter"
 
-	"github.com/pqrun/pqrun/internal/check"
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/diagram"
-	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/analysis/check"
+	"github.com/pqrun/pqrun/internal/analysis/diagram"
+	"github.com/pqrun/pqrun/internal/analysis/summary"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/play"
 	"github.com/pqrun/pqrun/internal/raster"
-	"github.com/pqrun/pqrun/internal/survey"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
@@ -25,9 +25,9 @@ func (s *Sequence) Info(ctx context.Context, opts Options) (*report.Info, error)
 	}
 	j.ignoreField()
 	j.Opening(j.log)
-	info, run := survey.File(s.seq), j.start()
-	survey.Run(info, run)
-	info.TotalDuration = survey.TotalDuration(s.seq, func() pulseq.Time {
+	info, run := summary.File(s.seq), j.start()
+	summary.Run(info, run)
+	info.TotalDuration = summary.TotalDuration(s.seq, func() pulseq.Time {
 		if j.Window == play.Everything && j.Timeline.Repeats == 1 && len(opts.SoftDelays) == 0 {
 			return run.Now()
 		}
@@ -110,6 +110,6 @@ func (s *Sequence) Diagram(ctx context.Context, columns int, opts Options) (*rep
 		return nil, err
 	}
 	d := sketch.Diagram(s.gamma())
-	d.Title, _ = s.seq.Definition(format.SequenceName)
+	d.Title, _ = s.seq.Definition(schema.SequenceName)
 	return d, nil
 }

@@ -4,9 +4,9 @@ import (
 	"context"
 	"reflect"
 
-	"github.com/pqrun/pqrun/internal/check"
-	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/analysis/check"
 	"github.com/pqrun/pqrun/internal/play"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 

@@ -5,8 +5,8 @@ import (
 	"io"
 	"iter"
 
+	"github.com/pqrun/pqrun/internal/analysis/kspace"
 	"github.com/pqrun/pqrun/internal/export"
-	"github.com/pqrun/pqrun/internal/kspace"
 	"github.com/pqrun/pqrun/interp/report"
 )
 

@@ -9,9 +9,9 @@ import (
 	"unicode"
 
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/play"
 	"github.com/pqrun/pqrun/internal/position"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"

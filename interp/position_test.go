@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/internal/support/proptest"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
@@ -109,7 +109,7 @@ func drawShots(t *rapid.T) (blocks []*pulseq.Block) {
 }
 
 func TestShiftedSpinLooksLikeOneAtTheCentre(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		m := magnet{blocks: drawShots(t), fov: stream.FOV{Shift: [3]float64{0.03, -0.05, 0.04}, Rotation: drawRotation(t)}}
 		if rapid.Bool().Draw(t, "scaled") {
 			m.fov.Scale = &[3]float64{1.5, -1, 0.5}

@@ -10,7 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/internal/support/proptest"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
@@ -108,7 +108,7 @@ func sentPeaks(t tester, rendered []byte) (sample, difference float64) {
 
 // With a limit just below what the stream holds, the guard must refuse it.
 func TestNothingPastALimitIsSent(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		for range 3 {
 			file := drawRoughFile(t)
 			opts := interp.Options{Repeats: rapid.IntRange(1, 3).Draw(t, "repeats"), FOV: stream.FOV{Rotation: drawRotation(t)}}

@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/internal/support/proptest"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
@@ -18,7 +18,7 @@ var formats = []interp.Format{interp.Text15, interp.Text14, interp.Binary15}
 
 func TestRandomSequencesSurviveBuildingWritingAndReading(t *testing.T) {
 	for _, format := range formats {
-		seqtest.Check(t, func(t *rapid.T) {
+		proptest.Check(t, func(t *rapid.T) {
 			blocks := drawBlocks(t, format != interp.Text14)
 			file := build(t, blocks, format)
 			same(t, play(t, file, interp.Options{Strict: true}).samples(), expected(blocks), 2e-6)
@@ -30,7 +30,7 @@ func TestRandomSequencesSurviveBuildingWritingAndReading(t *testing.T) {
 }
 
 func TestBlocksOfAFileBuildTheSameSequence(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		blocks := drawBlocks(t, true)
 		var read []*pulseq.Block
 		for b, err := range open(t, build(t, blocks, interp.Text15)).Blocks(ctx, pulseq.Hertz, interp.Options{}) {
@@ -42,7 +42,7 @@ func TestBlocksOfAFileBuildTheSameSequence(t *testing.T) {
 }
 
 func TestTrapezoidSamplesAddUpToItsArea(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		rise, flat, fall, amplitude := ticks(t, 1, 300, 10), ticks(t, 0, 20000, 10), ticks(t, 1, 300, 10), 1e3*level(t)
 		var sum float64
 		for _, v := range play(t, v15(fmt.Sprintf("[BLOCKS];1 30000 0 0 1 0 0 0;[TRAP];1 %g %d %d %d 70", amplitude, rise, flat, fall)), interp.Options{}).samples() {
@@ -62,7 +62,7 @@ func TestRotationKeepsLength(t *testing.T) {
 		}
 		return squares
 	}
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		file := build(t, drawBlocks(t, true), interp.Text15)
 		turned := interp.Options{FOV: stream.FOV{Rotation: &pulseq.Rotation{W: level(t), X: level(t), Y: level(t), Z: level(t)}}}
 		same(t, lengths(play(t, file, turned)), lengths(play(t, file, interp.Options{})), 1e-6)
@@ -70,7 +70,7 @@ func TestRotationKeepsLength(t *testing.T) {
 }
 
 func TestStreamReadsBackAsTheFrames(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		file, opts := build(t, drawBlocks(t, true), interp.Text15), interp.Options{Repeats: 2, RepeatLabel: "MINE", NoModulate: rapid.Bool().Draw(t, "bare")}
 		r, err := stream.NewReader(bytes.NewReader(render(t, file, opts)))
 		must(t, err)
@@ -86,7 +86,7 @@ func TestStreamReadsBackAsTheFrames(t *testing.T) {
 }
 
 func TestWindowHasExactlyTheSamplesOfTheRun(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		file := build(t, drawBlocks(t, true), interp.Text15)
 		opts := interp.Options{Repeats: 3, FOV: stream.FOV{Shift: [3]float64{0, rapid.SampledFrom([]float64{0, 0.1}).Draw(t, "shift")}}}
 		whole := play(t, file, opts)

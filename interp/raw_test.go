@@ -13,7 +13,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/internal/support/proptest"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
@@ -44,7 +44,7 @@ func renderRaw[T float32 | uint16](t tester, text string, raw system.Raw, opts i
 }
 
 func TestRawFollowsTheTrueWaveforms(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		blocks, larmor := drawBlocks(t, false), 1.234567e6
 		rate := rapid.SampledFrom([]float64{5e6, 20e6, 12.288e6}).Draw(t, "rate")
 		got := renderRaw[float32](t, build(t, blocks, interp.Text15), system.Raw{Rate: rate, Outputs: outputs("gx gy gz rf.re rf.im rf")}, interp.Options{Larmor: larmor})

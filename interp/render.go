@@ -8,8 +8,8 @@ import (
 	"iter"
 	"runtime"
 
-	"github.com/pqrun/pqrun/internal/lanes"
 	"github.com/pqrun/pqrun/internal/raster"
+	"github.com/pqrun/pqrun/internal/raster/lanes"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"

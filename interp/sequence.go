@@ -5,11 +5,11 @@ import (
 	"context"
 	"io"
 
-	"github.com/pqrun/pqrun/internal/check"
+	"github.com/pqrun/pqrun/internal/analysis/check"
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/source"
-	"github.com/pqrun/pqrun/internal/unit"
+	"github.com/pqrun/pqrun/internal/decode/source"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )

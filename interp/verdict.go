@@ -4,15 +4,15 @@ import (
 	"io"
 	"strings"
 
-	"github.com/pqrun/pqrun/internal/check"
-	"github.com/pqrun/pqrun/internal/convert"
+	"github.com/pqrun/pqrun/internal/analysis/check"
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/encode"
+	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/play"
-	"github.com/pqrun/pqrun/internal/source"
-	"github.com/pqrun/pqrun/internal/spool"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/spool"
 	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/internal/write/convert"
+	"github.com/pqrun/pqrun/internal/write/encode"
 	"github.com/pqrun/pqrun/interp/report"
 )
 

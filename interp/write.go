@@ -7,14 +7,14 @@ import (
 	"io"
 	"iter"
 
-	"github.com/pqrun/pqrun/internal/convert"
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/encode"
-	"github.com/pqrun/pqrun/internal/events"
-	"github.com/pqrun/pqrun/internal/format"
-	"github.com/pqrun/pqrun/internal/native"
-	"github.com/pqrun/pqrun/internal/source"
+	"github.com/pqrun/pqrun/internal/decode/source"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/write/blockmodel"
+	"github.com/pqrun/pqrun/internal/write/convert"
+	"github.com/pqrun/pqrun/internal/write/encode"
+	"github.com/pqrun/pqrun/internal/write/filemodel"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
 	"github.com/pqrun/pqrun/interp/system"
@@ -87,7 +87,7 @@ func (s *Sequence) File(ctx context.Context) (*pulseq.File, error) {
 		return nil, err
 	}
 	j.ignoreField()
-	f := native.Load(j.start())
+	f := filemodel.Load(j.start())
 	if err := j.Closing(j.log); err != nil {
 		return nil, err
 	}
@@ -97,7 +97,7 @@ func (s *Sequence) File(ctx context.Context) (*pulseq.File, error) {
 // WriteFile checks f as a file that is read is checked, and writes it as Convert
 // does. The Version and the Signature of f are not used.
 func WriteFile(ctx context.Context, w io.Writer, f *pulseq.File, e Encoding, opts Options) error {
-	draft, err := native.Draft(f)
+	draft, err := filemodel.Draft(f)
 	if err != nil {
 		return err
 	}
@@ -107,7 +107,7 @@ func WriteFile(ctx context.Context, w io.Writer, f *pulseq.File, e Encoding, opt
 // withDraft opens a draft as a sequence.
 func withDraft(draft *encode.Writer, definitions []pulseq.Definition, unknown []pulseq.UnknownExtension, profile *system.Profile, use func(*Sequence) error) error {
 	var text bytes.Buffer
-	if err := draft.Emit(&text, encode.Define(definitions, format.TotalDuration, ""), unknown); err != nil {
+	if err := draft.Emit(&text, encode.Define(definitions, schema.TotalDuration, ""), unknown); err != nil {
 		return err
 	}
 	s, err := open("", profile, func() (*source.Source, error) { return source.Draft(bytes.NewReader(text.Bytes())), nil })
@@ -125,7 +125,7 @@ func (s *Sequence) Blocks(ctx context.Context, units pulseq.Units, opts Options)
 		if j.ignoreField(); opts.FOV != (stream.FOV{}) {
 			j.log.Stop(diag.Errorf(diag.Option, "blocks come without positioning"))
 		}
-		events.Blocks(j.start(), hertzIn(units, s.gamma()), yield)
+		blockmodel.Blocks(j.start(), hertzIn(units, s.gamma()), yield)
 	})
 }
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/pqrun/pqrun/internal/wording"
+	"github.com/pqrun/pqrun/internal/support/wording"
 )
 
 // flagsFirst moves a command's flags before its other arguments, where urfave/cli looks

@@ -10,9 +10,9 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/target"
-	"github.com/pqrun/pqrun/internal/wording"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/outfile"
+	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/system"
 )
@@ -103,7 +103,7 @@ func (c *call) format(formats ...string) (string, error) {
 
 // extension returns that of --out, before any of compression.
 func (c *call) extension() string {
-	name, _ := target.SplitCompression(c.String("out"))
+	name, _ := outfile.SplitCompression(c.String("out"))
 	return strings.TrimPrefix(strings.ToLower(filepath.Ext(name)), ".")
 }
 
@@ -131,7 +131,7 @@ func (c *call) writeOutput(kind output, write func(*interp.Sequence, io.Writer) 
 		out.Discard()
 		return err
 	}
-	if _, compression := target.SplitCompression(name); out.IsTerminal() && (!kind.text || compression != "") {
+	if _, compression := outfile.SplitCompression(name); out.IsTerminal() && (!kind.text || compression != "") {
 		out.Discard()
 		return usagef("this output, which may be binary, would go to a terminal: pipe it into a program, or give --out a file name")
 	} else if out.IsTerminal() {
@@ -145,7 +145,7 @@ func (c *call) writeOutput(kind output, write func(*interp.Sequence, io.Writer) 
 	return out.Commit(kind.replace)
 }
 
-func (c *call) judgeTarget(kind output, name string, out *target.Target) error {
+func (c *call) judgeTarget(kind output, name string, out *outfile.Target) error {
 	if out.IsPipe() && name != "-" && sameFile(name, c.file) {
 		return usagef("--out names a descriptor of the input, which would be damaged")
 	}

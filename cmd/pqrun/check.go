@@ -8,9 +8,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/printable"
-	"github.com/pqrun/pqrun/internal/wording"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/report"
 )

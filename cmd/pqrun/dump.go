@@ -10,10 +10,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/printable"
-	"github.com/pqrun/pqrun/internal/source"
-	"github.com/pqrun/pqrun/internal/wording"
+	"github.com/pqrun/pqrun/internal/decode/source"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
 )

@@ -12,7 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/interp"
 )
 

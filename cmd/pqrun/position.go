@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/num/quat"
 
-	"github.com/pqrun/pqrun/internal/unit"
+	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 

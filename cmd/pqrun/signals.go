@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/pqrun/pqrun/internal/target"
+	"github.com/pqrun/pqrun/internal/support/outfile"
 )
 
 // grace is how long an interrupted run waits for its reader to take the abort frame.
@@ -54,10 +54,10 @@ func watchSignals() context.Context {
 	return ctx
 }
 
-func (i *interruption) createTarget(name string) (*target.Target, error) {
+func (i *interruption) createTarget(name string) (*outfile.Target, error) {
 	i.Lock()
 	defer i.Unlock()
-	out, err := target.Create(name)
+	out, err := outfile.Create(name)
 	if err == nil {
 		i.temporary = out.Temporary()
 	}
@@ -65,7 +65,7 @@ func (i *interruption) createTarget(name string) (*target.Target, error) {
 }
 
 // watch returns out, and notes when output starts that only the run can end properly.
-func (i *interruption) watch(out *target.Target) io.Writer {
+func (i *interruption) watch(out *outfile.Target) io.Writer {
 	return writerFunc(func(p []byte) (int, error) {
 		if !i.flowing.Load() {
 			i.flowing.Store(true)

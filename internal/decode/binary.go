@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -21,13 +21,13 @@ type binaryReader struct {
 }
 
 type binaryTable struct {
-	kind        format.Section
+	kind        schema.Section
 	start, rows int64
 }
 
 func (l *loader) readBinary() error {
 	r := &binaryReader{loader: l}
-	r.in.reset(l.src, span{int64(len(format.Magic)), l.src.Size})
+	r.in.reset(l.src, span{int64(len(schema.Magic)), l.src.Size})
 	if err := r.readVersion(); err != nil {
 		return err
 	}
@@ -82,19 +82,19 @@ func (r *binaryReader) readVersion() error {
 
 func (r *binaryReader) readSection(at int64) error {
 	code := r.in.int64()
-	switch kind := format.Section(code); {
+	switch kind := schema.Section(code); {
 	case !isSectionCode(code):
-	case kind == format.Definitions:
+	case kind == schema.Definitions:
 		return r.readDefinitions()
-	case kind == format.Blocks:
+	case kind == schema.Blocks:
 		count := r.in.int64()
 		start := r.in.at
 		r.in.skip(count, int64(r.blockSize()))
 		r.blocks = append(r.blocks, span{start, r.in.at})
 		return nil
-	case kind == format.Shapes:
+	case kind == schema.Shapes:
 		return r.findShapes()
-	case kind == format.Signature:
+	case kind == schema.Signature:
 		r.readSignature(at)
 		return nil
 	case kind.IsTable():
@@ -159,7 +159,7 @@ func (r *binaryReader) appendNumber(b []byte, kind byte) []byte {
 	case 1:
 		return strconv.AppendInt(b, r.in.int64(), 10)
 	}
-	return format.AppendReal(b, r.in.float64())
+	return schema.AppendReal(b, r.in.float64())
 }
 
 func (r *binaryReader) findShapes() error {

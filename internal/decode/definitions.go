@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -29,9 +29,9 @@ func splitDefinition(line []byte) (key, value string) {
 	trimmed := strings.TrimRight(fields, blanks)
 	hasComment := len(fields)+len(comment) < len(value)
 	switch {
-	case strings.EqualFold(key, format.RequiredExtensions):
+	case strings.EqualFold(key, schema.RequiredExtensions):
 		return key, trimmed
-	case hasComment && trimmed != fields && areNumbers(trimmed) && !strings.EqualFold(key, format.SequenceName):
+	case hasComment && trimmed != fields && areNumbers(trimmed) && !strings.EqualFold(key, schema.SequenceName):
 		return key, trimmed
 	}
 	return key, value
@@ -57,7 +57,7 @@ func asUTF8(text string) string {
 
 // DefinedDuration returns the definition TotalDuration, in seconds, if it is a number.
 func (s *Sequence) DefinedDuration() (seconds float64, ok bool) {
-	text, _ := s.Definition(format.TotalDuration)
+	text, _ := s.Definition(schema.TotalDuration)
 	seconds, err := strconv.ParseFloat(text, 64)
 	return seconds, err == nil && !math.IsNaN(seconds) && !math.IsInf(seconds, 0)
 }

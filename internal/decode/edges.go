@@ -3,7 +3,7 @@ package decode
 import (
 	"math"
 
-	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -98,17 +98,17 @@ func (c *Cursor) walk(x *Extensions, id pulseq.ID, limit int) (rest pulseq.ID, f
 		}
 		found, twice := true, ""
 		switch table := s.TableOf(link.Type); table {
-		case format.LabelSets:
+		case schema.LabelSets:
 			x.Sets, found = appendRow(x.Sets, s.LabelSets.Get(link.Ref))
-		case format.LabelIncs:
+		case schema.LabelIncs:
 			x.Incs, found = appendRow(x.Incs, s.LabelIncs.Get(link.Ref))
-		case format.Triggers:
+		case schema.Triggers:
 			x.Triggers, found = appendRow(x.Triggers, s.Triggers.Get(link.Ref))
-		case format.Rotations:
+		case schema.Rotations:
 			found, twice = setOnce(&x.Rotation, s.Rotations.Get(link.Ref), "rotation")
-		case format.Shims:
+		case schema.Shims:
 			found, twice = setOnce(&x.Shim, s.Shims.Get(link.Ref), "shim")
-		case format.SoftDelays:
+		case schema.SoftDelays:
 			found, twice = setOnce(&x.SoftDelay, s.SoftDelays.Get(link.Ref), "soft delay")
 		}
 		if !found {
@@ -123,7 +123,7 @@ func (c *Cursor) walk(x *Extensions, id pulseq.ID, limit int) (rest pulseq.ID, f
 }
 
 // TableOf is Types, with a short cut for the small numbers that writers use.
-func (s *Sequence) TableOf(number int32) format.Section {
+func (s *Sequence) TableOf(number int32) schema.Section {
 	if uint32(number) < uint32(len(s.lowTypes)) {
 		return s.lowTypes[number]
 	}

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 

@@ -1,7 +1,7 @@
 package decode
 
 import (
-	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"unsafe"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -21,14 +21,14 @@ type loader struct {
 	libraryBytes int64
 	textBytes    int
 
-	record format.Record
+	record schema.Record
 	recent [1 << recentBits]Trapezoid // by hash: a timing that may come again
 	last   Trapezoid
 }
 
 func newLoader(s *Sequence, fallback pulseq.Rasters) *loader {
 	l := &loader{Sequence: s, fallback: fallback, labelNumbers: map[string]uint32{}, unknownTypes: map[int32]int{}}
-	for _, name := range format.StandardLabels {
+	for _, name := range schema.StandardLabels {
 		s.Labels = append(s.Labels, name)
 		l.labelNumbers[name] = uint32(len(s.Labels))
 	}
@@ -60,11 +60,11 @@ func (l *loader) keepText(offset int64, size int) error {
 func (l *loader) define(offset int64, key, value string) error {
 	key, value = asUTF8(key), asUTF8(value)
 	l.Definitions = append(l.Definitions, pulseq.Definition{Key: key, Value: value})
-	for _, d := range format.RasterDefinitions(&l.Rasters) {
+	for _, d := range schema.RasterDefinitions(&l.Rasters) {
 		if !strings.EqualFold(key, d.Key) {
 			continue
 		}
-		raster, ok := format.ParseRaster(value)
+		raster, ok := schema.ParseRaster(value)
 		if !ok {
 			return l.errorAt(offset, diag.Definition, "%s is %s: it must be a number of seconds from 1e-12 to 1%s", d.Key, quoted(value), commaHint(value))
 		}
@@ -73,9 +73,9 @@ func (l *loader) define(offset int64, key, value string) error {
 		}
 		*d.Value = raster
 	}
-	if strings.EqualFold(key, format.RequiredExtensions) {
+	if strings.EqualFold(key, schema.RequiredExtensions) {
 		for name := range strings.FieldsSeq(value) {
-			if format.ExtensionNamed(name) == 0 {
+			if schema.ExtensionNamed(name) == 0 {
 				return l.errorAt(offset, diag.Extension, "the file requires the extension %s, which pqrun cannot play", quoted(name))
 			}
 		}
@@ -85,8 +85,8 @@ func (l *loader) define(offset int64, key, value string) error {
 
 // settleRasters follows the last definition, and comes before the first row.
 func (l *loader) settleRasters() error {
-	fallback := format.RasterDefinitions(&l.fallback)
-	for i, d := range format.RasterDefinitions(&l.Rasters) {
+	fallback := schema.RasterDefinitions(&l.fallback)
+	for i, d := range schema.RasterDefinitions(&l.Rasters) {
 		switch {
 		case *d.Value != 0:
 		case l.storesDurations():
@@ -101,7 +101,7 @@ func (l *loader) settleRasters() error {
 }
 
 // bindType notes the number by which links refer to an extension. A table of 0 is an unknown one.
-func (l *loader) bindType(offset int64, number int32, table format.Section, name string) error {
+func (l *loader) bindType(offset int64, number int32, table schema.Section, name string) error {
 	known, isKnown := l.Types[number]
 	index, isUnknown := l.unknownTypes[number]
 	switch {
@@ -136,19 +136,19 @@ func (l *loader) finish() error {
 }
 
 // reserve makes room for about n more rows, so that a large library is not copied as it grows.
-func (l *loader) reserve(table format.Section, n int64) {
+func (l *loader) reserve(table schema.Section, n int64) {
 	switch table {
-	case format.RF:
+	case schema.RF:
 		reserve(l, &l.RF, n)
-	case format.Gradients:
+	case schema.Gradients:
 		reserve(l, &l.Gradients, n)
-	case format.Trapezoids:
+	case schema.Trapezoids:
 		reserve(l, &l.Trapezoids, n)
-	case format.ADC:
+	case schema.ADC:
 		reserve(l, &l.ADC, n)
-	case format.Links:
+	case schema.Links:
 		reserve(l, &l.Links, n)
-	case format.Rotations:
+	case schema.Rotations:
 		reserve(l, &l.Rotations, n)
 	}
 }

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"unsafe"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/format"
-	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -31,7 +31,7 @@ func (l *loader) definedTwice(offset int64, what string, id pulseq.ID) error {
 
 // put adds the row in l.record, whose value is v, to a library.
 func put[T any](l *loader, t *Table[T], offset int64, what string, v T) error {
-	row, err := insert(l, t, l.record.ID(format.ID), offset, what)
+	row, err := insert(l, t, l.record.ID(schema.ID), offset, what)
 	if err == nil {
 		*row = v
 	}
@@ -39,37 +39,37 @@ func put[T any](l *loader, t *Table[T], offset int64, what string, v T) error {
 }
 
 // addRow adds l.record, whose fields are in their ranges, to its library.
-func (l *loader) addRow(table format.Section, layout *format.Layout, offset int64) error {
+func (l *loader) addRow(table schema.Section, layout *schema.Layout, offset int64) error {
 	r := &l.record
 	switch table {
-	case format.RF:
+	case schema.RF:
 		return l.addRF(layout, offset)
-	case format.Gradients:
+	case schema.Gradients:
 		return l.addGradient(layout, offset)
-	case format.Trapezoids:
+	case schema.Trapezoids:
 		return l.addTrapezoid(offset)
-	case format.ADC:
+	case schema.ADC:
 		return l.addADC(offset)
-	case format.Delays:
-		return put(l, &l.delays, offset, "delay", r.Time(format.Delay))
-	case format.Links:
+	case schema.Delays:
+		return put(l, &l.delays, offset, "delay", r.Time(schema.Delay))
+	case schema.Links:
 		return put(l, &l.Links, offset, "extension list entry", Link{r.Link(), offset})
-	case format.Triggers:
+	case schema.Triggers:
 		t := r.Trigger()
 		if t.Type != pulseq.TriggerOutput && t.Type != pulseq.TriggerWait || t.Channel > math.MaxUint16 {
 			return l.errorAt(offset, diag.Syntax, "a trigger has type 1 (output) or 2 (input) and a channel up to 65535, not type %d and channel %d", t.Type, t.Channel)
 		}
 		return put(l, &l.Triggers, offset, "trigger", t)
-	case format.LabelSets:
+	case schema.LabelSets:
 		return l.addLabel(&l.LabelSets, offset)
-	case format.LabelIncs:
+	case schema.LabelIncs:
 		return l.addLabel(&l.LabelIncs, offset)
-	case format.SoftDelays:
+	case schema.SoftDelays:
 		l.libraryBytes += int64(len(r.Text))
 		row := r.SoftDelay()
 		row.Hint = asUTF8(row.Hint)
 		return put(l, &l.SoftDelays, offset, "soft delay", row)
-	case format.Shims:
+	case schema.Shims:
 		l.libraryBytes += 16 * int64(len(r.Pairs))
 		return put(l, &l.Shims, offset, "shim", newShim(r.Shim()))
 	default:
@@ -81,38 +81,38 @@ func (l *loader) addRow(table format.Section, layout *format.Layout, offset int6
 	}
 }
 
-func (l *loader) addRF(layout *format.Layout, offset int64) error {
+func (l *loader) addRF(layout *schema.Layout, offset int64) error {
 	r := &l.record
-	e, err := insert(l, &l.RF, r.ID(format.ID), offset, "RF event")
+	e, err := insert(l, &l.RF, r.ID(schema.ID), offset, "RF event")
 	if err != nil {
 		return err
 	}
 	e.RF, e.offset = r.RF(), offset
 	e.notePPM(&e.Offsets)
-	e.shimShapes = [2]pulseq.ID{r.ID(format.ShimMagnitudes), r.ID(format.ShimPhases)}
-	if e.findCentre = !layout.Has(format.Centre); e.findCentre {
+	e.shimShapes = [2]pulseq.ID{r.ID(schema.ShimMagnitudes), r.ID(schema.ShimPhases)}
+	if e.findCentre = !layout.Has(schema.Centre); e.findCentre {
 		e.Use = pulseq.Undefined
 	} else if e.Use |= 0x20; !strings.ContainsRune("erispou", rune(e.Use)) {
-		return l.errorAt(offset, diag.Syntax, "the use of an RF event is one of e r i s p o u, not %s", quoted(string([]byte{byte(r.Int[format.Use])})))
+		return l.errorAt(offset, diag.Syntax, "the use of an RF event is one of e r i s p o u, not %s", quoted(string([]byte{byte(r.Int[schema.Use])})))
 	}
 	return nil
 }
 
-func (l *loader) addGradient(layout *format.Layout, offset int64) error {
-	id := l.record.ID(format.ID)
+func (l *loader) addGradient(layout *schema.Layout, offset int64) error {
+	id := l.record.ID(schema.ID)
 	if l.Trapezoids.Index(id) >= 0 {
 		return l.definedTwice(offset, "gradient", id)
 	}
 	e, err := insert(l, &l.Gradients, id, offset, "gradient")
 	if err == nil {
-		e.Gradient, e.offset, e.EdgesInferred = l.record.Gradient(), offset, !layout.Has(format.First)
+		e.Gradient, e.offset, e.EdgesInferred = l.record.Gradient(), offset, !layout.Has(schema.First)
 		l.lacksEdges = l.lacksEdges || e.EdgesInferred
 	}
 	return err
 }
 
 func (l *loader) addTrapezoid(offset int64) error {
-	id := l.record.ID(format.ID)
+	id := l.record.ID(schema.ID)
 	if l.Gradients.Len() > 0 && l.Gradients.Index(id) >= 0 {
 		return l.definedTwice(offset, "gradient", id)
 	}
@@ -121,11 +121,11 @@ func (l *loader) addTrapezoid(offset int64) error {
 		return err
 	}
 	r := &l.record
-	t := Timing{r.Time(format.Rise), r.Time(format.Flat), r.Time(format.Fall), r.Time(format.Delay)}
+	t := Timing{r.Time(schema.Rise), r.Time(schema.Flat), r.Time(schema.Fall), r.Time(schema.Delay)}
 	if l.last.timing == 0 || l.timings[l.last.timing] != t {
 		l.shareTiming(t)
 	}
-	*e = Trapezoid{r.Real[format.Amplitude], l.last.timing, l.last.notes}
+	*e = Trapezoid{r.Real[schema.Amplitude], l.last.timing, l.last.notes}
 	if e.Amplitude != 0 && t.Rise+t.Flat+t.Fall == 0 {
 		e.notes |= zeroDuration
 	}
@@ -149,7 +149,7 @@ func (l *loader) shareTiming(t Timing) {
 }
 
 func (l *loader) addADC(offset int64) error {
-	e, err := insert(l, &l.ADC, l.record.ID(format.ID), offset, "ADC event")
+	e, err := insert(l, &l.ADC, l.record.ID(schema.ID), offset, "ADC event")
 	if err != nil {
 		return err
 	}
@@ -165,7 +165,7 @@ func (l *loader) addLabel(t *Table[LabelChange], offset int64) error {
 	label := l.record.Label()
 	number := l.labelNumbers[label.Name]
 	if number == 0 {
-		name := format.CanonicalLabel(asUTF8(label.Name))
+		name := schema.CanonicalLabel(asUTF8(label.Name))
 		if number = l.labelNumbers[name]; number == 0 {
 			if len(l.Labels) == MaxLabels {
 				return l.errorAt(offset, diag.Limit, "the file has more than the limit of %d label names", MaxLabels)
@@ -182,23 +182,23 @@ func (l *loader) addLabel(t *Table[LabelChange], offset int64) error {
 }
 
 // bounds returns the range of a column of whole numbers.
-func bounds(c *format.Column) (least, most int64) {
-	if c.Type == format.Integer {
+func bounds(c *schema.Column) (least, most int64) {
+	if c.Type == schema.Integer {
 		return max(c.Min, math.MinInt32), math.MaxInt32
 	}
 	return max(c.Min, -int64(MaxTime)), int64(MaxTime)
 }
 
 // outOfRange describes a value, printed as text, that its column cannot take.
-func (s *Sequence) outOfRange(offset int64, c *format.Column, value float64) error {
+func (s *Sequence) outOfRange(offset int64, c *schema.Column, value float64) error {
 	least, most := bounds(c)
 	kind, rule := diag.Syntax, "must be a whole number from "+strconv.FormatInt(least, 10)+" to "+strconv.FormatInt(most, 10)
 	switch {
-	case c.Type == format.Real || c.Type == format.Pairs:
+	case c.Type == schema.Real || c.Type == schema.Pairs:
 		kind, rule = diag.Limit, "must be a number within the limit of ±1e12"
 	case value < 0 && least == 0:
 		rule = "cannot be negative"
-	case c.Type == format.Microseconds || c.Type == format.Nanoseconds:
+	case c.Type == schema.Microseconds || c.Type == schema.Nanoseconds:
 		kind, rule = diag.Limit, "is longer than the limit of "+MaxTime.String()
 	}
 	return s.errorAt(offset, kind, "the %s column holds %g, which %s", c.Name, value, rule)

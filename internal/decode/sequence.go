@@ -11,11 +11,11 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/decode/source"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
-	"github.com/pqrun/pqrun/internal/printable"
-	"github.com/pqrun/pqrun/internal/source"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -42,7 +42,7 @@ type Sequence struct {
 	SoftDelays Table[pulseq.SoftDelay]
 	Shims      Table[Shim]
 	Rotations  Table[Rotation]
-	Types      map[int32]format.Section // the known extensions, by the file's numbers for them
+	Types      map[int32]schema.Section // the known extensions, by the file's numbers for them
 	Unknown    []pulseq.UnknownExtension
 
 	src        *source.Source
@@ -50,7 +50,7 @@ type Sequence struct {
 	delays     Table[pulseq.Time]
 	timings    []Timing // from 1
 	shapeTotal int64    // samples
-	lowTypes   [16]format.Section
+	lowTypes   [16]schema.Section
 	verifier   *verifier // nil if there is no signature to check
 
 	lacksEdges   bool // a gradient's row has no first and last
@@ -69,12 +69,12 @@ type span struct{ start, end int64 }
 // before 1.4 takes the rasters that it does not define from fallback, where
 // that has them. The sequence owns src, even if Open fails.
 func Open(src *source.Source, fallback pulseq.Rasters) (*Sequence, error) {
-	s := &Sequence{src: src, timings: make([]Timing, 1), Types: map[int32]format.Section{},
+	s := &Sequence{src: src, timings: make([]Timing, 1), Types: map[int32]schema.Section{},
 		centres: map[[2]pulseq.ID]pulseq.Time{}, forkShims: map[[2]pulseq.ID]*Shim{}}
 	l := newLoader(s, fallback)
-	head := make([]byte, min(src.Size, int64(len(format.Magic))))
+	head := make([]byte, min(src.Size, int64(len(schema.Magic))))
 	_, err := src.ReadAt(head, 0)
-	switch s.Binary = string(head) == format.Magic; {
+	switch s.Binary = string(head) == schema.Magic; {
 	case err != nil:
 	case s.Binary:
 		err = l.readBinary()

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"weak"
 
-	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/lex"
-	"github.com/pqrun/pqrun/internal/wording"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 

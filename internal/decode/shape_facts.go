@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/diag"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -156,7 +156,7 @@ func (t *textReader) readClaim(section *textSection) (claim, error) {
 
 func (t *textReader) readSignature() error {
 	for i := len(t.sections) - 1; i >= 0; i-- {
-		if t.sections[i].kind == format.Signature {
+		if t.sections[i].kind == schema.Signature {
 			c, err := t.readClaim(&t.sections[i])
 			t.sign(c)
 			return err

@@ -8,12 +8,12 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/internal/support/proptest"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 func TestTableBehavesAsAMap(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		var table Table[int]
 		model, id := map[pulseq.ID]int{}, pulseq.ID(rapid.IntRange(0, 50).Draw(t, "first"))
 		for row := range rapid.IntRange(1, 60).Draw(t, "rows") {

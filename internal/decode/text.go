@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -53,7 +53,7 @@ func (t *textReader) eachLine(section *textSection, read func() error) error {
 }
 
 // eachPair calls read with the key and the value of each line in the sections of a kind.
-func (t *textReader) eachPair(kind format.Section, read func(key, value []byte) error) (found *textSection, err error) {
+func (t *textReader) eachPair(kind schema.Section, read func(key, value []byte) error) (found *textSection, err error) {
 	for i := range t.sections {
 		if t.sections[i].kind == kind && err == nil {
 			found = &t.sections[i]
@@ -69,7 +69,7 @@ func (t *textReader) eachPair(kind format.Section, read func(key, value []byte) 
 func (t *textReader) readVersion() error {
 	v := pulseq.Version{Major: -1, Minor: -1, Revision: -1}
 	parts := map[string]*int{"major": &v.Major, "minor": &v.Minor, "revision": &v.Revision}
-	section, err := t.eachPair(format.Version, func(key, value []byte) error {
+	section, err := t.eachPair(schema.Version, func(key, value []byte) error {
 		part := parts[string(bytes.ToLower(key))]
 		if part == &v.Revision { // "1post1" is revision 1
 			value = value[:len(value)-len(bytes.TrimLeft(value, "0123456789"))]
@@ -102,7 +102,7 @@ func (t *textReader) readVersion() error {
 
 func (t *textReader) readDefinitions() error {
 	for i := range t.sections {
-		if t.sections[i].kind != format.Definitions {
+		if t.sections[i].kind != schema.Definitions {
 			continue
 		}
 		err := t.eachLine(&t.sections[i], func() error {
@@ -128,7 +128,7 @@ func (t *textReader) judgeEnd() error {
 	}
 	last := t.sections[len(t.sections)-1]
 	hasTables := slices.ContainsFunc(t.sections, func(s textSection) bool { return s.kind.IsTable() })
-	precedesTables := last.kind == format.Version || last.kind == format.Definitions || last.kind == format.Blocks
+	precedesTables := last.kind == schema.Version || last.kind == schema.Definitions || last.kind == schema.Blocks
 	t.endsAbruptly = t.endsAbruptly || precedesTables && !hasTables || t.endsInHeading(last)
 	return t.scan.Err()
 }
@@ -136,7 +136,7 @@ func (t *textReader) judgeEnd() error {
 // endsInHeading reports whether nothing follows the heading of the last section, or of its last shape.
 func (t *textReader) endsInHeading(last textSection) bool {
 	start := last.start
-	if n := t.Shapes.Len(); last.kind == format.Shapes && n > 0 {
+	if n := t.Shapes.Len(); last.kind == schema.Shapes && n > 0 {
 		start = max(start, t.Shapes.rows[n-1].start)
 	}
 	for t.scan.Reset(t.src, start, last.end); t.scan.NextLine(); {

@@ -5,16 +5,16 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // A textSection is a section, or the table of an extension.
 type textSection struct {
 	span
-	kind      format.Section // 0 if it is unknown
+	kind      schema.Section // 0 if it is unknown
 	header    int64
 	lines     int64  // in a table: about the number of rows
 	extension string // the name and the number of an extension
@@ -37,7 +37,7 @@ func (t *textReader) findSections() error {
 	for more := true; more; more = t.nextWordLine(section) {
 		at, word := t.scan.Offset(), t.scan.Field()
 		next, isHeader, err := t.readHeader(word, section.kind)
-		startsShape := section.kind == format.Shapes && isShapeKeyword(word, "shape", "id")
+		startsShape := section.kind == schema.Shapes && isShapeKeyword(word, "shape", "id")
 		if shape != nil && (isHeader || startsShape) {
 			shape.end, shape = at, nil
 		}
@@ -77,15 +77,15 @@ func isShapeKeyword(word []byte, left, right string) bool {
 }
 
 // readHeader reads a line that starts with word, if it heads a section.
-func (t *textReader) readHeader(word []byte, inside format.Section) (s textSection, ok bool, err error) {
+func (t *textReader) readHeader(word []byte, inside schema.Section) (s textSection, ok bool, err error) {
 	s.header, s.end = t.scan.Offset(), t.src.Size
 	switch {
 	case word[0] == '[':
 		t.scan.Rewind()
 		name, after, closed := bytes.Cut(t.scan.Rest()[1:], []byte("]"))
-		s.kind = format.SectionNamed(string(bytes.TrimSpace(name)))
+		s.kind = schema.SectionNamed(string(bytes.TrimSpace(name)))
 		if !closed || len(after) > 0 && after[0] != '#' {
-			if s.kind == 0 && (inside == 0 || inside == format.Definitions) && t.scan.Position() < t.src.Size {
+			if s.kind == 0 && (inside == 0 || inside == schema.Definitions) && t.scan.Position() < t.src.Size {
 				return s, false, nil // free text may start with a bracket
 			}
 			return s, false, t.errorAt(s.header, diag.Syntax, "a section's name stands in brackets, alone on its line%s", commaHint(after))
@@ -95,10 +95,10 @@ func (t *textReader) readHeader(word []byte, inside format.Section) (s textSecti
 		}
 	case lex.Is(word, "extension"):
 		s.extension = string(t.scan.Field())
-		s.kind = format.ExtensionNamed(s.extension)
+		s.kind = schema.ExtensionNamed(s.extension)
 		number, err := strconv.ParseInt(string(t.scan.Field()), 10, 32)
-		if wellFormed := err == nil && len(t.scan.Field()) == 0; !wellFormed || s.kind == 0 && inside == format.Definitions {
-			if inside == 0 || inside == format.Definitions {
+		if wellFormed := err == nil && len(t.scan.Field()) == 0; !wellFormed || s.kind == 0 && inside == schema.Definitions {
+			if inside == 0 || inside == schema.Definitions {
 				return s, false, nil
 			}
 			return s, false, t.errorAt(s.header, diag.Syntax, "the table of an extension starts with: extension NAME NUMBER")
@@ -124,10 +124,10 @@ func (t *textReader) checkSections(first int64) error {
 	known := false
 	for _, s := range t.sections {
 		known = known || s.kind != 0
-		if s.kind == format.Blocks {
+		if s.kind == schema.Blocks {
 			t.blocks = append(t.blocks, s.span)
 		}
-		if s.kind == format.Shapes {
+		if s.kind == schema.Shapes {
 			t.scan.Reset(t.src, s.start, s.end)
 			if t.scan.NextLine() && !isShapeKeyword(t.scan.Field(), "shape", "id") {
 				return t.errorAt(t.scan.Offset(), diag.Syntax, "a shape starts with: shape_id NUMBER")
@@ -158,7 +158,7 @@ func (t *textReader) startShape() (*Shape, error) {
 		return nil, err
 	}
 	if id > math.MaxInt32 {
-		return nil, t.outOfRange(t.scan.Offset(), &format.Columns[format.ID], id)
+		return nil, t.outOfRange(t.scan.Offset(), &schema.Columns[schema.ID], id)
 	}
 	shape, err := insert(t.loader, &t.Shapes, pulseq.ID(id), t.scan.Offset(), "shape")
 	if err == nil {

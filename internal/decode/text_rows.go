@@ -4,22 +4,22 @@ import (
 	"math"
 	"strings"
 
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
-	"github.com/pqrun/pqrun/internal/wording"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/wording"
 )
 
 func (t *textReader) readTable(section *textSection) error {
 	const shortestRow = 8
 	t.reserve(section.kind, min(section.lines, (section.end-section.start)/shortestRow+1))
-	table, usual := section.kind, format.LayoutOf(section.kind, t.Version.Minor)
+	table, usual := section.kind, schema.LayoutOf(section.kind, t.Version.Minor)
 	layout := usual
 	t.forgetRow()
 	t.scan.Reset(t.src, section.start, section.end)
 	for t.scan.NextLine() {
 		var err error
-		if table == format.Shims {
+		if table == schema.Shims {
 			err = t.readShim()
 		} else if !t.readColumns(layout) {
 			t.scan.Rewind()
@@ -35,12 +35,12 @@ func (t *textReader) readTable(section *textSection) error {
 	return t.scan.Err()
 }
 
-func (t *textReader) forgetRow() { t.record, t.lastRest = format.Record{}, t.lastRest[:0] }
+func (t *textReader) forgetRow() { t.record, t.lastRest = schema.Record{}, t.lastRest[:0] }
 
 // split returns the numeric fields of a layout, and whether a word follows them.
-func split(layout *format.Layout) (numeric []format.Field, word bool) {
+func split(layout *schema.Layout) (numeric []schema.Field, word bool) {
 	fields := layout.Fields
-	if format.Columns[fields[len(fields)-1]].Type >= format.Letter {
+	if schema.Columns[fields[len(fields)-1]].Type >= schema.Letter {
 		return fields[:len(fields)-1], true
 	}
 	return fields, false
@@ -50,7 +50,7 @@ func split(layout *format.Layout) (numeric []format.Field, word bool) {
 const varying = 2
 
 // readColumns reads the line into t.record, and reports whether it fits the layout.
-func (t *textReader) readColumns(layout *format.Layout) bool {
+func (t *textReader) readColumns(layout *schema.Layout) bool {
 	numeric, hasWord := split(layout)
 	if !t.readNumbers(numeric[:varying]) {
 		return false
@@ -66,16 +66,16 @@ func (t *textReader) readColumns(layout *format.Layout) bool {
 	return true
 }
 
-func (t *textReader) readNumbers(fields []format.Field) bool {
+func (t *textReader) readNumbers(fields []schema.Field) bool {
 	values := t.numbers[:len(fields)]
 	return t.scan.Numbers(values) == len(values) && storeNumbers(&t.record, fields, values) < 0
 }
 
-func (t *textReader) readWord(field format.Field) bool {
+func (t *textReader) readWord(field schema.Field) bool {
 	switch word := t.scan.Field(); {
-	case field == format.Use && len(word) == 1:
-		t.record.Int[format.Use] = int64(word[0])
-	case field == format.Use || len(word) == 0:
+	case field == schema.Use && len(word) == 1:
+		t.record.Int[schema.Use] = int64(word[0])
+	case field == schema.Use || len(word) == 0:
 		return false
 	case t.record.Text != string(word):
 		t.record.Text = string(word)
@@ -89,14 +89,14 @@ type numberRule struct {
 	unit        int64
 }
 
-var numberRules = func() (rules [len(format.Columns)]numberRule) {
+var numberRules = func() (rules [len(schema.Columns)]numberRule) {
 	for field := range rules {
-		c := &format.Columns[field]
+		c := &schema.Columns[field]
 		least, most := bounds(c)
 		switch c.Type {
-		case format.Real:
+		case schema.Real:
 			rules[field] = numberRule{-MaxValue, MaxValue, 0}
-		case format.Microseconds, format.Nanoseconds: // what rounds to the least is in range
+		case schema.Microseconds, schema.Nanoseconds: // what rounds to the least is in range
 			unit := c.Type.Picoseconds()
 			rules[field] = numberRule{(float64(least) - 0.49) / float64(unit), float64(most / unit), unit}
 		default:
@@ -107,7 +107,7 @@ var numberRules = func() (rules [len(format.Columns)]numberRule) {
 }()
 
 // storeNumbers returns the index of a value that does not fit its column, or -1.
-func storeNumbers(r *format.Record, fields []format.Field, values []float64) int {
+func storeNumbers(r *schema.Record, fields []schema.Field, values []float64) int {
 	values = values[:len(fields)]
 	for i, field := range fields {
 		rule, v := &numberRules[field], values[i]
@@ -128,10 +128,10 @@ func storeNumbers(r *format.Record, fields []format.Field, values []float64) int
 }
 
 // rereadRow reads a row that is not like the one before it: in another layout, or faulty.
-func (t *textReader) rereadRow(table format.Section, usual *format.Layout) (*format.Layout, error) {
+func (t *textReader) rereadRow(table schema.Section, usual *schema.Layout) (*schema.Layout, error) {
 	at, count := t.scan.Offset(), countFields(&t.scan)
-	for i := range format.Layouts[table] {
-		layout := &format.Layouts[table][i]
+	for i := range schema.Layouts[table] {
+		layout := &schema.Layouts[table][i]
 		if len(layout.Fields) != count {
 			continue
 		}
@@ -149,7 +149,7 @@ func (t *textReader) rereadRow(table format.Section, usual *format.Layout) (*for
 	}
 	names := make([]string, len(usual.Fields))
 	for i, field := range usual.Fields {
-		names[i] = format.Columns[field].Name
+		names[i] = schema.Columns[field].Name
 	}
 	t.scan.Rewind()
 	return nil, t.errorAt(at, diag.Syntax, "a row of %v has %s, and needs %d: %s%s",
@@ -166,7 +166,7 @@ func countFields(scan *lex.Scanner) (n int) {
 }
 
 // badColumn finds the fault of a row that has the right number of columns.
-func (t *textReader) badColumn(layout *format.Layout) error {
+func (t *textReader) badColumn(layout *schema.Layout) error {
 	numeric, _ := split(layout)
 	values := t.numbers[:len(numeric)]
 	t.scan.Rewind()
@@ -174,7 +174,7 @@ func (t *textReader) badColumn(layout *format.Layout) error {
 		return t.locate(notANumber(&t.scan))
 	}
 	if i := storeNumbers(&t.record, numeric, values); i >= 0 {
-		return t.outOfRange(t.scan.Offset(), &format.Columns[numeric[i]], values[i])
+		return t.outOfRange(t.scan.Offset(), &schema.Columns[numeric[i]], values[i])
 	}
 	return t.errorAt(t.scan.Offset(), diag.Syntax, "the use of an RF event is one of e r i s p o u, not %s", quoted(t.scan.Field()))
 }
@@ -191,10 +191,10 @@ func (t *textReader) readShim() error {
 		t.scan.Numbers(values)
 		return t.locate(notANumber(&t.scan))
 	} else if n < 2 || count != 2+2*int(values[1]) {
-		return t.errorAt(at, diag.Syntax, "a row of %v has %s, and needs an id, the number of channels, and a magnitude and a phase for each", format.Shims, wording.Count(count, "column"))
+		return t.errorAt(at, diag.Syntax, "a row of %v has %s, and needs an id, the number of channels, and a magnitude and a phase for each", schema.Shims, wording.Count(count, "column"))
 	}
-	if storeNumbers(&t.record, []format.Field{format.ID}, values) >= 0 {
-		return t.outOfRange(at, &format.Columns[format.ID], values[0])
+	if storeNumbers(&t.record, []schema.Field{schema.ID}, values) >= 0 {
+		return t.outOfRange(at, &schema.Columns[schema.ID], values[0])
 	}
 	t.record.Pairs = values[2:]
 	return t.checkWeights(at)
@@ -203,7 +203,7 @@ func (t *textReader) readShim() error {
 func (l *loader) checkWeights(offset int64) error {
 	for _, v := range l.record.Pairs {
 		if !(math.Abs(v) <= MaxValue) {
-			return l.outOfRange(offset, &format.Column{Name: "weight", Type: format.Real}, v)
+			return l.outOfRange(offset, &schema.Column{Name: "weight", Type: schema.Real}, v)
 		}
 	}
 	return nil

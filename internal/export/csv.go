@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pqrun/pqrun/internal/printable"
 	"github.com/pqrun/pqrun/internal/raster"
-	"github.com/pqrun/pqrun/internal/unit"
+	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
 )

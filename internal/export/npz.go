@@ -9,8 +9,8 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/raster"
-	"github.com/pqrun/pqrun/internal/wire"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
 )
@@ -66,7 +66,7 @@ func times(name string) array {
 
 func samples(name, dtype string) array {
 	return array{name, dtype, func(b []byte, f *stream.Frame) []byte {
-		return append(append(append(b, wire.Bytes(f.Gradient)...), wire.Bytes(f.RF)...), wire.Bytes(f.Phase)...)
+		return append(append(append(b, framing.Bytes(f.Gradient)...), framing.Bytes(f.RF)...), framing.Bytes(f.Phase)...)
 	}}
 }
 
@@ -97,7 +97,7 @@ func (z *npz) tables() []*table {
 		// A window may begin in the middle of a readout.
 		&table{tracks: raster.ADC, rows: oneFor(func(f *stream.Frame) bool { return f.Kind == stream.ADC && (!f.Event.Continued || z.samples == 0) }), arrays: []array{
 			integer("readout_start", func(*stream.Frame) int64 { return z.samples }), integer("readout_block", block),
-			{"labels", "<i4", func(b []byte, _ *stream.Frame) []byte { return append(b, wire.Bytes(z.labels)...) }}}},
+			{"labels", "<i4", func(b []byte, _ *stream.Frame) []byte { return append(b, framing.Bytes(z.labels)...) }}}},
 		&table{rows: oneFor(func(f *stream.Frame) bool { return f.Kind == stream.Block }), arrays: []array{
 			seconds("block_t", start), seconds("block_duration", step), integer("block_index", block),
 			integer("block_pass", func(f *stream.Frame) int64 { return int64(f.Pass) })}},
@@ -197,7 +197,7 @@ func addTexts(archive *zip.Writer, name string, texts []string, shape ...int64) 
 		runes := make([]int32, width)
 		for i := 0; i < len(texts) && err == nil; i++ {
 			clear(runes[copy(runes, []rune(texts[i])):])
-			_, err = w.Write(wire.Bytes(runes))
+			_, err = w.Write(framing.Bytes(runes))
 		}
 		return err
 	})

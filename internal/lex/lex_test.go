@@ -11,7 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/internal/support/proptest"
 )
 
 func scanner(text string) *Scanner {
@@ -44,7 +44,7 @@ func TestNumbersAreThoseOfStrconv(t *testing.T) {
 			t.Error(fault)
 		}
 	}
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		value := rapid.Float64Range(-10, 10).Draw(t, "mantissa") * math.Pow10(rapid.IntRange(-12, 12).Draw(t, "power"))
 		for digits := range 18 {
 			for _, form := range []byte("feg") {
@@ -92,7 +92,7 @@ func TestColumnCrossesWindowsAndStopsAtItsFault(t *testing.T) {
 
 func TestRowsTakePlainLinesAndLeaveOthers(t *testing.T) {
 	line := rapid.OneOf(rapid.StringMatching(` {0,2}([0-9]{1,8} {1,2}){2}[0-9]{1,9} ?`), rapid.StringMatching(`[0-9 \t.#-]{0,70}`))
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		lines := rapid.SliceOfN(line, 1, 40).Draw(t, "lines")
 		s := scanner(strings.Join(lines, rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "end")))
 		var want, got []string

@@ -6,8 +6,8 @@ import (
 	"context"
 
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/position"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/pqrun/pqrun/internal/diag"
 	"github.com/pqrun/pqrun/internal/position"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )

@@ -3,14 +3,14 @@ package raster
 import (
 	"unsafe"
 
-	"github.com/pqrun/pqrun/internal/wire"
+	"github.com/pqrun/pqrun/internal/layout/framing"
 )
 
 const (
 	arenaFloats = 1 << 19
 	slotBits    = 12
 	// A frame is made of up to three gradients, or of a pulse with and without its frequency.
-	frameFloats = 4*wire.MaxSamples + 64
+	frameFloats = 4*framing.MaxSamples + 64
 
 	golden = 0x9e3779b97f4a7c15 // spreads a hash over the high bits
 )

@@ -3,9 +3,9 @@ package raster
 import (
 	"math"
 
-	"github.com/pqrun/pqrun/internal/kernel"
+	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/wave"
-	"github.com/pqrun/pqrun/internal/wire"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -89,9 +89,9 @@ func (r *Renderer) line(own int, start pulseq.Time, n int) int {
 }
 
 func (r *Renderer) gradientFrame(p *part) {
-	body := r.frame(wire.Gradient, 0, uint16(p.track), wire.BodySize(wire.Gradient, p.count), p.start, p.step, p.count)
+	body := r.frame(framing.Gradient, 0, uint16(p.track), framing.BodySize(framing.Gradient, p.count), p.start, p.step, p.count)
 	r.Out.Samples += int64(p.count)
-	dst, lines, weights := wire.View[float32](body, p.count), r.lines.arena, &r.weights[p.track]
+	dst, lines, weights := framing.View[float32](body, p.count), r.lines.arena, &r.weights[p.track]
 	if p.mixed == 1 {
 		kernel.Scale(dst, lines[p.at[0]:], weights[p.axes[0]])
 		return

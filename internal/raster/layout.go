@@ -4,8 +4,8 @@ import (
 	"math/bits"
 
 	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/wave"
-	"github.com/pqrun/pqrun/internal/wire"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -172,17 +172,17 @@ func (r *Renderer) planTracks(tracks *[adcTrack + 1]track, mixing uint32) (activ
 
 // cut takes the next frame's worth from a track.
 func (r *Renderer) cut(i int, t *track) part {
-	first := t.next &^ (wire.MaxSamples - 1)
+	first := t.next &^ (framing.MaxSamples - 1)
 	p := part{track: uint8(i), start: t.start() - r.block.Start, step: t.step, first: first,
-		size: int(min(t.total-first, wire.MaxSamples)), skip: int(t.next - first), count: int(min(t.end, first+wire.MaxSamples) - t.next)}
+		size: int(min(t.total-first, framing.MaxSamples)), skip: int(t.next - first), count: int(min(t.end, first+framing.MaxSamples) - t.next)}
 	if t.next > 0 {
-		p.flags |= wire.Continued
+		p.flags |= framing.Continued
 	}
 	if t.next += int64(p.count); t.next < t.total {
-		p.flags |= wire.Continues
+		p.flags |= framing.Continues
 	}
 	if r.opts.NoModulate {
-		p.flags |= wire.Unmodulated
+		p.flags |= framing.Unmodulated
 	}
 	return p
 }

@@ -10,9 +10,9 @@ import (
 	"encoding/binary"
 
 	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
-	"github.com/pqrun/pqrun/internal/wire"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -40,7 +40,7 @@ type Options struct {
 
 // A Renderer renders one block after another into Out. It belongs to one goroutine.
 type Renderer struct {
-	Out *wire.Buffer
+	Out *framing.Buffer
 	// Flush is called when Out is full in the middle of a block, and empties it.
 	Flush func() error
 
@@ -55,7 +55,7 @@ type Renderer struct {
 
 	// of the current block
 	block    *timeline.Block
-	before   wire.Totals
+	before   framing.Totals
 	loaded   bool
 	err      error
 	triggers []pulseq.Trigger // yet to be sent
@@ -65,10 +65,10 @@ type Renderer struct {
 
 // New returns a renderer whose buffer holds at least size bytes.
 func New(seq *decode.Sequence, opts Options, size int) *Renderer {
-	r := &Renderer{Out: wire.NewBuffer(size), opts: opts, rasters: seq.Rasters, grid: wave.GridOf(seq.Rasters.Gradient),
+	r := &Renderer{Out: framing.NewBuffer(size), opts: opts, rasters: seq.Rasters, grid: wave.GridOf(seq.Rasters.Gradient),
 		bytesPerTime: 4 / float64(seq.Rasters.Gradient), waves: wave.New(seq), lines: newCache(), pulses: newCache(), layouts: newLayouts()}
 	for i := range r.scratch {
-		r.scratch[i] = make([]complex64, wire.MaxSamples)
+		r.scratch[i] = make([]complex64, framing.MaxSamples)
 	}
 	return r
 }
@@ -149,15 +149,15 @@ func (r *Renderer) makeRoom() {
 	if r.load() {
 		r.err = r.Flush()
 	}
-	r.before, r.Out.Totals = wire.Totals{}, wire.Totals{}
+	r.before, r.Out.Totals = framing.Totals{}, framing.Totals{}
 }
 
 func (r *Renderer) blockFrame() {
 	b := r.block
-	body := r.frame(wire.Block, 0, 0, wire.BodySize(wire.Block, len(b.Changes)), 0, b.Duration, len(b.Changes))
+	body := r.frame(framing.Block, 0, 0, framing.BodySize(framing.Block, len(b.Changes)), 0, b.Duration, len(b.Changes))
 	binary.LittleEndian.PutUint64(body, uint64(b.Pass))
 	for i, change := range b.Changes {
-		binary.LittleEndian.PutUint64(body[wire.BlockPrefix+8*i:], uint64(change.Label)|uint64(change.Value)<<32)
+		binary.LittleEndian.PutUint64(body[framing.BlockPrefix+8*i:], uint64(change.Label)|uint64(change.Value)<<32)
 	}
 	r.Out.Blocks++
 }
@@ -167,7 +167,7 @@ func (r *Renderer) sendTriggers(until pulseq.Time) {
 	for ; len(r.triggers) > 0 && r.triggers[0].Delay <= until; r.triggers = r.triggers[1:] {
 		t := &r.triggers[0]
 		if start := r.block.Start + t.Delay; r.opts.From <= start && start < r.opts.To {
-			binary.LittleEndian.PutUint64(r.frame(wire.Trigger, 0, uint16(t.Channel), wire.BodySize(wire.Trigger, 0), t.Delay, t.Duration, 0), uint64(t.Type))
+			binary.LittleEndian.PutUint64(r.frame(framing.Trigger, 0, uint16(t.Channel), framing.BodySize(framing.Trigger, 0), t.Delay, t.Duration, 0), uint64(t.Type))
 		}
 	}
 }

@@ -3,13 +3,13 @@ package raster
 import (
 	"math"
 
-	"github.com/pqrun/pqrun/internal/kernel"
+	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/wave"
-	"github.com/pqrun/pqrun/internal/wire"
 )
 
 // modulation returns the part of an event's offsets that goes into its samples, in Hz and turns.
-func (r *Renderer) modulation(e *wire.Event) (frequency, turns float64) {
+func (r *Renderer) modulation(e *framing.Event) (frequency, turns float64) {
 	if r.opts.NoModulate {
 		return 0, 0
 	}
@@ -19,7 +19,7 @@ func (r *Renderer) modulation(e *wire.Event) (frequency, turns float64) {
 // rfFrames sends a chunk on each transmit channel.
 func (r *Renderer) rfFrames(p *part) {
 	b := r.block
-	event := wire.Event{Samples: b.RF.Samples, Centre: b.RF.Centre, Channels: uint16(b.TransmitChannels()), Use: b.RF.Use}
+	event := framing.Event{Samples: b.RF.Samples, Centre: b.RF.Centre, Channels: uint16(b.TransmitChannels()), Use: b.RF.Use}
 	event.Frequency, event.Phase = b.RF.At(b.Larmor)
 	frequency, turns := r.modulation(&event)
 	phasor := wave.Phasor(turns)
@@ -34,9 +34,9 @@ func (r *Renderer) rfFrames(p *part) {
 			kernel.Multiply(r.scratch[2][:p.count], samples, r.scratch[1])
 			samples = r.scratch[2]
 		}
-		body := r.frame(wire.RF, p.flags, min(uint16(channel+1), event.Channels), wire.BodySize(wire.RF, p.count), p.start, p.step, p.count)
+		body := r.frame(framing.RF, p.flags, min(uint16(channel+1), event.Channels), framing.BodySize(framing.RF, p.count), p.start, p.step, p.count)
 		event.PutRF(body)
-		kernel.Turn(wire.View[complex64](body[wire.RFPrefix:], p.count), samples, complex64(weight*phasor))
+		kernel.Turn(framing.View[complex64](body[framing.RFPrefix:], p.count), samples, complex64(weight*phasor))
 		r.Out.Samples += int64(p.count)
 	}
 }
@@ -77,7 +77,7 @@ func (r *Renderer) sampleShift(dst []complex64, p *part) {
 
 func (r *Renderer) adcFrame(p *part) {
 	b := r.block
-	event := wire.Event{Samples: uint32(b.ADC.Samples)}
+	event := framing.Event{Samples: uint32(b.ADC.Samples)}
 	event.Frequency, event.Phase = b.ADC.At(b.Larmor)
 	frequency, turns := r.modulation(&event)
 	var step kernel.Angle
@@ -86,10 +86,10 @@ func (r *Renderer) adcFrame(p *part) {
 	}
 	angle := kernel.AngleOf(turns) + kernel.Angle(p.skip)*step
 
-	body := r.frame(wire.ADC, p.flags, 0, wire.BodySize(wire.ADC, p.count), p.start, p.step, p.count)
+	body := r.frame(framing.ADC, p.flags, 0, framing.BodySize(framing.ADC, p.count), p.start, p.step, p.count)
 	event.PutADC(body)
 	r.Out.Samples += int64(p.count)
-	dst := wire.View[float32](body[wire.ADCPrefix:], p.count)
+	dst := framing.View[float32](body[framing.ADCPrefix:], p.count)
 	if b.ADC.PhaseShape == 0 && !b.Shifted {
 		kernel.PhaseRamp(dst, angle, step)
 		return

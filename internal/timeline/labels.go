@@ -4,13 +4,13 @@ import (
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/format"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 )
 
 // LabelNames returns the labels of a run by number, from 1: the file's, and the
 // repeat label if that is a new one.
 func LabelNames(seq *decode.Sequence, repeatLabel string) []string {
-	name := format.CanonicalLabel(repeatLabel)
+	name := schema.CanonicalLabel(repeatLabel)
 	if name == "" || slices.Contains(seq.Labels, name) {
 		return seq.Labels
 	}
@@ -31,7 +31,7 @@ type labels struct {
 func (l *labels) init(names []string, repeatLabel string) {
 	n := len(names) + 1
 	*l = labels{names: names, values: make([]int32, n), told: make([]int32, n), touched: make([]uint32, 0, n), listed: make([]bool, n)}
-	l.repeat = uint32(slices.Index(names, format.CanonicalLabel(repeatLabel)) + 1)
+	l.repeat = uint32(slices.Index(names, schema.CanonicalLabel(repeatLabel)) + 1)
 }
 
 func (l *labels) touch(label uint32) {

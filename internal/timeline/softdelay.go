@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/printable"
-	"github.com/pqrun/pqrun/internal/wording"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 

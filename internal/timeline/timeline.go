@@ -4,9 +4,9 @@ package timeline
 
 import (
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/diag"
-	"github.com/pqrun/pqrun/internal/format"
-	"github.com/pqrun/pqrun/internal/unit"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -107,9 +107,9 @@ func (t *Timeline) Next(b *Block) bool {
 
 func (t *Timeline) followLabels() {
 	values := t.labels.values
-	once := values[format.Once]
+	once := values[schema.Once]
 	t.skipping = once == 1 && t.pass != 0 || once != 0 && once != 1 && t.pass != t.opts.Repeats-1
-	t.switches = Switches{values[format.NoRotation] != 0, values[format.NoShift] != 0, values[format.NoScale] != 0}
+	t.switches = Switches{values[schema.NoRotation] != 0, values[schema.NoShift] != 0, values[schema.NoScale] != 0}
 }
 
 func (t *Timeline) nextPass() bool {

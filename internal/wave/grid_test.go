@@ -6,12 +6,12 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/pqrun/pqrun/internal/seqtest"
+	"github.com/pqrun/pqrun/internal/support/proptest"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 func TestGridAgreesWithRationals(t *testing.T) {
-	seqtest.Check(t, func(t *rapid.T) {
+	proptest.Check(t, func(t *rapid.T) {
 		rate := rapid.OneOf(rapid.Just[int64](122_880_000), rapid.Just[int64](100_000), rapid.Int64Range(1, 1e10)).Draw(t, "rate")
 		at := rapid.OneOf(rapid.Just(3600*int64(pulseq.Second)), rapid.Int64Range(0, 4e18)).Draw(t, "time")
 		grid := GridAt(float64(rate))

@@ -5,7 +5,7 @@ import (
 	"sort"
 
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/kernel"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 

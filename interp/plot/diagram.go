@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/interp/report"
 )
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/pqrun/pqrun/internal/printable"
+	"github.com/pqrun/pqrun/internal/support/printable"
 )
 
 // An Error is something wrong with a sequence, and where it is. Warnings have

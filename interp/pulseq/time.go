@@ -1,6 +1,6 @@
 package pulseq
 
-import "github.com/pqrun/pqrun/internal/unit"
+import "github.com/pqrun/pqrun/internal/support/unit"
 
 // A Time is an instant or a duration in picoseconds. Rasters such as 6.4 µs
 // are whole numbers of them, so times add up without drift.

@@ -13,7 +13,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/pqrun/pqrun/internal/wire"
+	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -22,13 +22,13 @@ type Kind uint8
 
 // The kinds of frame. Other kinds below 128 are to be skipped.
 const (
-	Block    Kind = wire.Block
-	Trigger  Kind = wire.Trigger
-	Gradient Kind = wire.Gradient
-	RF       Kind = wire.RF
-	ADC      Kind = wire.ADC
-	Abort    Kind = wire.Abort
-	End      Kind = wire.End
+	Block    Kind = framing.Block
+	Trigger  Kind = framing.Trigger
+	Gradient Kind = framing.Gradient
+	RF       Kind = framing.RF
+	ADC      Kind = framing.ADC
+	Abort    Kind = framing.Abort
+	End      Kind = framing.End
 )
 
 var kindNames = map[Kind]string{Block: "block", Trigger: "trigger", Gradient: "gradient", RF: "rf", ADC: "adc", Abort: "abort", End: "end"}
@@ -94,34 +94,34 @@ var le = binary.LittleEndian
 // The slices of f point into b, if that is aligned to 8 bytes. It returns
 // io.ErrUnexpectedEOF if b holds less than a frame.
 func (f *Frame) Decode(b []byte) (int, error) {
-	if len(b) < wire.HeadSize {
+	if len(b) < framing.HeadSize {
 		return 0, io.ErrUnexpectedEOF
 	}
 	size, err := bodySize(b)
 	if err != nil {
 		return 0, err
 	}
-	if len(b) < wire.HeadSize+size {
+	if len(b) < framing.HeadSize+size {
 		return 0, io.ErrUnexpectedEOF
 	}
-	if b = b[:wire.HeadSize+size]; uintptr(unsafe.Pointer(&b[0]))%8 != 0 {
+	if b = b[:framing.HeadSize+size]; uintptr(unsafe.Pointer(&b[0]))%8 != 0 {
 		b = slices.Clone(b)
 	}
-	head, body := &wire.View[wire.Head](b, 1)[0], b[wire.HeadSize:]
+	head, body := &framing.View[framing.Head](b, 1)[0], b[framing.HeadSize:]
 	*f = Frame{Kind: Kind(head.Kind), Channel: int(head.Channel), Start: head.Start, Step: head.Step, Block: head.Block}
 	switch count := int(head.Count); f.Kind {
 	case Block:
-		f.Pass, f.Labels = le.Uint32(body), wire.View[Label](body[wire.BlockPrefix:], count)
+		f.Pass, f.Labels = le.Uint32(body), framing.View[Label](body[framing.BlockPrefix:], count)
 	case Trigger:
 		f.TriggerType = int(le.Uint32(body))
 	case Gradient:
-		if f.Gradient = wire.View[float32](body, count); f.Channel > 2 {
+		if f.Gradient = framing.View[float32](body, count); f.Channel > 2 {
 			return 0, fmt.Errorf("a gradient frame is for axis %d, and there are three", f.Channel)
 		}
 	case RF:
-		f.Event, f.RF = readEvent(head, body), wire.View[complex64](body[wire.RFPrefix:], count)
+		f.Event, f.RF = readEvent(head, body), framing.View[complex64](body[framing.RFPrefix:], count)
 	case ADC:
-		f.Event, f.Phase = readEvent(head, body), wire.View[float32](body[wire.ADCPrefix:], count)
+		f.Event, f.Phase = readEvent(head, body), framing.View[float32](body[framing.ADCPrefix:], count)
 	case Abort:
 		f.Reason = string(body[:count])
 	}
@@ -131,20 +131,20 @@ func (f *Frame) Decode(b []byte) (int, error) {
 // bodySize checks the head of a frame.
 func bodySize(head []byte) (int, error) {
 	kind, size, count := Kind(head[0]), le.Uint32(head[4:]), le.Uint32(head[24:])
-	need := wire.BodySize(head[0], int(min(count, wire.MaxBody)))
+	need := framing.BodySize(head[0], int(min(count, framing.MaxBody)))
 	switch {
 	case need < 0 && kind >= 128:
 		return 0, fmt.Errorf("a frame is of the unknown kind %d, which cannot be skipped", kind)
-	case size > wire.MaxBody || size%8 != 0 || need >= 0 && need != int(size):
+	case size > framing.MaxBody || size%8 != 0 || need >= 0 && need != int(size):
 		return 0, fmt.Errorf("a %v frame of count %d cannot have %d bytes", kind, count, size)
-	case count > wire.MaxSamples && kind >= Gradient && kind <= ADC:
-		return 0, fmt.Errorf("a %v frame has %d samples, past the limit of %d", kind, count, wire.MaxSamples)
+	case count > framing.MaxSamples && kind >= Gradient && kind <= ADC:
+		return 0, fmt.Errorf("a %v frame has %d samples, past the limit of %d", kind, count, framing.MaxSamples)
 	}
 	return int(size), nil
 }
 
-func readEvent(head *wire.Head, body []byte) Event {
-	e := wire.ReadEvent(head.Kind, body)
+func readEvent(head *framing.Head, body []byte) Event {
+	e := framing.ReadEvent(head.Kind, body)
 	return Event{Frequency: e.Frequency, Phase: e.Phase, Samples: e.Samples, Centre: e.Centre, Channels: int(e.Channels), Use: e.Use,
-		Continued: head.Flags&wire.Continued != 0, Continues: head.Flags&wire.Continues != 0, Unmodulated: head.Flags&wire.Unmodulated != 0}
+		Continued: head.Flags&framing.Continued != 0, Continues: head.Flags&framing.Continues != 0, Unmodulated: head.Flags&framing.Unmodulated != 0}
 }

@@ -3,7 +3,7 @@ package stream
 import (
 	"encoding/json"
 
-	"github.com/pqrun/pqrun/internal/wire"
+	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -42,5 +42,5 @@ type FOV struct {
 // MarshalBinary returns the bytes that start a stream.
 func (h *Header) MarshalBinary() ([]byte, error) {
 	object, err := json.Marshal(h)
-	return wire.Header(object), err
+	return framing.Header(object), err
 }

@@ -7,9 +7,9 @@ import (
 	"io"
 	"iter"
 
-	"github.com/pqrun/pqrun/internal/printable"
-	"github.com/pqrun/pqrun/internal/wire"
-	"github.com/pqrun/pqrun/internal/wording"
+	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -45,23 +45,23 @@ type Reader struct {
 
 // NewReader reads the header.
 func NewReader(in io.Reader) (*Reader, error) {
-	lead := make([]byte, len(wire.Magic)+8)
+	lead := make([]byte, len(framing.Magic)+8)
 	n, err := io.ReadFull(in, lead)
-	if n = min(n, len(wire.Magic)); string(lead[:n]) != wire.Magic[:n] {
+	if n = min(n, len(framing.Magic)); string(lead[:n]) != framing.Magic[:n] {
 		return nil, errors.New("this is not a waveform stream: it does not start with PQWAVES")
 	}
 	if err != nil {
 		return nil, cutShort(err, "in its header")
 	}
-	if version := le.Uint32(lead[8:]); version != wire.Version {
-		return nil, fmt.Errorf("the stream is of version %d, and this reader knows version %d", version, wire.Version)
+	if version := le.Uint32(lead[8:]); version != framing.Version {
+		return nil, fmt.Errorf("the stream is of version %d, and this reader knows version %d", version, framing.Version)
 	}
 	size := int64(le.Uint32(lead[12:]))
 	object, err := io.ReadAll(io.LimitReader(in, size)) // takes no more memory than there are bytes
 	if err != nil || int64(len(object)) < size {
 		return nil, cutShort(err, "in its header")
 	}
-	r := &Reader{in: in, offset: int64(len(lead)) + size, buf: wire.Bytes(make([]uint64, 2*(wire.HeadSize+wire.MaxBody)/8))}
+	r := &Reader{in: in, offset: int64(len(lead)) + size, buf: framing.Bytes(make([]uint64, 2*(framing.HeadSize+framing.MaxBody)/8))}
 	if err := json.Unmarshal(object, &r.Header); err != nil {
 		return nil, fmt.Errorf("the stream's header is damaged: %w", err)
 	}
@@ -121,7 +121,7 @@ func (r *Reader) read() error {
 		n, err = r.frame.Decode(r.buf[r.start:r.end])
 	}
 	if err == nil {
-		err = r.check(r.buf[r.start+wire.HeadSize:r.start+n], r.start+n < r.end)
+		err = r.check(r.buf[r.start+framing.HeadSize:r.start+n], r.start+n < r.end)
 	}
 	if err != nil {
 		return fmt.Errorf("the stream is damaged at byte %d: %w", r.offset, err)

@@ -6,15 +6,15 @@ import (
 	"io"
 	"math"
 
-	"github.com/pqrun/pqrun/internal/wire"
+	"github.com/pqrun/pqrun/internal/layout/framing"
 )
 
 // A Writer writes a stream. The caller keeps the order of the frames, and ends
 // with an End or an Abort frame.
 type Writer struct {
 	out     io.Writer
-	buf     *wire.Buffer
-	written wire.Totals
+	buf     *framing.Buffer
+	written framing.Totals
 	err     error
 }
 
@@ -29,7 +29,7 @@ func NewWriter(out io.Writer, h *Header) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Writer{out: out, buf: wire.NewBuffer(64 << 10), written: wire.Totals{Bytes: int64(len(header))}}, nil
+	return &Writer{out: out, buf: framing.NewBuffer(64 << 10), written: framing.Totals{Bytes: int64(len(header))}}, nil
 }
 
 // Write adds a frame. It works out the totals of an End frame, and flushes after that or an Abort frame.
@@ -45,8 +45,8 @@ func (w *Writer) Write(f *Frame) error {
 	case ADC:
 		count = len(f.Phase)
 	}
-	size := wire.BodySize(uint8(f.Kind), count)
-	if size < 0 || count > wire.MaxSamples || f.Channel < 0 || f.Channel > math.MaxUint16 || f.Kind == Gradient && f.Channel > 2 {
+	size := framing.BodySize(uint8(f.Kind), count)
+	if size < 0 || count > framing.MaxSamples || f.Channel < 0 || f.Channel > math.MaxUint16 || f.Kind == Gradient && f.Channel > 2 {
 		return fmt.Errorf("a stream cannot hold a %v frame of count %d on channel %d", f.Kind, count, f.Channel)
 	}
 	if f.Kind >= Abort || !w.buf.Fits(size) || w.err != nil {
@@ -72,7 +72,7 @@ func (w *Writer) add(f *Frame, size, count int) {
 	head, body := w.buf.Add(uint8(f.Kind), size)
 	head.Channel, head.Start, head.Step, head.Count, head.Block = uint16(f.Channel), f.Start, f.Step, uint32(count), f.Block
 	e := &f.Event
-	event := wire.Event{Frequency: e.Frequency, Phase: e.Phase, Samples: e.Samples, Centre: e.Centre, Channels: uint16(e.Channels), Use: e.Use}
+	event := framing.Event{Frequency: e.Frequency, Phase: e.Phase, Samples: e.Samples, Centre: e.Centre, Channels: uint16(e.Channels), Use: e.Use}
 	for bit, set := range [...]bool{e.Continued, e.Continues, e.Unmodulated} {
 		if set {
 			head.Flags |= 1 << bit
@@ -81,17 +81,17 @@ func (w *Writer) add(f *Frame, size, count int) {
 	switch f.Kind {
 	case Block:
 		le.PutUint64(body, uint64(f.Pass))
-		copy(wire.View[Label](body[wire.BlockPrefix:], count), f.Labels)
+		copy(framing.View[Label](body[framing.BlockPrefix:], count), f.Labels)
 	case Trigger:
 		le.PutUint64(body, uint64(uint32(f.TriggerType)))
 	case Gradient:
-		copy(body, wire.Bytes(f.Gradient))
+		copy(body, framing.Bytes(f.Gradient))
 	case RF:
 		event.PutRF(body)
-		copy(body[wire.RFPrefix:], wire.Bytes(f.RF))
+		copy(body[framing.RFPrefix:], framing.Bytes(f.RF))
 	case ADC:
 		event.PutADC(body)
-		copy(body[wire.ADCPrefix:], wire.Bytes(f.Phase))
+		copy(body[framing.ADCPrefix:], framing.Bytes(f.Phase))
 	}
 }
 
@@ -100,7 +100,7 @@ func (w *Writer) Flush() error {
 	if w.err == nil && w.buf.Bytes > 0 {
 		_, w.err = w.out.Write(w.buf.Content())
 		w.written.Add(w.buf.Totals)
-		w.buf.Totals = wire.Totals{}
+		w.buf.Totals = framing.Totals{}
 	}
 	return w.err
 }

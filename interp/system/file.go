@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/channel"
-	"github.com/pqrun/pqrun/internal/unit"
+	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pqrun/pqrun/internal/wording"
+	"github.com/pqrun/pqrun/internal/support/wording"
 )
 
 // suggestKey returns the question for an unknown key: one of its own table that is

@@ -8,8 +8,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/pqrun/pqrun/internal/channel"
-	"github.com/pqrun/pqrun/internal/wording"
+	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 

@@ -1,0 +1,61 @@
+package card
+
+import (
+	"math"
+
+	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/support/kernel"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// A reference is a square wave at the Larmor frequency: high while the cosine of the
+// carrier's phase is positive. A receiver that records it knows the phase of the pulses.
+type reference struct{ carrier }
+
+// newReference returns the reference of the card's first rf output, whose delay moves its carrier.
+func (c *Card) newReference() *reference {
+	var delay pulseq.Time
+	for _, o := range c.outputs {
+		if o.source.Kind == channel.RFCarrier {
+			delay = o.Delay
+			break
+		}
+	}
+	return &reference{c.newCarrier(delay)}
+}
+
+const (
+	quarterTurn kernel.Angle = 1 << 62
+	halfTurn    kernel.Angle = 1 << 63
+	// A cosine of exactly 0 is not positive. This margin is far above the rounding within a chunk.
+	tie kernel.Angle = 1 << 20
+	// The wave is high while the angle since it rose is less than this.
+	highFor = halfTurn - 2*tie
+)
+
+// sinceRise returns the angle from the wave's last rise to a cell.
+func (r *reference) sinceRise(cell int64) kernel.Angle { return r.at(cell) + quarterTurn - tie }
+
+func (r *reference) fill(dst []float32, first int64) bool {
+	angle := r.sinceRise(first)
+	for i := range dst {
+		dst[i] = 0
+		if angle < highFor {
+			dst[i] = 1
+		}
+		angle += r.step
+	}
+	return true
+}
+
+func (r *reference) setTopBits(words []int16, first int64) {
+	angle, step := r.sinceRise(first), r.step
+	for i := range words {
+		var bit int16
+		if angle < highFor {
+			bit = math.MinInt16
+		}
+		words[i] |= bit
+		angle += step
+	}
+}

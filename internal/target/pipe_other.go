@@ -1,7 +1,0 @@
-//go:build !linux
-
-package target
-
-import "os"
-
-func enlargePipe(*os.File) {}
