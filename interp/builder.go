@@ -44,18 +44,8 @@ func NewBuilder(opts BuildOptions) (*Builder, error) {
 	if opts.Profile != nil {
 		b.profile = *opts.Profile
 	}
-	for _, raster := range schema.RasterDefinitions(&b.profile.Rasters) {
-		for _, d := range opts.Definitions {
-			if !strings.EqualFold(d.Key, raster.Key) {
-				continue
-			}
-			defined, ok := schema.ParseRaster(d.Value)
-			if !ok {
-				return nil, diag.Errorf(diag.Definition, "%s is %q: it must be a number of seconds from 1e-12 to 1", d.Key, d.Value)
-			}
-			*raster.Value = cmp.Or(*raster.Value, defined)
-		}
-		*raster.Value = cmp.Or(*raster.Value, raster.Default)
+	if err := settleRasters(&b.profile.Rasters, opts.Definitions); err != nil {
+		return nil, err
 	}
 	if err := b.profile.Validate(); err != nil {
 		return nil, diag.Errorf(diag.Profile, "%v", err)
@@ -69,6 +59,25 @@ func NewBuilder(opts BuildOptions) (*Builder, error) {
 	b.exact, b.rounded = compile.NewExact(b.profile.Rasters, hertz), compile.NewRounding(b.profile.Rasters, hertz)
 	b.rounded.Stretch = opts.NoTimingCheck
 	return b, nil
+}
+
+// settleRasters fills in those that are not known from the definitions, or else with the usual ones.
+func settleRasters(rasters *pulseq.Rasters, definitions []pulseq.Definition) error {
+	for _, raster := range schema.RasterDefinitions(rasters) {
+		for _, d := range definitions {
+			if !strings.EqualFold(d.Key, raster.Key) {
+				continue
+			}
+			defined, ok := schema.ParseRaster(d.Value)
+			if !ok {
+				return diag.Errorf(diag.Definition, "%s is %q: it must be a number of seconds from 1e-12 to 1",
+					d.Key, d.Value)
+			}
+			*raster.Value = cmp.Or(*raster.Value, defined)
+		}
+		*raster.Value = cmp.Or(*raster.Value, raster.Default)
+	}
+	return nil
 }
 
 // Append adds a block, of which it keeps no part. A block that Pulseq has no form for is refused.
@@ -92,29 +101,40 @@ func (b *Builder) Append(block *pulseq.Block) error {
 //
 // If a check fails, nothing is written.
 func (b *Builder) Write(ctx context.Context, w io.Writer, e Encoding) ([]report.Move, error) {
-	if !b.opts.NoLimitCheck {
-		if err := b.withDraft(b.exact, func(s *Sequence) error { return firstFault(ctx, s, true, false) }); err != nil {
+	limits, timing := !b.opts.NoLimitCheck, !b.opts.NoTimingCheck
+	if limits {
+		checkAsGiven := func(s *Sequence) error { return checks{limits: true}.firstFault(ctx, s) }
+		if err := b.withDraft(b.exact, checkAsGiven); err != nil {
 			return nil, err
 		}
 	}
-	return slices.Clone(b.rounded.Moves), b.withDraft(b.rounded, func(s *Sequence) error {
-		if err := firstFault(ctx, s, !b.opts.NoLimitCheck, !b.opts.NoTimingCheck); err != nil {
+
+	err := b.withDraft(b.rounded, func(s *Sequence) error {
+		if err := (checks{limits: limits, timing: timing}).firstFault(ctx, s); err != nil {
 			return err
 		}
 		return s.Convert(ctx, w, e, Options{})
 	})
+	return slices.Clone(b.rounded.Moves), err
 }
 
 func (b *Builder) withDraft(c *compile.Compiler, use func(*Sequence) error) error {
 	return withDraft(c.Out, b.opts.Definitions, nil, &b.profile, use)
 }
 
-var hardwareKinds = []string{diag.GradientLimit, diag.SlewLimit, diag.GradientStep, diag.B1Limit, diag.B1RMS10s, diag.B1RMS6m, diag.Stimulation, diag.Acoustic,
-	diag.ADCSamples, diag.ADCDivisor, diag.FrequencyLimit}
+// checks says which findings count: those of the hardware limits, and the rest.
+type checks struct{ limits, timing bool }
 
-// firstFault returns the first error that a check finds of the hardware limits, or of the rest.
-func firstFault(ctx context.Context, s *Sequence, hardware, timing bool) error {
-	if !hardware && !timing {
+func (c checks) counts(f report.Finding) bool {
+	if diag.SubjectOf(f.Kind) == diag.OfHardware {
+		return c.limits
+	}
+	return c.timing
+}
+
+// firstFault returns the first error of a check that counts.
+func (c checks) firstFault(ctx context.Context, s *Sequence) error {
+	if c == (checks{}) {
 		return nil
 	}
 	result, err := s.Check(ctx, Options{AssumeField: true})
@@ -122,7 +142,7 @@ func firstFault(ctx context.Context, s *Sequence, hardware, timing bool) error {
 		return err
 	}
 	for _, f := range result.Findings {
-		if isHardware := slices.Contains(hardwareKinds, f.Kind); f.Severity == report.Error && (isHardware && hardware || !isHardware && timing) {
+		if f.Severity == report.Error && c.counts(f) {
 			return &Error{Kind: f.Kind, Block: f.Block, Message: f.Message}
 		}
 	}

@@ -2,74 +2,97 @@ package interp
 
 import (
 	"context"
-	"reflect"
+	"errors"
+	"iter"
 
 	"github.com/pqrun/pqrun/internal/analysis/check"
-	"github.com/pqrun/pqrun/internal/play"
+	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/report"
 )
 
-// A job is one call's use of a sequence. All its runs share a log, so that a warning comes once.
-type job struct {
-	play.Plan
-	ctx      context.Context
-	opts     *Options
-	log      *diag.Log
-	guards   []play.Guard // those that have yet to see the run
-	duration pulseq.Time  // known after the preflight
-}
-
-func (s *Sequence) newJob(ctx context.Context, opts *Options) (*job, error) {
+// newJob returns a job that needs the field for offsets in ppm.
+func (s *Sequence) newJob(ctx context.Context, opts *Options) (*timeline.Job, error) {
 	plan, err := s.plan(opts)
 	if err != nil {
 		return nil, err
 	}
-	j := &job{Plan: plan, ctx: ctx, opts: opts, log: &diag.Log{Strict: opts.Strict, OnWarning: opts.OnWarning}}
-	if opts.OnProgress != nil {
-		j.Progress = func(now pulseq.Time) { opts.OnProgress(now, j.duration) }
+	job := &timeline.Job{
+		Plan:        plan,
+		Ctx:         ctx,
+		Log:         &diag.Log{Strict: opts.Strict, OnWarning: opts.OnWarning},
+		NoPreflight: opts.NoPreflight,
 	}
-	return j, nil
+	if opts.OnProgress != nil {
+		job.Progress = func(now pulseq.Time) { opts.OnProgress(now, job.Duration) }
+	}
+	return job, nil
 }
 
-// newOutputJob returns a job whose samples may reach the scanner, so that its limits hold.
-func (s *Sequence) newOutputJob(ctx context.Context, opts *Options) (*job, error) {
-	j, err := s.newJob(ctx, opts)
+// newTimingJob returns a job that has no use for frequencies and phases.
+func (s *Sequence) newTimingJob(ctx context.Context, opts *Options) (*timeline.Job, error) {
+	job, err := s.newJob(ctx, opts)
+	if err == nil {
+		job.WithoutField = timeline.IgnoreField
+	}
+	return job, err
+}
+
+// newRequest returns a job whose samples are wanted.
+func (s *Sequence) newRequest(ctx context.Context, opts *Options) (*output.Request, error) {
+	job, err := s.newJob(ctx, opts)
 	if err != nil {
 		return nil, err
 	}
-	if scanner := s.scanner(); !reflect.ValueOf(scanner.Limits).IsZero() || scanner.Rasters != (pulseq.Rasters{}) && scanner.Rasters != s.seq.Rasters {
-		j.guards = append(j.guards, check.NewGuard(s.seq, scanner, j.log))
-	}
-	if slew := s.profile.Limits.Slew; slew > 0 && j.Window != play.Everything {
-		j.guards = append(j.guards, check.NewWindowGuard(j.Plan, slew, s.gamma(), j.log))
-	}
-	return j, nil
+	return &output.Request{
+		Job:        job,
+		Header:     headerOf(&job.Plan, opts),
+		NoModulate: opts.NoModulate,
+		Raw:        s.profile.Raw,
+		Gamma:      s.gamma(),
+	}, nil
 }
 
-// ignoreField serves a job that has no use for frequencies and phases.
-func (j *job) ignoreField() { j.Timeline.Larmor = 1 }
-
-// preflight checks the whole run.
-func (j *job) preflight() (err error) {
-	j.Opening(j.log)
-	j.duration, err = j.Preflight(j.ctx, j.log, j.guards)
-	j.guards = nil
-	return err
-}
-
-// ready is preflight, unless the options say to start at once.
-func (j *job) ready() error {
-	if !j.opts.NoPreflight {
-		return j.preflight()
+// newGuardedRequest returns a request whose samples may reach the scanner, so that its limits hold.
+func (s *Sequence) newGuardedRequest(ctx context.Context, opts *Options) (*output.Request, error) {
+	request, err := s.newRequest(ctx, opts)
+	if err == nil {
+		request.Guards = check.Guards(&request.Plan, s.scanner(), request.Log)
 	}
-	j.Opening(j.log)
-	return j.log.Err()
+	return request, err
 }
 
-// start returns a run, to which it hands the guards.
-func (j *job) start() *play.Run {
-	run := j.Start(j.ctx, j.log)
-	run.Guards, j.guards = j.guards, nil
-	return run
+var errBreak = errors.New("the caller left the loop")
+
+type item interface {
+	report.BlockTiming | report.KSample | *pulseq.Block
+}
+
+// rangeOver turns a walk over a run into an iterator, which ends with the run's error if it has one.
+func rangeOver[T item](
+	ctx context.Context, s *Sequence, opts Options, walk func(*timeline.Run, func(T) bool),
+) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		var nothing T
+		job, err := s.newTimingJob(ctx, &opts)
+		if err != nil {
+			yield(nothing, err)
+			return
+		}
+
+		job.Begin()
+		walk(job.Start(), func(item T) bool {
+			if ctx.Err() != nil {
+				job.Log.Stop(context.Cause(ctx))
+			} else if !yield(item, nil) {
+				job.Log.Stop(errBreak)
+			}
+			return job.Log.Err() == nil
+		})
+		if err := job.Finish(); err != nil && !errors.Is(err, errBreak) {
+			yield(nothing, err)
+		}
+	}
 }

@@ -6,7 +6,9 @@ import (
 	"iter"
 
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
-	"github.com/pqrun/pqrun/internal/export"
+	"github.com/pqrun/pqrun/internal/output"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
@@ -22,39 +24,38 @@ type KSpaceOptions struct {
 // KSpace ranges over the positions of the ADC samples. They are exact integrals of the
 // gradients, from zero at the centre of an excitation, and mirrored at that of a refocusing pulse.
 func (s *Sequence) KSpace(ctx context.Context, opts KSpaceOptions) iter.Seq2[report.KSample, error] {
-	return rangeOver(s, ctx, opts.Options, func(j *job, yield func(report.KSample) bool) {
-		j.ignoreField()
-		kspace.Trace(j.start(), opts.InferUse, yield)
+	return rangeOver(ctx, s, opts.Options, func(run *timeline.Run, yield func(report.KSample) bool) {
+		kspace.Trace(run, opts.InferUse, yield)
 	})
 }
 
 // WriteKSpaceNPY writes what KSpace yields as a NumPy array, with the columns t, kx, ky and kz in s and 1/m.
 func (s *Sequence) WriteKSpaceNPY(ctx context.Context, w io.Writer, opts KSpaceOptions) error {
-	count, samples, err := s.checkedKSpace(ctx, opts)
-	if err != nil {
-		return err
-	}
-	return export.KSpaceNPY(w, count, samples)
+	return s.WriteKSpaceAs(ctx, w, "npy", opts)
 }
 
 // WriteKSpaceCSV is WriteKSpaceNPY for a table with a header.
 func (s *Sequence) WriteKSpaceCSV(ctx context.Context, w io.Writer, opts KSpaceOptions) error {
-	_, samples, err := s.checkedKSpace(ctx, opts)
+	return s.WriteKSpaceAs(ctx, w, "csv", opts)
+}
+
+// WriteKSpaceAs is WriteKSpaceNPY in any format that "pqrun kspace --format" takes.
+func (s *Sequence) WriteKSpaceAs(ctx context.Context, w io.Writer, format string, opts KSpaceOptions) error {
+	f, err := output.ForKSpace().Named(format)
+	if err != nil {
+		return diag.Errorf(diag.Option, "%v", err)
+	}
+	job, err := s.newTimingJob(ctx, &opts.Options)
 	if err != nil {
 		return err
 	}
-	return export.KSpaceCSV(w, samples)
-}
 
-// checkedKSpace counts the samples first, which finds the faults of the run before there is output.
-func (s *Sequence) checkedKSpace(ctx context.Context, opts KSpaceOptions) (int64, iter.Seq2[report.KSample, error], error) {
-	j, err := s.newJob(ctx, &opts.Options)
-	if err != nil {
-		return 0, nil, err
+	// Counting finds the faults of the run before there is output.
+	job.Begin()
+	count := kspace.Count(job.Start(), opts.InferUse)
+	if err := job.Finish(); err != nil {
+		return err
 	}
-	j.ignoreField()
-	j.Opening(j.log)
-	count := kspace.Count(j.start(), opts.InferUse)
 	opts.OnWarning = nil
-	return count, s.KSpace(ctx, opts), j.Closing(j.log)
+	return f.WriteKSpace(w, output.KSpace{Count: count, Samples: s.KSpace(ctx, opts)})
 }

@@ -8,11 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/play"
-	"github.com/pqrun/pqrun/internal/position"
-	"github.com/pqrun/pqrun/internal/support/diag"
-	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/internal/support/space"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
 )
@@ -43,55 +39,54 @@ type Options struct {
 	OnProgress func(now, duration pulseq.Time)
 }
 
+// The largest values of options.
+const (
+	maxField  = 1e3  // T
+	maxLarmor = 1e12 // Hz
+	maxShift  = 10   // m
+	maxScale  = 1e6
+)
+
 // Validate returns an error for options that fit no sequence.
 func (o *Options) Validate() error {
-	w := o.Window
+	endsWord := func(r rune) bool { return !unicode.IsPrint(r) || r == ' ' || r == '#' }
 	switch {
 	case o.Repeats < 0 || o.Repeats > math.MaxInt32:
 		return fmt.Errorf("the repeats must be from 1 to %d", math.MaxInt32)
-	case strings.ContainsFunc(o.RepeatLabel, func(r rune) bool { return !unicode.IsPrint(r) || r == ' ' || r == '#' }):
+	case strings.ContainsFunc(o.RepeatLabel, endsWord):
 		return errors.New("the name of the repeat label must be one word")
-	case !(o.B0 >= 0 && o.B0 <= 1e3 && o.Larmor >= 0 && o.Larmor <= 1e12):
+	case !(o.B0 >= 0 && o.B0 <= maxField && o.Larmor >= 0 && o.Larmor <= maxLarmor):
 		return errors.New("the field must be from 0 to 1000 T, and the Larmor frequency from 0 to 1e12 Hz")
 	case o.B0 != 0 && o.Larmor != 0:
 		return errors.New("both the field and the Larmor frequency are given: keep one")
-	case (w.From != 0 || w.To != 0) && (w.FirstBlock != 0 || w.LastBlock != 0):
-		return errors.New("a window is given by times or by blocks, not by both")
-	case w.From < 0 || w.To < 0 || w.To != 0 && w.To <= w.From || w.LastBlock != 0 && w.LastBlock < w.FirstBlock:
-		return errors.New("a window starts at 0 or later, and ends after it starts")
 	}
-	return validateFOV(&o.FOV)
+	return cmp.Or(validateWindow(o.Window), validateFOV(o.FOV))
 }
 
-func validateFOV(fov *stream.FOV) error {
-	for axis, shift := range fov.Shift {
-		if !(math.Abs(shift) <= 10) || fov.Scale != nil && !(math.Abs(fov.Scale[axis]) <= 1e6) {
-			return errors.New("the field of view can be shifted by up to 10 m, and scaled by up to 1e6")
-		}
-	}
-	if fov.Rotation != nil {
-		if _, ok := decode.RotationMatrix(*fov.Rotation); !ok {
-			return errors.New("the quaternion of a rotation must be finite, and not zero")
-		}
+func validateWindow(w stream.Window) error {
+	byTimes := w.From != 0 || w.To != 0
+	byBlocks := w.FirstBlock != 0 || w.LastBlock != 0
+	endsEarly := w.To != 0 && w.To <= w.From || w.LastBlock != 0 && w.LastBlock < w.FirstBlock
+	switch {
+	case byTimes && byBlocks:
+		return errors.New("a window is given by times or by blocks, not by both")
+	case w.From < 0 || endsEarly:
+		return errors.New("a window starts at 0 or later, and ends after it starts")
 	}
 	return nil
 }
 
-func (s *Sequence) plan(o *Options) (play.Plan, error) {
-	if err := o.Validate(); err != nil {
-		return play.Plan{}, diag.Errorf(diag.Option, "%v", err)
+func validateFOV(fov stream.FOV) error {
+	for axis, shift := range fov.Shift {
+		scaleFits := fov.Scale == nil || math.Abs(fov.Scale[axis]) <= maxScale
+		if !(math.Abs(shift) <= maxShift && scaleFits) {
+			return errors.New("the field of view can be shifted by up to 10 m, and scaled by up to 1e6")
+		}
 	}
-	all, w := play.Everything, o.Window
-	p := play.Plan{
-		Seq: s.seq,
-		Timeline: timeline.Options{Repeats: max(o.Repeats, 1), RepeatLabel: o.RepeatLabel, Values: o.SoftDelays, AssumeField: o.AssumeField,
-			Larmor: cmp.Or(o.Larmor, o.B0*s.gamma(), s.profile.Larmor, s.profile.B0*s.gamma())},
-		Position: position.Options{Scale: o.FOV.Scale, Shift: o.FOV.Shift},
-		Window:   play.Window{From: w.From, To: cmp.Or(w.To, all.To), First: w.FirstBlock, Last: cmp.Or(w.LastBlock, all.Last)},
+	if q := fov.Rotation; q != nil {
+		if _, ok := space.Rotation(q.W, q.X, q.Y, q.Z); !ok {
+			return errors.New("the quaternion of a rotation must be finite, and not zero")
+		}
 	}
-	if o.FOV.Rotation != nil {
-		matrix, _ := decode.RotationMatrix(*o.FOV.Rotation)
-		p.Position.Rotation = &matrix
-	}
-	return p, nil
+	return nil
 }

@@ -1,18 +1,19 @@
 package interp
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
 	"iter"
-	"runtime"
+	"slices"
 
+	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/raster"
-	"github.com/pqrun/pqrun/internal/raster/lanes"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
+	"github.com/pqrun/pqrun/interp/system"
 )
 
 // A Summary says how much a render wrote.
@@ -27,21 +28,41 @@ type Summary struct {
 // writes nothing before the whole run has been checked, against the profile's
 // limits too. A run that fails or is cancelled later ends with an abort frame.
 func (s *Sequence) Render(ctx context.Context, w io.Writer, opts Options) (Summary, error) {
-	j, err := s.newOutputJob(ctx, &opts)
+	return s.RenderAs(ctx, w, "stream", opts)
+}
+
+// RenderRaw is Render for a card: it writes the outputs of raw interleaved,
+// without a header or gaps. A value past an output's full scale is an error.
+//
+// Raw output has no frame that could say that it is whole: only the error does.
+func (s *Sequence) RenderRaw(ctx context.Context, w io.Writer, raw system.Raw, opts Options) (Summary, error) {
+	onCard := *s
+	onCard.profile.Raw = raw
+	return onCard.RenderAs(ctx, w, "raw", opts)
+}
+
+// RenderNPZ is Render for numpy.load. docs/formats.md lists the arrays.
+func (s *Sequence) RenderNPZ(ctx context.Context, w io.Writer, opts Options) (Summary, error) {
+	return s.RenderAs(ctx, w, "npz", opts)
+}
+
+// RenderCSV is Render for tables. docs/formats.md lists the columns.
+func (s *Sequence) RenderCSV(ctx context.Context, w io.Writer, opts Options) (Summary, error) {
+	return s.RenderAs(ctx, w, "csv", opts)
+}
+
+// RenderAs is Render in any format that "pqrun render --format" takes. Raw output is the profile's.
+func (s *Sequence) RenderAs(ctx context.Context, w io.Writer, format string, opts Options) (Summary, error) {
+	f, err := output.ForSamples().Named(format)
+	if err != nil {
+		return Summary{}, diag.Errorf(diag.Option, "%v", err)
+	}
+	request, err := s.newGuardedRequest(ctx, &opts)
 	if err != nil {
 		return Summary{}, err
 	}
-	header, err := j.header().MarshalBinary()
-	if err != nil {
-		return Summary{}, err
-	}
-	// The team comes first, so that any collection that its memory sets off is over before frames flow.
-	team := lanes.New(s.seq, j.rasterOptions(raster.AllTracks), min(2, runtime.GOMAXPROCS(0)))
-	if err := j.ready(); err != nil {
-		return Summary{}, err
-	}
-	totals, reached, err := team.Write(ctx, w, header, j.start())
-	return Summary{totals.Blocks, totals.Samples, totals.Bytes, reached}, err
+	result, err := f.WriteSamples(w, request)
+	return Summary{Blocks: result.Blocks, Samples: result.Samples, Bytes: result.Bytes, Duration: result.Reached}, err
 }
 
 // Frames ranges over the frames that Render writes. A frame and its slices are
@@ -49,74 +70,56 @@ func (s *Sequence) Render(ctx context.Context, w io.Writer, opts Options) (Summa
 // with an error, after an Abort frame if frames had begun.
 func (s *Sequence) Frames(ctx context.Context, opts Options) iter.Seq2[*stream.Frame, error] {
 	return func(yield func(*stream.Frame, error) bool) {
-		j, err := s.newOutputJob(ctx, &opts)
-		if err == nil {
-			err = j.ready()
-		}
-		if err == nil {
-			_, err = j.frames(raster.AllTracks, func(f *stream.Frame) error {
-				if !yield(f, nil) {
-					return errBreak
-				}
-				return nil
-			})
-		}
+		err := s.visitFrames(ctx, opts, func(f *stream.Frame) error {
+			if !yield(f, nil) {
+				return errBreak
+			}
+			return nil
+		})
 		if err != nil && !errors.Is(err, errBreak) {
 			yield(nil, err)
 		}
 	}
 }
 
+func (s *Sequence) visitFrames(ctx context.Context, opts Options, visit func(*stream.Frame) error) error {
+	request, err := s.newGuardedRequest(ctx, &opts)
+	if err != nil {
+		return err
+	}
+	if err := request.Ready(); err != nil {
+		return err
+	}
+	_, err = request.Frames(raster.AllTracks, visit)
+	return err
+}
+
 // Header returns the header of the stream that opts give. It names the labels of the frames.
 func (s *Sequence) Header(opts Options) (*stream.Header, error) {
-	j, err := s.newJob(context.Background(), &opts)
+	plan, err := s.plan(&opts)
 	if err != nil {
 		return nil, err
 	}
-	return j.header(), nil
+	return headerOf(&plan, &opts), nil
 }
 
-func (j *job) header() *stream.Header {
+func headerOf(plan *timeline.Plan, opts *Options) *stream.Header {
 	h := &stream.Header{
-		Labels:  append([]string(nil), timeline.LabelNames(j.Seq, j.opts.RepeatLabel)...),
-		Units:   map[string]string{"time": "ps", "gradient": "Hz/m", "rf": "Hz", "adc": "rad"},
-		Rasters: j.Seq.Rasters, Version: j.Seq.Version.String(), Definitions: append([]pulseq.Definition(nil), j.Seq.Definitions...),
-		Larmor: j.Timeline.Larmor, Repeats: j.Timeline.Repeats, RepeatLabel: j.opts.RepeatLabel, SoftDelays: j.opts.SoftDelays,
+		Labels:      slices.Clone(plan.LabelNames()),
+		Units:       map[string]string{"time": "ps", "gradient": "Hz/m", "rf": "Hz", "adc": "rad"},
+		Rasters:     plan.Seq.Rasters,
+		Version:     plan.Seq.Version.String(),
+		Definitions: slices.Clone(plan.Seq.Definitions),
+		Larmor:      plan.Larmor,
+		Repeats:     plan.Repeats,
+		RepeatLabel: opts.RepeatLabel,
+		SoftDelays:  opts.SoftDelays,
 	}
-	if j.opts.Window != (stream.Window{}) {
-		h.Window = &j.opts.Window
+	if opts.Window != (stream.Window{}) {
+		h.Window = &opts.Window
 	}
-	if j.opts.FOV != (stream.FOV{}) {
-		h.FOV = &j.opts.FOV
+	if opts.FOV != (stream.FOV{}) {
+		h.FOV = &opts.FOV
 	}
 	return h
-}
-
-func (j *job) rasterOptions(tracks raster.Tracks) raster.Options {
-	return raster.Options{Tracks: tracks, From: j.Window.From, To: j.Window.To, NoModulate: j.opts.NoModulate}
-}
-
-var errBreak = errors.New("the caller left the loop")
-
-// frames renders some tracks on the caller's goroutine. An error of visit ends the run, and is returned.
-func (j *job) frames(tracks raster.Tracks, visit func(*stream.Frame) error) (Summary, error) {
-	sink := &frameSink{visit: visit}
-	totals, reached, err := lanes.New(j.Seq, j.rasterOptions(tracks), 1).Write(j.ctx, sink, nil, j.start())
-	return Summary{totals.Blocks, totals.Samples, totals.Bytes, reached}, cmp.Or(sink.err, err)
-}
-
-// A frameSink takes whole frames, and hands them on where they lie.
-type frameSink struct {
-	visit func(*stream.Frame) error
-	frame stream.Frame
-	err   error
-}
-
-func (s *frameSink) Write(b []byte) (int, error) {
-	for rest, n := b, 0; len(rest) > 0 && s.err == nil; rest = rest[n:] {
-		if n, s.err = s.frame.Decode(rest); s.err == nil {
-			s.err = s.visit(&s.frame)
-		}
-	}
-	return len(b), s.err
 }

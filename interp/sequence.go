@@ -49,7 +49,8 @@ func open(name string, profile *system.Profile, openSource func() (*source.Sourc
 	if err != nil {
 		return nil, diag.InputError(name, err)
 	}
-	if s.seq, err = decode.Open(src, s.profile.Rasters); err != nil {
+	s.seq, err = decode.Open(src, s.profile.Rasters)
+	if err != nil {
 		return nil, err
 	}
 	return s, nil

@@ -7,7 +7,6 @@ import (
 	"github.com/pqrun/pqrun/internal/analysis/check"
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/decode/source"
-	"github.com/pqrun/pqrun/internal/play"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/spool"
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -16,12 +15,15 @@ import (
 	"github.com/pqrun/pqrun/interp/report"
 )
 
+var changedVerdict = diag.Declare("changed-verdict", diag.OfRun)
+
 // verdictRisk says why a copy may not check as its original does, or returns "" if it always does.
 func (s *Sequence) verdictRisk(target encode.Target) string {
 	switch {
 	case target.Minor == 4:
-		return "Pulseq 1.4 has no place for the edges of gradients, for points between the rasters, for rotations or for soft delays"
-	case s.seq.InfersEdges():
+		return "Pulseq 1.4 has no place for the edges of gradients, for points between the rasters, " +
+			"for rotations or for soft delays"
+	case s.seq.LacksEdges:
 		return "the original is judged by its samples, and Pulseq 1.5 must state the edges of its gradients"
 	}
 	return ""
@@ -29,36 +31,36 @@ func (s *Sequence) verdictRisk(target encode.Target) string {
 
 // convertAndCompare checks both the original and its copy, and warns of a difference
 // before it writes the copy.
-func (s *Sequence) convertAndCompare(j *job, w io.Writer, target encode.Target, risk string) error {
+func (s *Sequence) convertAndCompare(job *timeline.Job, w io.Writer, target encode.Target, risk string) error {
 	var written spool.Spool
 	defer written.Close()
-	if err := convert.Write(&written, j.start(), target); err != nil {
+	if err := convert.Write(&written, job.Start(), target); err != nil {
 		return err
 	}
 
-	plan := j.Plan
+	plan := job.Plan
 	plan.Progress = nil
-	original, err := check.Run(j.ctx, plan, s.checkedAgainst(), false)
+	original, err := check.Run(job.Ctx, plan, s.checkedAgainst(), false)
 	if err != nil {
 		return err
 	}
-	copied, err := s.checkCopy(j, &written)
+	copied, err := s.checkCopy(job, &written)
 	if err != nil {
 		return err
 	}
 	if differences := check.Differences(original, copied); differences != nil {
-		j.log.Warn(s.seq.Errorf(diag.ChangedVerdict, "the copy does not check as the original does: %s; %s",
+		job.Log.Warn(s.seq.Errorf(changedVerdict, "the copy does not check as the original does: %s; %s",
 			strings.Join(differences, ", "), risk))
 	}
 
-	if err := j.log.Err(); err != nil {
+	if err := job.Log.Err(); err != nil {
 		return err
 	}
 	_, err = written.WriteTo(w)
 	return err
 }
 
-func (s *Sequence) checkCopy(j *job, written *spool.Spool) (*report.Check, error) {
+func (s *Sequence) checkCopy(job *timeline.Job, written *spool.Spool) (*report.Check, error) {
 	content, err := written.Reader()
 	if err != nil {
 		return nil, err
@@ -69,6 +71,7 @@ func (s *Sequence) checkCopy(j *job, written *spool.Spool) (*report.Check, error
 	}
 	defer seq.Close()
 
-	once := timeline.Options{Repeats: 1, Larmor: j.Timeline.Larmor}
-	return check.Run(j.ctx, play.Plan{Seq: seq, Timeline: once, Window: play.Everything}, s.checkedAgainst(), false)
+	plan := timeline.AsStored(seq)
+	plan.Larmor = job.Larmor
+	return check.Run(job.Ctx, plan, s.checkedAgainst(), false)
 }

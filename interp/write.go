@@ -7,10 +7,11 @@ import (
 	"io"
 	"iter"
 
-	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/decode/signature"
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/write/blockmodel"
 	"github.com/pqrun/pqrun/internal/write/convert"
 	"github.com/pqrun/pqrun/internal/write/encode"
@@ -37,19 +38,20 @@ type Encoding struct {
 }
 
 func (e Encoding) target() (encode.Target, error) {
-	t := encode.Target{Minor: 5, Binary: e.Format == Binary15, Hash: cmp.Or(e.Signature, "md5")}
+	target := encode.Target{Minor: 5, Binary: e.Format == Binary15, Hash: cmp.Or(e.Signature, "md5")}
 	if e.Format == Text14 {
-		t.Minor = 4
+		target.Minor = 4
 	}
-	if t.Hash == "none" {
-		t.Hash = ""
-	} else if decode.Hashes[t.Hash] == nil {
-		return t, diag.Errorf(diag.Option, "a signature is md5, sha1, sha256 or none, not %q", e.Signature)
+	switch {
+	case target.Hash == "none":
+		target.Hash = ""
+	case signature.Hashes[target.Hash] == nil:
+		return target, diag.Errorf(diag.Option, "a signature is md5, sha1, sha256 or none, not %q", e.Signature)
 	}
 	if e.Format < Text15 || e.Format > Binary15 {
-		return t, diag.Errorf(diag.Option, "there is no format %d", e.Format)
+		return target, diag.Errorf(diag.Option, "there is no format %d", e.Format)
 	}
-	return t, nil
+	return target, nil
 }
 
 // Convert writes a file that plays as the sequence does with opts, which can have
@@ -64,31 +66,31 @@ func (s *Sequence) Convert(ctx context.Context, w io.Writer, e Encoding, opts Op
 	if opts.Window != (stream.Window{}) || opts.FOV != (stream.FOV{}) {
 		return diag.Errorf(diag.Option, "a sequence is converted whole, and without positioning")
 	}
-	j, err := s.newJob(ctx, &opts)
+	job, err := s.newJob(ctx, &opts)
 	if err != nil {
 		return err
 	}
-	if e.Format != Text14 {
-		j.ignoreField()
+	if keepsPPM := e.Format != Text14; keepsPPM {
+		job.WithoutField = timeline.IgnoreField
 	}
-	j.Opening(j.log)
+
+	job.Begin()
 	isHeard := opts.OnWarning != nil || opts.Strict
 	if risk := s.verdictRisk(target); risk != "" && isHeard {
-		return s.convertAndCompare(j, w, target, risk)
+		return s.convertAndCompare(job, w, target, risk)
 	}
-	return convert.Write(w, j.start(), target)
+	return convert.Write(w, job.Start(), target)
 }
 
 // File loads the whole sequence as Pulseq stores it, to be changed and given to [WriteFile].
 // Rows keep their ids; where those of an old file depend on their block, new ones are added.
 func (s *Sequence) File(ctx context.Context) (*pulseq.File, error) {
-	j, err := s.newJob(ctx, &Options{})
+	job, err := s.newTimingJob(ctx, &Options{})
 	if err != nil {
 		return nil, err
 	}
-	j.ignoreField()
-	f := filemodel.Load(j.start())
-	if err := j.Closing(j.log); err != nil {
+	f := filemodel.Load(job.Start())
+	if err := job.Finish(); err != nil {
 		return nil, err
 	}
 	return f, nil
@@ -121,11 +123,11 @@ func withDraft(draft *encode.Writer, definitions []pulseq.Definition, unknown []
 // Blocks ranges over the blocks of the run with their events in full, which the
 // caller may keep. opts can have no positioning, and a window yields whole blocks.
 func (s *Sequence) Blocks(ctx context.Context, units pulseq.Units, opts Options) iter.Seq2[*pulseq.Block, error] {
-	return rangeOver(s, ctx, opts, func(j *job, yield func(*pulseq.Block) bool) {
-		if j.ignoreField(); opts.FOV != (stream.FOV{}) {
-			j.log.Stop(diag.Errorf(diag.Option, "blocks come without positioning"))
+	return rangeOver(ctx, s, opts, func(run *timeline.Run, yield func(*pulseq.Block) bool) {
+		if opts.FOV != (stream.FOV{}) {
+			run.Log.Stop(diag.Errorf(diag.Option, "blocks come without positioning"))
 		}
-		blockmodel.Blocks(j.start(), hertzIn(units, s.gamma()), yield)
+		blockmodel.Blocks(run, hertzIn(units, s.gamma()), yield)
 	})
 }
 

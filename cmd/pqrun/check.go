@@ -17,7 +17,9 @@ import (
 
 func checkCommand() *cli.Command {
 	return &cli.Command{
-		Name: "check", Usage: "find faults, and hold a sequence against a scanner's limits", ArgsUsage: "FILE...",
+		Name:      "check",
+		Usage:     "find faults, and hold a sequence against a scanner's limits",
+		ArgsUsage: "FILE...",
 		Description: `Exits with 1 if a finding is an error. This is an aid, and no certified safety system.
 
 Examples:
@@ -32,7 +34,7 @@ func check(c *call) error {
 	var result *report.Check
 	c.opts.AssumeField = true
 	err := c.withSequence(func(seq *interp.Sequence) (err error) {
-		result, err = seq.Check(c.Context.Context, c.opts)
+		result, err = seq.Check(c.ctx(), c.opts)
 		return err
 	})
 	c.display.clear()

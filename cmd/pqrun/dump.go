@@ -20,7 +20,9 @@ import (
 
 func dumpCommand() *cli.Command {
 	return &cli.Command{
-		Name: "dump", Usage: "print a waveform stream, and say whether it is complete", ArgsUsage: "STREAM",
+		Name:      "dump",
+		Usage:     "print a waveform stream, and say whether it is complete",
+		ArgsUsage: "STREAM",
 		Description: `Exits with 1 if the stream is incomplete.
 
 Example:

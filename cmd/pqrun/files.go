@@ -17,18 +17,18 @@ import (
 // forEachFile is withCall for a command that takes several files. It goes on after a
 // bad one, and fails if any did.
 func forEachFile(action func(*call) error) cli.ActionFunc {
-	return func(context *cli.Context) error {
-		files := context.Args().Slice()
+	return func(line *cli.Context) error {
+		files := line.Args().Slice()
 		switch first := slices.Index(files, "-"); {
 		case len(files) == 0:
-			return usagef("%s takes one file or several, or - for standard input", context.Command.Name)
+			return usagef("%s takes one file or several, or - for standard input", line.Command.Name)
 		case len(files) == 1:
-			return withCall(action)(context)
+			return withCall(action)(line)
 		case first >= 0 && slices.Contains(files[first+1:], "-"):
 			return usagef("standard input can be read only once")
 		}
 
-		shared, err := newCall(context)
+		shared, err := newCall(line)
 		if err != nil {
 			return err
 		}

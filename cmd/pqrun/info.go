@@ -18,7 +18,9 @@ import (
 
 func infoCommand() *cli.Command {
 	return &cli.Command{
-		Name: "info", Usage: "describe a sequence", ArgsUsage: "FILE...",
+		Name:      "info",
+		Usage:     "describe a sequence",
+		ArgsUsage: "FILE...",
 		Description: `Examples:
   pqrun info a.seq b.seq
   pqrun info seq.seq --blocks 100-200 --list`,
@@ -33,7 +35,7 @@ func infoCommand() *cli.Command {
 func info(c *call) error {
 	described := false
 	err := c.withSequence(func(seq *interp.Sequence) error {
-		info, err := seq.Info(c.Context.Context, c.opts)
+		info, err := seq.Info(c.ctx(), c.opts)
 		if err != nil {
 			return err
 		}
@@ -121,7 +123,7 @@ func describeValues(d report.SoftDelay) string {
 
 func (c *call) listBlocks(w *bufio.Writer, seq *interp.Sequence) error {
 	fmt.Fprintf(w, "\n%9s %4s %16s %14s %6s %6s %6s %6s %6s %6s\n", "block", "pass", "start (s)", "duration (ms)", "rf", "gx", "gy", "gz", "adc", "ext")
-	for b, err := range seq.Timings(c.Context.Context, c.opts) {
+	for b, err := range seq.Timings(c.ctx(), c.opts) {
 		if err == nil {
 			_, err = fmt.Fprintf(w, "%9d %4d %16.9f %14.6f %6d %6d %6d %6d %6d %6d\n", b.Block, b.Pass, b.Start, b.Duration*1e3,
 				b.RF, b.Gradients[0], b.Gradients[1], b.Gradients[2], b.ADC, b.Extensions)
@@ -145,7 +147,7 @@ func (c *call) listBlocksAsJSON(w *bufio.Writer, seq *interp.Sequence, info *rep
 	}
 	fmt.Fprint(w, strings.TrimSpace(strings.TrimSuffix(object, "}")), opening)
 	separator := ""
-	for b, err := range seq.Timings(c.Context.Context, c.opts) {
+	for b, err := range seq.Timings(c.ctx(), c.opts) {
 		var row []byte
 		if err == nil {
 			row, err = json.Marshal(b)

@@ -10,14 +10,16 @@ import (
 
 func kspaceCommand() *cli.Command {
 	return &cli.Command{
-		Name: "kspace", Usage: "write the k-space position of every ADC sample", ArgsUsage: "FILE",
+		Name:      "kspace",
+		Usage:     "write the k-space position of every ADC sample",
+		ArgsUsage: "FILE",
 		Description: `The columns are t in s, and kx, ky and kz in 1/m.
 
 Example:
   pqrun kspace seq.seq --out k.npy`,
 		Flags: playFlags(
 			outFlag("write to `FILE`, or - for standard output"),
-			textFlag(outputGroup, "format", "`FORMAT`: npy or csv (default: by the extension, else npy)"),
+			formatFlag("kspace"),
 			inferUseFlag(),
 		),
 		Action: withCall(kspace),
@@ -33,14 +35,11 @@ func (c *call) kspaceOptions() interp.KSpaceOptions {
 }
 
 func kspace(c *call) error {
-	format, err := c.format("npy", "csv")
+	format, err := c.format()
 	if err != nil {
 		return err
 	}
-	return c.writeOutput(output{format: format, text: format == "csv"}, func(seq *interp.Sequence, w io.Writer) error {
-		if format == "csv" {
-			return seq.WriteKSpaceCSV(c.Context.Context, w, c.kspaceOptions())
-		}
-		return seq.WriteKSpaceNPY(c.Context.Context, w, c.kspaceOptions())
+	return c.writeOutput(writing{format: format}, func(seq *interp.Sequence, w io.Writer) error {
+		return seq.WriteKSpaceAs(c.ctx(), w, format.Name, c.kspaceOptions())
 	})
 }

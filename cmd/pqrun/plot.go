@@ -11,13 +11,15 @@ import (
 
 func plotCommand() *cli.Command {
 	return &cli.Command{
-		Name: "plot", Usage: "draw the sequence diagram, or the k-space trajectory", ArgsUsage: "FILE",
+		Name:      "plot",
+		Usage:     "draw the sequence diagram, or the k-space trajectory",
+		ArgsUsage: "FILE",
 		Description: `Examples:
   pqrun plot seq.seq --blocks 1-10 --out seq.png
   pqrun plot seq.seq --kspace --out k.pdf`,
 		Flags: playFlags(
 			outFlag("write to `FILE`, or - for standard output"),
-			textFlag(outputGroup, "format", "`FORMAT`: png, svg or pdf (default: by the extension)"),
+			formatFlag("plot"),
 			switchFlag(outputGroup, "kspace", "draw the trajectory"),
 			switchFlag(outputGroup, "no-modulate", "leave frequency and phase offsets out of the phases"),
 			inferUseFlag(),
@@ -27,21 +29,21 @@ func plotCommand() *cli.Command {
 }
 
 func draw(c *call) error {
-	format, err := c.format("png", "svg", "pdf")
+	format, err := c.format()
 	if err != nil {
 		return err
 	}
-	if extension := c.extension(); !c.IsSet("format") && extension != "" && extension != format {
+	if extension := c.extension(); !c.IsSet("format") && extension != "" && extension != format.Name {
 		return usagef("--out: a picture ends in .png, .svg or .pdf")
 	}
-	return c.writeOutput(output{format: format, text: format == "svg"}, func(seq *interp.Sequence, w io.Writer) error {
+	return c.writeOutput(writing{format: format}, func(seq *interp.Sequence, w io.Writer) error {
 		if c.opts.AssumeField = true; c.Bool("kspace") {
-			return plot.KSpace(w, plot.Format(format), seq.KSpace(c.Context.Context, c.kspaceOptions()))
+			return plot.KSpace(w, plot.Format(format.Name), seq.KSpace(c.ctx(), c.kspaceOptions()))
 		}
-		diagram, err := seq.Diagram(c.Context.Context, plot.Columns, c.opts)
+		diagram, err := seq.Diagram(c.ctx(), plot.Columns, c.opts)
 		if err != nil {
 			return err
 		}
-		return plot.Diagram(w, plot.Format(format), diagram)
+		return plot.Diagram(w, plot.Format(format.Name), diagram)
 	})
 }

@@ -3,11 +3,13 @@ package decode
 import (
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/decode/library"
+	"github.com/pqrun/pqrun/internal/decode/shape"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// A Block is a row of [BLOCKS] with its events looked up and checked. Its times
-// count from its own start. Its slices are reused when it is filled again.
+// A Block is a row of [BLOCKS] with its events looked up and checked. Its times count
+// from its own start. Its slices are reused when it is filled again.
 type Block struct {
 	Place
 	Row pulseq.BlockRow
@@ -16,8 +18,8 @@ type Block struct {
 	Lead     pulseq.Time // a delay before all events, in 1.0 and 1.1
 	Busy     pulseq.Time // the end of the last event
 
-	RF        *RF
-	ADC       *ADC
+	RF        *library.RF
+	ADC       *library.ADC
 	Gradients [3]Gradient
 	Extensions
 
@@ -31,13 +33,10 @@ type Place struct {
 	offset int64
 }
 
-// AxisNames are the channels of the gradients.
-var AxisNames = [3]string{"gx", "gy", "gz"}
-
 // A Gradient is the event on one axis of a block, if Trapezoid or Shaped is set.
 type Gradient struct {
-	Trapezoid   *Timing
-	Shaped      *ShapedGradient
+	Trapezoid   *library.Timing
+	Shaped      *library.ShapedGradient
 	Amplitude   float64 // Hz/m
 	Start, End  pulseq.Time
 	First, Last float64 // Hz/m
@@ -47,21 +46,38 @@ type Gradient struct {
 func (g *Gradient) Present() bool { return g.Trapezoid != nil || g.Shaped != nil }
 
 // HasInferredEdges reports whether the file leaves First and Last unsaid.
-func (g *Gradient) HasInferredEdges() bool {
-	return g.Shaped != nil && g.Shaped.EdgesInferred && g.Shaped.Times <= 0
-}
+func (g *Gradient) HasInferredEdges() bool { return g.Shaped != nil && g.Shaped.HasInferredEdges() }
 
 // LastsNoTime reports whether the event has an amplitude, and nothing in which to play it.
 func (g *Gradient) LastsNoTime() bool { return g.Amplitude != 0 && g.Start == g.End }
 
+// FirstAxis returns the first axis whose gradient is as asked, or -1.
+func (b *Block) FirstAxis(is func(*Gradient) bool) int {
+	for axis := range b.Gradients {
+		if is(&b.Gradients[axis]) {
+			return axis
+		}
+	}
+	return -1
+}
+
+// HasGradients reports whether the row names an event on any axis.
+func (b *Block) HasGradients() bool { return b.Row.Gradients != [3]pulseq.ID{} }
+
 // RFStart returns when the pulse starts.
 func (b *Block) RFStart() pulseq.Time { return b.Lead + b.RF.Delay }
+
+// RFEnd returns when the pulse ends.
+func (b *Block) RFEnd() pulseq.Time { return b.RFStart() + b.RF.Duration }
 
 // ADCStart returns when the readout starts.
 func (b *Block) ADCStart() pulseq.Time { return b.Lead + b.ADC.Delay }
 
-// TransmitChannels returns the number of channels of the pulse, or 0 if it is
-// one signal for the system's default shim.
+// ADCEnd returns when the readout ends.
+func (b *Block) ADCEnd() pulseq.Time { return b.ADCStart() + b.ADC.Duration() }
+
+// TransmitChannels returns the number of channels of the pulse, or 0 if it is one signal
+// for the system's default shim.
 func (b *Block) TransmitChannels() int {
 	switch {
 	case b.Shim != nil:
@@ -72,8 +88,8 @@ func (b *Block) TransmitChannels() int {
 	return 0
 }
 
-// Transmit returns what plays on a transmit channel, counted from 0: which of
-// the pulses in the shapes, and with what weight.
+// Transmit returns what plays on a transmit channel, counted from 0: which of the pulses
+// in the shapes, and with what weight.
 func (b *Block) Transmit(channel int) (pulse int, weight complex128) {
 	weight = complex(b.RF.Amplitude, 0)
 	if b.Shim != nil {
@@ -82,8 +98,8 @@ func (b *Block) Transmit(channel int) (pulse int, weight complex128) {
 	return min(channel, int(b.RF.Channels)-1), weight
 }
 
-// shapeIDs lists the distinct shapes of b in room.
-func (b *Block) shapeIDs(room *[blockShapes]pulseq.ID) []pulseq.ID {
+// ShapeIDs lists the distinct shapes of b in room.
+func (b *Block) ShapeIDs(room *[shape.MaxPerBlock]pulseq.ID) []pulseq.ID {
 	ids := room[:0]
 	add := func(id pulseq.ID) {
 		if id > 0 && !slices.Contains(ids, id) {
@@ -95,8 +111,8 @@ func (b *Block) shapeIDs(room *[blockShapes]pulseq.ID) []pulseq.ID {
 		add(b.RF.PhaseShape)
 		add(b.RF.TimeShape)
 	}
-	for i := range b.Gradients {
-		if g := b.Gradients[i].Shaped; g != nil {
+	for axis := range b.Gradients {
+		if g := b.Gradients[axis].Shaped; g != nil {
 			add(g.Shape)
 			add(g.TimeShape)
 		}

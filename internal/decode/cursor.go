@@ -1,47 +1,62 @@
 package decode
 
 import (
+	"errors"
+
+	"github.com/pqrun/pqrun/internal/decode/library"
+	"github.com/pqrun/pqrun/internal/decode/shape"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// A Cursor decodes the blocks of a sequence in file order, and stores none. What
-// is wrong with a block goes to the log. If that lets the run go on, the block
-// comes without the faulty event.
+// A Cursor decodes the blocks of a sequence in file order, and stores none. What is wrong
+// with a block goes to the log. If that lets the run go on, the block comes without the
+// faulty event. A cursor belongs to one goroutine.
 type Cursor struct {
-	completer
-	log   *diag.Log
-	rows  rowReader
-	tails map[pulseq.ID]*foldedTail
-
-	index     uint32
-	leftAt    [3]float64 // the value of each axis at the end of the previous block
-	maxTiming int64
-	told      notes // warnings that the log need not hear again
-	tailCount int
-
-	timing     int64       // the second column of the last row
-	elapsed    pulseq.Time // the stored durations so far
-	scout      *scout      // nil until it is needed
-	infers     bool        // some gradients need their edges
+	// fixed
+	seq        *Sequence
+	log        *diag.Log
+	maxTiming  int64
+	infers     bool // some gradients need their edges
 	givesHints bool
+
+	// moving
+	rows    rows
+	index   uint32      // of the last block
+	timing  int64       // its second column
+	elapsed pulseq.Time // the stored durations so far
+	leftAt  [3]float64  // the value of each axis at the end of the last block
+
+	// kept for speed
+	completer library.Completer
+	reported  library.Notes // warnings that the log need not hear again
+	tails     tails
+	scout     *scout // nil until it is needed
 }
 
 // NewCursor returns a cursor before the first block.
 func (s *Sequence) NewCursor(log *diag.Log) *Cursor {
-	c := &Cursor{log: log, told: inPPM, maxTiming: int64(MaxDuration / s.Rasters.Block)}
-	c.seq, c.rows.seq = s, s
-	c.infers = s.lacksEdges
-	c.givesHints = true
+	c := &Cursor{
+		seq:        s,
+		log:        log,
+		maxTiming:  int64(schema.MaxDuration / s.Rasters.Block),
+		infers:     s.LacksEdges,
+		givesHints: true,
+		rows:       rows{reader: newRowReader(&s.Library)},
+		completer:  s.NewCompleter(),
+		reported:   library.InPPM,
+	}
 	c.Rewind()
 	return c
 }
 
 // Rewind goes back to before the first block.
 func (c *Cursor) Rewind() {
-	c.rows.rewind()
-	c.index, c.leftAt = 0, [3]float64{}
+	c.rows.reset(c.seq.BlockSpans)
+	c.index = 0
 	c.elapsed = 0
+	c.leftAt = [3]float64{}
 	if c.scout != nil {
 		c.scout.cursor.Rewind()
 	}
@@ -49,191 +64,114 @@ func (c *Cursor) Rewind() {
 
 // Next fills b. It returns false after the last block, or if the log has an error.
 func (c *Cursor) Next(b *Block) bool {
-	b.Index = c.index + 1
-	timing, ok, err := c.rows.next(b)
-	if !ok || c.index == maxBlocks {
-		c.stop(ok, err)
+	row, err := c.rows.next()
+	if row == nil || c.index == schema.MaxBlocks {
+		c.stop(row != nil, err)
 		return false
 	}
-	if c.index++; c.seq.shapeTotal > MaxShapeSamples && !c.shapesFit(b) {
+	c.index++
+	c.timing = library.TimingOf(row)
+	b.start(c.index, row)
+	if c.seq.Shapes.Samples > schema.MaxShapeSamples && !c.checkShapeSamples(b) {
 		return false
 	}
-	c.timing = timing
-	b.Lead, b.Busy, b.ShapeSamples = 0, 0, 0
-	delay := pulseq.Time(0)
-	if !c.seq.storesDurations() {
-		delay = c.lookUpDelay(b, timing)
-	}
-	earned := c.lookUpRF(b) | c.lookUpADC(b)
-	earned |= c.lookUpGradient(b, 0) | c.lookUpGradient(b, 1) | c.lookUpGradient(b, 2)
-	b.InPPM = earned&inPPM != 0
-	c.lookUpExtensions(b)
-	if b.Any {
-		earned |= c.extensionNotes(b)
-	}
-	switch {
-	case !c.seq.storesDurations():
+
+	var notes library.Notes
+	if c.seq.Dialect.StoresDurations {
+		notes = c.lookUpEvents(b)
+		c.takeDuration(b)
+	} else {
+		delay := c.lookUpDelay(b)
+		notes = c.lookUpEvents(b)
 		c.deriveDuration(b, max(delay, b.Busy))
-	case timing > c.maxTiming:
-		b.Duration = b.Busy
-		c.fail(b, diag.Limit, "the block's duration is longer than the limit of %v", MaxDuration)
-	default:
-		if b.Duration = pulseq.Time(timing) * c.seq.Rasters.Block; b.Busy > b.Duration {
-			c.reportOverrun(b)
-		}
 	}
 	b.Row.Duration = b.Duration
-	c.elapsed = min(c.elapsed+b.Duration, MaxDuration)
+	b.InPPM = notes&library.InPPM != 0
+	c.elapsed = min(c.elapsed+b.Duration, schema.MaxDuration)
+
 	if c.infers {
 		c.inferEdges(b)
 	}
-	if earned&^c.told != 0 {
-		c.reportNotes(b, earned&^c.told)
+	if fresh := notes &^ c.reported; fresh != 0 {
+		c.reportNotes(b, fresh)
 	}
 	return c.log.Err() == nil
 }
 
-func (c *Cursor) stop(tooMany bool, err error) {
+// start makes b the block of a row, before its events are looked up.
+func (b *Block) start(index uint32, row *library.BlockRow) {
+	b.Index = index
+	b.offset = row.Offset
+	b.Row.RF = pulseq.ID(row.Columns[library.RFColumn])
+	b.Row.Gradients[0] = pulseq.ID(row.Columns[library.GXColumn])
+	b.Row.Gradients[1] = pulseq.ID(row.Columns[library.GYColumn])
+	b.Row.Gradients[2] = pulseq.ID(row.Columns[library.GZColumn])
+	b.Row.ADC = pulseq.ID(row.Columns[library.ADCColumn])
+	b.Row.Extensions = pulseq.ID(row.Columns[library.ExtensionsColumn])
+	b.Lead = 0
+	b.Busy = 0
+	b.ShapeSamples = 0
+}
+
+// stop is for a cursor that gives no further block.
+func (c *Cursor) stop(hasMoreRows bool, err error) {
+	fault, isOfRow := errors.AsType[*pulseq.Error](err)
 	switch {
+	case isOfRow:
+		c.log.Stop(c.locate(c.index+1, fault))
 	case err != nil:
-		c.log.Stop(c.seq.readError(err))
-	case tooMany:
-		c.log.Stop(c.seq.Errorf(diag.Limit, "the file has more than the limit of %d blocks", int64(maxBlocks)))
+		c.log.Stop(c.seq.Source.Explain(err))
+	case hasMoreRows:
+		c.log.Stop(c.seq.Errorf(diag.Limit, "the file has more than the limit of %d blocks", int64(schema.MaxBlocks)))
 	case c.index == 0:
-		c.log.Stop(c.seq.Errorf(diag.Syntax, "the file has no blocks, and a sequence needs at least one%s", c.seq.lostEnd(c.seq.Shapes.Len() == 0)))
+		c.log.Stop(c.seq.Errorf(diag.Syntax, "the file has no blocks, and a sequence needs at least one%s",
+			c.seq.CutHint()))
 	default:
 		c.checkTotalDuration()
 	}
 }
 
-func (c *Cursor) lookUpDelay(b *Block, id int64) pulseq.Time {
-	if id == 0 {
-		return 0
+func (c *Cursor) takeDuration(b *Block) {
+	if c.timing > c.maxTiming {
+		b.Duration = b.Busy
+		c.fail(b, diag.Limit, "the block's duration is longer than the limit of %v", schema.MaxDuration)
+		return
 	}
-	delay := c.seq.delays.Get(pulseq.ID(id))
-	if delay == nil || id != int64(pulseq.ID(id)) {
-		c.missingDelay(b, id)
-		return 0
+	b.Duration = pulseq.Time(c.timing) * c.seq.Rasters.Block
+	if b.Busy > b.Duration {
+		c.reportOverrun(b)
 	}
-	if c.seq.delayComesFirst() {
-		b.Lead = *delay
-	}
-	return *delay
 }
 
 func (c *Cursor) deriveDuration(b *Block, end pulseq.Time) {
 	raster := c.seq.Rasters.Block
-	if b.Duration = (end + raster - 1) / raster * raster; b.Duration != end && !c.log.Repeat(diag.RoundedDuration) {
-		c.log.Warn(c.seq.BlockErrorf(b, diag.RoundedDuration, "the block's %v are rounded up to %v, a multiple of the block raster", end, b.Duration))
+	b.Duration = (end + raster - 1) / raster * raster
+	if b.Duration != end && c.log.Tally(diag.RoundedDuration) {
+		c.warn(b, diag.RoundedDuration, "the block's %v are rounded up to %v, a multiple of the block raster",
+			end, b.Duration)
 	}
 }
 
-func (c *Cursor) lookUpRF(b *Block) notes {
-	if b.RF = nil; b.Row.RF == 0 {
-		return 0
-	}
-	e := c.seq.RF.Get(b.Row.RF)
-	if e == nil {
-		c.missing(b, "RF event", int64(b.Row.RF), c.seq.RF.Len())
-		return 0
-	}
-	if !e.done.Load() {
-		c.once(&e.derived, func() *pulseq.Error { return c.completeRF(e) })
-	}
-	if e.fault != nil {
-		c.report(b, e.fault)
-		return 0
-	}
-	b.RF, b.Busy = e, max(b.Busy, b.Lead+e.Delay+e.Duration)
-	b.ShapeSamples += e.shapeSamples
-	return e.notes
-}
-
-func (c *Cursor) lookUpADC(b *Block) notes {
-	if b.ADC = nil; b.Row.ADC == 0 {
-		return 0
-	}
-	e := c.seq.ADC.Get(b.Row.ADC)
-	if e == nil {
-		c.missing(b, "ADC event", int64(b.Row.ADC), c.seq.ADC.Len())
-		return 0
-	}
-	if !e.done.Load() {
-		c.once(&e.derived, func() *pulseq.Error { return c.completeADC(e) })
-	}
-	if e.fault != nil {
-		c.report(b, e.fault)
-		return 0
-	}
-	b.ADC, b.Busy = e, max(b.Busy, b.Lead+e.Delay+e.Duration())
-	b.ShapeSamples += e.shapeSamples
-	return e.notes
-}
-
-func (c *Cursor) lookUpGradient(b *Block, axis int) notes {
-	id, g := b.Row.Gradients[axis], &b.Gradients[axis]
-	if id == 0 {
-		*g = Gradient{}
-		return 0
-	}
-	e := c.seq.Trapezoids.Get(id)
-	if e == nil {
-		return c.lookUpShaped(b, axis)
-	}
-	t := &c.seq.timings[e.timing]
-	start := b.Lead + t.Delay
-	end := start + t.Rise + t.Flat + t.Fall
-	g.Amplitude, g.Start, g.End, g.First, g.Last = e.Amplitude, start, end, 0, 0
-	b.Busy = max(b.Busy, end)
-	g.Trapezoid, g.Shaped = t, nil
-	return e.notes
-}
-
-func (c *Cursor) lookUpShaped(b *Block, axis int) notes {
-	id, g := b.Row.Gradients[axis], &b.Gradients[axis]
-	*g = Gradient{}
-	e := c.seq.Gradients.Get(id)
-	if e == nil {
-		c.missing(b, "gradient", int64(id), c.seq.Trapezoids.Len()+c.seq.Gradients.Len())
-		return 0
-	}
-	if !e.done.Load() {
-		c.once(&e.derived, func() *pulseq.Error { return c.completeGradient(e) })
-	}
-	if e.fault != nil {
-		c.report(b, e.fault)
-		return 0
-	}
-	g.Shaped, g.Amplitude, g.Start, g.End = e, e.Amplitude, b.Lead+e.Delay+e.Begin, b.Lead+e.Delay+e.Duration
-	switch {
-	case e.Times > 0:
-		g.First, g.Last = e.head().points[0], e.tail().points[0]
-	case !e.EdgesInferred:
-		g.First, g.Last = e.First, e.Last
-	}
-	b.Busy = max(b.Busy, b.Lead+e.Delay+e.needs)
-	if e.needs < e.Duration && c.timing <= c.maxTiming {
-		b.Busy = max(b.Busy, min(g.End, pulseq.Time(c.timing)*c.seq.Rasters.Block))
-	}
-	b.ShapeSamples += e.shapeSamples
-	return e.notes
-}
-
-// shapesFit holds the shapes of a row against the limit, before any of them is expanded.
-func (c *Cursor) shapesFit(b *Block) bool {
+// checkShapeSamples holds the shapes of a row against the limit, before any of them is
+// expanded, and reports whether they fit.
+func (c *Cursor) checkShapeSamples(b *Block) bool {
 	s := c.seq
 	events := Block{RF: s.RF.Get(b.Row.RF), ADC: s.ADC.Get(b.Row.ADC)}
 	for axis, id := range b.Row.Gradients {
 		events.Gradients[axis].Shaped = s.Gradients.Get(id)
 	}
+	var room [shape.MaxPerBlock]pulseq.ID
 	total := 0
-	for _, id := range events.shapeIDs(new([blockShapes]pulseq.ID)) {
-		if shape := s.Shapes.Get(id); shape != nil {
-			total += int(shape.Len)
+	for _, id := range events.ShapeIDs(&room) {
+		if found := s.Shapes.Get(id); found != nil {
+			total += int(found.Len)
 		}
 	}
-	if total > MaxShapeSamples {
-		c.log.Stop(s.BlockErrorf(b, diag.Limit, "the block's shapes have %d samples, past the limit of %d", total, MaxShapeSamples))
+
+	if total > schema.MaxShapeSamples {
+		c.log.Stop(s.ErrorAt(b.Place, diag.Limit, "the block's shapes have %d samples, past the limit of %d",
+			total, schema.MaxShapeSamples))
+		return false
 	}
-	return total <= MaxShapeSamples
+	return true
 }

@@ -1,122 +1,138 @@
 package decode
 
 import (
-	"sync/atomic"
+	"math"
 
+	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// notes are the warnings that an event earns, each time a block plays it.
-type notes uint16
-
-const (
-	gradientOffRaster notes = 1 << iota
-	rfOffRaster
-	adcOffRaster
-	triggerOffRaster
-	zeroDwell
-	zeroDuration
-	beyondUnit
-	zeroFactor
-	busySoftDelay
-	inPPM // no warning yet: that depends on the run
-)
-
-// derived is the state of an event whose further fields need its shapes. They
-// are filled in when a block first refers to it.
-type derived struct {
-	offset       int64
-	fault        *pulseq.Error // unplaced
-	shapeSamples int
-	done         atomic.Bool
-	notes        notes
-}
-
-func (e *derived) notePPM(o *pulseq.Offsets) {
-	if o.FrequencyPPM != 0 || o.PhasePPM != 0 {
-		e.notes |= inPPM
+// lookUpEvents fills in the events and the extensions of b, and returns their notes.
+func (c *Cursor) lookUpEvents(b *Block) library.Notes {
+	notes := c.lookUpRF(b) | c.lookUpADC(b)
+	for axis := range b.Gradients {
+		notes |= c.lookUpGradient(b, axis)
 	}
+	c.lookUpExtensions(b)
+	if b.Any {
+		notes |= c.extensionNotes(b)
+	}
+	return notes
 }
 
-// An RF is a pulse.
-type RF struct {
-	pulseq.RF
-	derived
-	Duration pulseq.Time
-	Peak     float64 // of the magnitude, in Hz
-	Samples  uint32  // on the RF raster
-	Channels uint16  // the number of pulses that lie end to end in the shapes
-	Held     bool    // each point holds for an equal share of Duration; else lines join the points
-	Shim     *Shim   // from the columns of the parallel-transmit fork
-
-	// Times is TimeShape, or the id 0 or -1 whose points that spells out.
-	Times pulseq.ID
-
-	spacing    Spacing
-	findCentre bool
-	shimShapes [2]pulseq.ID
+func (c *Cursor) lookUpDelay(b *Block) pulseq.Time {
+	if c.timing == 0 {
+		return 0
+	}
+	delay := c.seq.Delays.Get(pulseq.ID(c.timing))
+	if delay == nil || c.timing > math.MaxInt32 {
+		c.missingDelay(b)
+		return 0
+	}
+	if c.seq.Dialect.DelayComesFirst {
+		b.Lead = *delay
+	}
+	return *delay
 }
 
-// A Trapezoid is a row of [TRAP]. Large libraries have many amplitudes and few
-// timings, so rows share those.
-type Trapezoid struct {
-	Amplitude float64
-	timing    uint32 // the index in Sequence.timings
-	notes     notes
+func (c *Cursor) lookUpRF(b *Block) library.Notes {
+	b.RF = nil
+	if b.Row.RF == 0 {
+		return 0
+	}
+	e := c.seq.RF.Get(b.Row.RF)
+	if e == nil {
+		c.missing(b, "RF event", b.Row.RF, c.seq.RF.Len())
+		return 0
+	}
+	if !e.IsComplete() {
+		c.completer.RF(e)
+	}
+	if e.Fault != nil {
+		c.report(b, e.Fault)
+		return 0
+	}
+
+	b.RF = e
+	b.Busy = max(b.Busy, b.RFEnd())
+	b.ShapeSamples += e.ShapeSamples
+	return e.Notes
 }
 
-// A Timing is the times of some trapezoids.
-type Timing struct {
-	Rise, Flat, Fall, Delay pulseq.Time
+func (c *Cursor) lookUpADC(b *Block) library.Notes {
+	b.ADC = nil
+	if b.Row.ADC == 0 {
+		return 0
+	}
+	e := c.seq.ADC.Get(b.Row.ADC)
+	if e == nil {
+		c.missing(b, "ADC event", b.Row.ADC, c.seq.ADC.Len())
+		return 0
+	}
+	if !e.IsComplete() {
+		c.completer.ADC(e)
+	}
+	if e.Fault != nil {
+		c.report(b, e.Fault)
+		return 0
+	}
+
+	b.ADC = e
+	b.Busy = max(b.Busy, b.ADCEnd())
+	b.ShapeSamples += e.ShapeSamples
+	return e.Notes
 }
 
-// A ShapedGradient is a row of [GRADIENTS]. Its edges are those of the [Gradient] that plays it.
-type ShapedGradient struct {
-	pulseq.Gradient
-	derived
-	Begin, Duration pulseq.Time // of the first and the last point, from the end of the delay
-	EdgesInferred   bool        // the file gives no first and last
+func (c *Cursor) lookUpGradient(b *Block, axis int) library.Notes {
+	id, g := b.Row.Gradients[axis], &b.Gradients[axis]
+	if id == 0 {
+		*g = Gradient{}
+		return 0
+	}
+	e := c.seq.Trapezoids.Get(id)
+	if e == nil {
+		return c.lookUpShaped(b, axis)
+	}
 
-	// Times is TimeShape, or the id 0 or -1 whose points that spells out.
-	Times pulseq.ID
-
-	cells int32       // on the raster, without a time shape
-	needs pulseq.Time // of its block, from the end of the delay
-	facts *shapeFacts // of the amplitudes
+	// Field by field, since a literal would be built aside and then copied.
+	t := c.seq.TimingOf(e)
+	g.Trapezoid = t
+	g.Shaped = nil
+	g.Amplitude = e.Amplitude
+	g.Start = b.Lead + t.Delay
+	g.End = g.Start + t.Duration()
+	g.First, g.Last = 0, 0
+	b.Busy = max(b.Busy, g.End)
+	return e.Notes
 }
 
-// An ADC is a readout.
-type ADC struct {
-	pulseq.ADC
-	derived
-}
+func (c *Cursor) lookUpShaped(b *Block, axis int) library.Notes {
+	id, g := b.Row.Gradients[axis], &b.Gradients[axis]
+	*g = Gradient{}
+	e := c.seq.Gradients.Get(id)
+	if e == nil {
+		c.missing(b, "gradient", id, c.seq.Trapezoids.Len()+c.seq.Gradients.Len())
+		return 0
+	}
+	if !e.IsComplete() {
+		c.completer.Gradient(e)
+	}
+	if e.Fault != nil {
+		c.report(b, e.Fault)
+		return 0
+	}
 
-// Duration returns the length of the readout.
-func (e *ADC) Duration() pulseq.Time { return pulseq.Time(e.Samples) * e.Dwell }
+	origin := b.Lead + e.Delay
+	g.Shaped = e
+	g.Amplitude = e.Amplitude
+	g.Start = origin + e.Begin
+	g.End = origin + e.Duration
+	g.First, g.Last = e.StatedEdges()
 
-// A Link is an entry of a list of extensions.
-type Link struct {
-	pulseq.Link
-	offset int64
-}
-
-// A LabelChange is the number of a label and a value to set or to add.
-type LabelChange struct {
-	Label uint32
-	Value int32
-}
-
-// A Shim is a row of RF_SHIMS, with its weights as complex numbers.
-type Shim struct {
-	Row     pulseq.Shim
-	Weights []complex128
-}
-
-// A Matrix acts on a column of x, y and z.
-type Matrix [3][3]float64
-
-// A Rotation is a row of ROTATIONS, with its matrix.
-type Rotation struct {
-	pulseq.Rotation
-	Matrix Matrix
+	b.Busy = max(b.Busy, origin+e.Needs)
+	if e.Needs < e.Duration && c.timing <= c.maxTiming { // the rest plays as far as the block lasts
+		b.Busy = max(b.Busy, min(g.End, pulseq.Time(c.timing)*c.seq.Rasters.Block))
+	}
+	b.ShapeSamples += e.ShapeSamples
+	return e.Notes
 }

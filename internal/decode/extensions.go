@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/decode/library"
+	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -11,48 +13,37 @@ import (
 
 // Extensions is what a block's list of extensions comes to.
 type Extensions struct {
-	Any       bool          // if not, all the rest is empty
-	Sets      []LabelChange // in the list's order
-	Incs      []LabelChange
+	Any       bool                  // if not, all the rest is empty
+	Sets      []library.LabelChange // in the list's order
+	Incs      []library.LabelChange
 	Triggers  []pulseq.Trigger // by delay, then channel
-	Rotation  *Rotation
-	Shim      *Shim // nil if the block has no pulse
+	Rotation  *library.Rotation
+	Shim      *library.Shim // nil if the block has no pulse
 	SoftDelay *pulseq.SoftDelay
 }
 
-// Writers share the tails of lists between blocks. So only the head of a list is
-// walked for each block; what follows is folded once, and kept.
-const (
-	walkedHead   = 16
-	maxTailItems = 1 << 18
-)
-
-type foldedTail struct {
-	Extensions
-	fault *pulseq.Error // unplaced
+func (x *Extensions) clear() {
+	*x = Extensions{Sets: x.Sets[:0], Incs: x.Incs[:0], Triggers: x.Triggers[:0]}
 }
 
 func (c *Cursor) lookUpExtensions(b *Block) {
-	x := &b.Extensions
-	if x.Any {
-		x.Sets, x.Incs, x.Triggers = x.Sets[:0], x.Incs[:0], x.Triggers[:0]
-		x.Rotation, x.Shim, x.SoftDelay = nil, nil, nil
+	if b.Any {
+		b.clear()
 	}
-	if x.Any = b.Row.Extensions != 0 || b.RF != nil && b.RF.Shim != nil; !x.Any {
-		return
+	if b.Row.Extensions != 0 {
+		b.Any = true
+		c.readList(b)
 	}
-	if id := b.Row.Extensions; id != 0 {
-		c.readList(b, id)
-	}
-	if x.Shim != nil || b.RF != nil && b.RF.Shim != nil {
+	if b.Shim != nil || b.RF != nil && b.RF.Shim != nil {
+		b.Any = true
 		c.settleShim(b)
 	}
 }
 
-func (c *Cursor) readList(b *Block, id pulseq.ID) {
-	x := &b.Extensions
-	if c.seq.Links.Index(id) < 0 {
-		c.missing(b, "extension list entry", int64(id), c.seq.Links.Len())
+func (c *Cursor) readList(b *Block) {
+	x, id := &b.Extensions, b.Row.Extensions
+	if !c.seq.Links.Has(id) {
+		c.missing(b, "extension list entry", id, c.seq.Links.Len())
 		return
 	}
 	rest, fault := c.walk(x, id, walkedHead)
@@ -62,6 +53,7 @@ func (c *Cursor) readList(b *Block, id pulseq.ID) {
 	if fault != nil {
 		c.report(b, fault)
 	}
+
 	for _, t := range x.Triggers {
 		b.Busy = max(b.Busy, t.Delay+t.Duration)
 	}
@@ -72,6 +64,7 @@ func (c *Cursor) readList(b *Block, id pulseq.ID) {
 	}
 }
 
+// settleShim leaves b with the one shim of its pulse: that of the list, or that of the RF row.
 func (c *Cursor) settleShim(b *Block) {
 	switch {
 	case b.RF == nil:
@@ -88,125 +81,79 @@ func (c *Cursor) settleShim(b *Block) {
 	}
 }
 
-// walk adds up to limit entries of a list to x, from id on, and returns the id of the next.
-func (c *Cursor) walk(x *Extensions, id pulseq.ID, limit int) (rest pulseq.ID, fault *pulseq.Error) {
-	s, start := c.seq, id
-	for ; id != 0 && limit > 0; limit-- {
-		link := s.Links.Get(id)
-		if link.Next != 0 && s.Links.Index(link.Next) < 0 {
-			return 0, unplaced(link.offset, diag.MissingEvent, "extension list entry %d is not defined", link.Next)
+// walk adds up to limit entries of a list to x, from start on, and returns the id of the next.
+func (c *Cursor) walk(x *Extensions, start pulseq.ID, limit int) (rest pulseq.ID, fault *pulseq.Error) {
+	s := c.seq
+	for rest = start; rest != 0 && limit > 0; limit-- {
+		link := s.Links.Get(rest)
+		if link.Next != 0 && !s.Links.Has(link.Next) {
+			return 0, source.Fault(link.Offset, diag.MissingEvent, "extension list entry %d is not defined", link.Next)
 		}
-		found, twice := true, ""
-		switch table := s.TableOf(link.Type); table {
-		case schema.LabelSets:
-			x.Sets, found = appendRow(x.Sets, s.LabelSets.Get(link.Ref))
-		case schema.LabelIncs:
-			x.Incs, found = appendRow(x.Incs, s.LabelIncs.Get(link.Ref))
-		case schema.Triggers:
-			x.Triggers, found = appendRow(x.Triggers, s.Triggers.Get(link.Ref))
-		case schema.Rotations:
-			found, twice = setOnce(&x.Rotation, s.Rotations.Get(link.Ref), "rotation")
-		case schema.Shims:
-			found, twice = setOnce(&x.Shim, s.Shims.Get(link.Ref), "shim")
-		case schema.SoftDelays:
-			found, twice = setOnce(&x.SoftDelay, s.SoftDelays.Get(link.Ref), "soft delay")
-		}
+		found, doubled := x.add(&s.Library, link)
 		if !found {
-			return 0, unplaced(link.offset, diag.MissingEvent, "row %d of %v is not defined%s", link.Ref, s.Types[link.Type], s.lostEnd(s.Shapes.Len() == 0))
+			return 0, source.Fault(link.Offset, diag.MissingEvent, "row %d of %v is not defined%s",
+				link.Ref, s.TableOf(link.Type), s.CutHint())
 		}
-		if twice != "" {
-			return 0, cmp.Or(c.findLoop(start), moreThanOne(link.offset, twice))
+		if doubled != "" {
+			return 0, cmp.Or(c.findLoop(start), moreThanOne(link.Offset, doubled))
 		}
-		id = link.Next
+		rest = link.Next
 	}
-	return id, nil
+	return rest, nil
 }
 
-// TableOf is Types, with a short cut for the small numbers that writers use.
-func (s *Sequence) TableOf(number int32) schema.Section {
-	if uint32(number) < uint32(len(s.lowTypes)) {
-		return s.lowTypes[number]
+// add adds the row that a link refers to. doubled names what a block can have only once, if x has it already.
+func (x *Extensions) add(l *library.Library, link *library.Link) (found bool, doubled string) {
+	switch l.TableOf(link.Type) {
+	case schema.LabelSets:
+		return appendRow(&x.Sets, l.LabelSets.Get(link.Ref)), ""
+	case schema.LabelIncs:
+		return appendRow(&x.Incs, l.LabelIncs.Get(link.Ref)), ""
+	case schema.Triggers:
+		return appendRow(&x.Triggers, l.Triggers.Get(link.Ref)), ""
+	case schema.Rotations:
+		return setOnce(&x.Rotation, l.Rotations.Get(link.Ref), "rotation")
+	case schema.Shims:
+		return setOnce(&x.Shim, l.Shims.Get(link.Ref), "shim")
+	case schema.SoftDelays:
+		return setOnce(&x.SoftDelay, l.SoftDelays.Get(link.Ref), "soft delay")
 	}
-	return s.Types[number]
+	return true, "" // an unknown extension is not played
 }
 
-func appendRow[T any](list []T, row *T) ([]T, bool) {
-	if row == nil {
-		return list, false
+func appendRow[T any](list *[]T, row *T) (found bool) {
+	if row != nil {
+		*list = append(*list, *row)
 	}
-	return append(list, *row), true
+	return row != nil
 }
 
-// setOnce returns what as twice if the slot is taken.
-func setOnce[T any](slot **T, row *T, what string) (found bool, twice string) {
-	if *slot != nil && row != nil {
+func setOnce[T any](slot **T, row *T, what string) (found bool, doubled string) {
+	switch {
+	case row == nil:
+		return false, ""
+	case *slot != nil:
 		return true, what
 	}
-	*slot = cmp.Or(row, *slot)
-	return row != nil, ""
+	*slot = row
+	return true, ""
 }
 
 func moreThanOne(offset int64, what string) *pulseq.Error {
-	return unplaced(offset, diag.Extension, "the block's list of extensions has more than one %s", what)
+	return source.Fault(offset, diag.Extension, "the block's list of extensions has more than one %s", what)
 }
 
-// findLoop returns an error if the list from id comes back on itself within the limit.
+// findLoop returns a fault if the list from id comes back on itself within the limit.
 func (c *Cursor) findLoop(id pulseq.ID) *pulseq.Error {
 	seen := map[pulseq.ID]bool{}
-	for link := c.seq.Links.Get(id); link != nil && len(seen) < maxChain; link = c.seq.Links.Get(id) {
-		if seen[id] = true; seen[link.Next] {
-			return unplaced(link.offset, diag.Extension, "the list of extensions runs in a loop: entry %d leads back to %d", id, link.Next)
+	for c.seq.Links.Has(id) && len(seen) < schema.MaxLinks {
+		link := c.seq.Links.Get(id)
+		seen[id] = true
+		if seen[link.Next] {
+			return source.Fault(link.Offset, diag.Extension,
+				"the list of extensions runs in a loop: entry %d leads back to %d", id, link.Next)
 		}
 		id = link.Next
-	}
-	return nil
-}
-
-func (c *Cursor) fold(id pulseq.ID) *foldedTail {
-	if tail := c.tails[id]; tail != nil {
-		return tail
-	}
-	if c.tails == nil || c.tailCount > maxTailItems {
-		c.tails, c.tailCount = map[pulseq.ID]*foldedTail{}, 0
-	}
-	tail := new(foldedTail)
-	var rest pulseq.ID
-	if rest, tail.fault = c.walk(&tail.Extensions, id, maxChain-walkedHead); rest != 0 {
-		tail.fault = cmp.Or(c.findLoop(id),
-			unplaced(c.seq.Links.Get(id).offset, diag.Limit, "the list of extensions is longer than the limit of %d entries", maxChain))
-	}
-	tail.Sets = foldLabels(tail.Sets, func(_, later int32) (int32, bool) { return later, true })
-	tail.Incs = foldLabels(tail.Incs, func(a, b int32) (int32, bool) { return a + b, int64(a+b) == int64(a)+int64(b) })
-	c.tails[id] = tail
-	c.tailCount += walkedHead + len(tail.Sets) + len(tail.Incs) + len(tail.Triggers)
-	return tail
-}
-
-// foldLabels joins the changes of each label, where join can.
-func foldLabels(changes []LabelChange, join func(a, b int32) (int32, bool)) (folded []LabelChange) {
-	slices.SortStableFunc(changes, func(a, b LabelChange) int { return cmp.Compare(a.Label, b.Label) })
-	for _, change := range changes {
-		if last := len(folded) - 1; last >= 0 && folded[last].Label == change.Label {
-			if value, ok := join(folded[last].Value, change.Value); ok {
-				folded[last].Value = value
-				continue
-			}
-		}
-		folded = append(folded, change)
-	}
-	return folded
-}
-
-func (x *Extensions) merge(tail *foldedTail, offset int64) *pulseq.Error {
-	if tail.fault != nil {
-		return tail.fault
-	}
-	x.Sets, x.Incs, x.Triggers = append(x.Sets, tail.Sets...), append(x.Incs, tail.Incs...), append(x.Triggers, tail.Triggers...)
-	_, rotation := setOnce(&x.Rotation, tail.Rotation, "rotation")
-	_, shim := setOnce(&x.Shim, tail.Shim, "shim")
-	_, delay := setOnce(&x.SoftDelay, tail.SoftDelay, "soft delay")
-	if twice := cmp.Or(rotation, shim, delay); twice != "" {
-		return moreThanOne(offset, twice)
 	}
 	return nil
 }

@@ -64,18 +64,19 @@ func (s *Scanner) More() bool {
 // A Row is a line of whole numbers.
 type Row struct {
 	Columns [8]uint32 // those past the number asked for mean nothing
-	at      int64
+	Offset  int64
 }
 
 // Rows reads the next lines as long as they are so many plain whole numbers, as
 // writers print them, and returns their count. It leaves any other line to NextLine.
 func (s *Scanner) Rows(rows []Row, columns int) (count int) {
 	s.SkipLine()
-	if s.pos < s.limit || s.fill() {
-		count, s.pos = integerRows(s.buf[:s.limit], s.pos, rows, columns)
+	if s.pos >= s.limit && !s.fill() {
+		return 0
+	}
+	count, s.pos = integerRows(s.buf[:s.limit], s.pos, rows, columns)
+	for i := range rows[:count] {
+		rows[i].Offset += s.origin
 	}
 	return count
 }
-
-// RowOffset returns the offset of a row, until the scanner moves on.
-func (s *Scanner) RowOffset(row *Row) int64 { return s.origin + row.at }

@@ -202,15 +202,12 @@ func (s *Scanner) SkipRest(rest []byte) bool {
 	return true
 }
 
-// Is reports whether field is keyword in any letter case.
-func Is(field []byte, keyword string) bool {
-	if len(field) != len(keyword) {
-		return false
+// CountFields returns the number of fields of the current line, and moves back to the first.
+func (s *Scanner) CountFields() (n int) {
+	s.Rewind()
+	for len(s.Field()) > 0 {
+		n++
 	}
-	for i, c := range field {
-		if k := keyword[i]; c != k && (c^0x20 != k || c|0x20 < 'a' || c|0x20 > 'z') {
-			return false
-		}
-	}
-	return true
+	s.Rewind()
+	return n
 }

@@ -48,7 +48,7 @@ func integerRowsGo(b []byte, start int, rows []Row, columns int) (count, next in
 		if class[b[i]] != lineEnd || i-next >= plainLine || n != 0 && n != columns {
 			break
 		}
-		row.at, next, count = int64(next), i+1, count+min(n, 1)
+		row.Offset, next, count = int64(next), i+1, count+min(n, 1)
 	}
 	return count, next
 }

@@ -1,9 +1,12 @@
-// Package raster turns timed blocks into the frames of the waveform stream.
+// Package raster turns the blocks of a run into the frames of the waveform stream.
 //
-// Work is done once and then reused, at two levels. An event is cut into chunks
-// of a frame's worth of samples, and a chunk is worked out before its amplitude
-// and phase, so that it is then only scaled or turned. And blocks that differ only
-// in those share a layout: the list of their frames, in order.
+// A cell is the time that one sample stands for. A track is the samples of one channel in a
+// block. Work is done once and then reused, at two levels. A track is cut into chunks of a
+// frame's worth of samples, and a chunk is worked out before its amplitude and phase, so that
+// it is then only scaled or turned. And blocks that differ only in those share a layout: the
+// list of their parts, each of which is a frame before its amplitude and phase.
+//
+// It opens no file. It may import wave, timeline, decode, layout and support.
 package raster
 
 import (
@@ -11,6 +14,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -29,7 +33,12 @@ const (
 	AllTracks = 1<<iota - 1
 )
 
-const rfTrack, adcTrack = 3, 4
+// The tracks by their index. The gradients have those of their axes.
+const (
+	rfTrack = 3 + iota
+	adcTrack
+	trackCount
+)
 
 // Options say which samples are wanted.
 type Options struct {
@@ -41,65 +50,84 @@ type Options struct {
 // A Renderer renders one block after another into Out. It belongs to one goroutine.
 type Renderer struct {
 	Out *framing.Buffer
-	// Flush is called when Out is full in the middle of a block, and empties it.
+	// Flush is called when Out is full in the middle of a block, and writes it.
 	Flush func() error
 
-	opts          Options
-	rasters       pulseq.Rasters
-	grid          wave.Grid
-	bytesPerTime  float64 // of a gradient
+	// fixed
+	opts    Options
+	rasters pulseq.Rasters
+	grid    Grid
+
+	// kept for speed
 	waves         *wave.Waves
 	lines, pulses cache
 	layouts       layouts
-	scratch       [3][]complex64
+	scratch       struct{ pulse, shift, shifted []complex64 }
 
 	// of the current block
-	block    *timeline.Block
-	before   framing.Totals
-	loaded   bool
-	err      error
-	triggers []pulseq.Trigger // yet to be sent
-	weights  [3][3]float32    // how much of each own axis goes into each physical one
-	moments  [2]wave.Moments  // for the pulse and the readout, which each go forwards
+	block      *timeline.Block
+	before     framing.Totals // what Out held
+	isLoaded   bool
+	err        error
+	triggers   []pulseq.Trigger // yet to be sent
+	weights    wave.Weights
+	rfMoments  wave.Moments // one for each, since they only go forwards
+	adcMoments wave.Moments
 }
 
 // New returns a renderer whose buffer holds at least size bytes.
 func New(seq *decode.Sequence, opts Options, size int) *Renderer {
-	r := &Renderer{Out: framing.NewBuffer(size), opts: opts, rasters: seq.Rasters, grid: wave.GridOf(seq.Rasters.Gradient),
-		bytesPerTime: 4 / float64(seq.Rasters.Gradient), waves: wave.New(seq), lines: newCache(), pulses: newCache(), layouts: newLayouts()}
-	for i := range r.scratch {
-		r.scratch[i] = make([]complex64, framing.MaxSamples)
+	r := &Renderer{
+		Out:     framing.NewBuffer(size),
+		opts:    opts,
+		rasters: seq.Rasters,
+		grid:    GridOf(seq.Rasters.Gradient),
+		waves:   wave.New(seq),
+		lines:   newCache(),
+		pulses:  newCache(),
+		layouts: newLayouts(),
 	}
+	r.scratch.pulse = make([]complex64, framing.MaxSamples)
+	r.scratch.shift = make([]complex64, framing.MaxSamples)
+	r.scratch.shifted = make([]complex64, framing.MaxSamples)
 	return r
 }
 
 // Estimate returns about how many bytes of work b is.
 func (r *Renderer) Estimate(b *timeline.Block) int64 {
-	size := int64(64)
+	const blockBytes, realBytes, complexBytes = 64, 4, 8
+	size := int64(blockBytes)
 	if b.RF != nil {
-		size += 8 * int64(b.RF.Samples) * int64(max(1, b.TransmitChannels()))
+		size += complexBytes * int64(b.RF.Samples) * int64(max(1, b.TransmitChannels()))
 	}
 	if b.ADC != nil {
-		size += 4 * b.ADC.Samples
+		size += realBytes * b.ADC.Samples
 	}
+
 	g := &b.Gradients
 	busy := g[0].End - g[0].Start + g[1].End - g[1].Start + g[2].End - g[2].Start
 	if b.Transform != nil {
 		busy = 3 * min(busy, b.Busy)
 	}
-	return size + int64(float64(min(busy, 1000*pulseq.Second))*r.bytesPerTime)
+	const longEnough = 1000 * pulseq.Second // for any batch, and too short to overflow
+	return size + realBytes*r.grid.Index(min(busy, longEnough))
 }
 
 // Block appends the frames of b. If reading a shape fails, it appends none.
 func (r *Renderer) Block(b *timeline.Block) error {
-	r.block, r.before, r.loaded, r.triggers = b, r.Out.Totals, false, b.Triggers
-	r.blockFrame()
+	r.block = b
+	r.before = r.Out.Totals
+	r.isLoaded = false
+	r.triggers = b.Triggers
+
+	r.sendBlock()
 	if b.Busy > 0 || b.ADC != nil {
 		r.sendEvents()
 	}
 	if len(r.triggers) > 0 {
-		r.sendTriggers(decode.MaxDuration)
+		r.sendTriggers(schema.MaxDuration)
 	}
+
 	if r.err != nil {
 		r.Out.Totals = r.before
 	}
@@ -112,36 +140,41 @@ func (r *Renderer) send(p *part) {
 	}
 	switch p.track {
 	case rfTrack:
-		r.rfFrames(p)
+		r.sendRF(p)
 	case adcTrack:
-		r.adcFrame(p)
+		r.sendADC(p)
 	default:
-		r.gradientFrame(p)
+		r.sendGradient(p)
 	}
 }
 
-// load makes the block's waves ready, and reports whether all is well. A block
-// whose samples are all in the cache does without.
+// load makes the block's waves ready, and reports whether all is well. A block whose
+// samples are all in the cache does without.
 func (r *Renderer) load() bool {
-	if !r.loaded && r.err == nil {
-		r.loaded, r.err = true, r.waves.Load(r.block)
-		for i := range r.moments {
-			if r.err == nil && r.block.Shifted {
-				r.moments[i].Begin(r.waves)
-			}
-		}
+	if r.isLoaded || r.err != nil {
+		return r.err == nil
+	}
+	r.isLoaded = true
+	r.err = r.waves.Load(r.block)
+	if r.err == nil && r.block.Shifted {
+		r.rfMoments.Begin(r.waves)
+		r.adcMoments.Begin(r.waves)
 	}
 	return r.err == nil
 }
 
-// frame appends a frame, whose start counts from the block's, and returns its body.
-func (r *Renderer) frame(kind, flags uint8, channel uint16, size int, start, step pulseq.Time, count int) []byte {
+// addFrame appends a frame of the block, whose start counts from the block's.
+func (r *Renderer) addFrame(kind uint8, start, step pulseq.Time, count int) (*framing.Head, []byte) {
+	size := framing.BodySize(kind, count)
 	if !r.Out.Fits(size) {
 		r.makeRoom()
 	}
 	head, body := r.Out.Add(kind, size)
-	head.Flags, head.Channel, head.Start, head.Step, head.Count, head.Block = flags, channel, r.block.Start+start, step, uint32(count), r.block.Index
-	return body
+	head.Start = r.block.Start + start
+	head.Step = step
+	head.Count = uint32(count)
+	head.Block = r.block.Index
+	return head, body
 }
 
 // makeRoom loads first: once a part of a block has gone out, the rest must not fail.
@@ -149,25 +182,30 @@ func (r *Renderer) makeRoom() {
 	if r.load() {
 		r.err = r.Flush()
 	}
-	r.before, r.Out.Totals = framing.Totals{}, framing.Totals{}
+	r.before = framing.Totals{}
+	r.Out.Clear()
 }
 
-func (r *Renderer) blockFrame() {
+func (r *Renderer) sendBlock() {
 	b := r.block
-	body := r.frame(framing.Block, 0, 0, framing.BodySize(framing.Block, len(b.Changes)), 0, b.Duration, len(b.Changes))
+	_, body := r.addFrame(framing.Block, 0, b.Duration, len(b.Changes))
 	binary.LittleEndian.PutUint64(body, uint64(b.Pass))
 	for i, change := range b.Changes {
-		binary.LittleEndian.PutUint64(body[framing.BlockPrefix+8*i:], uint64(change.Label)|uint64(change.Value)<<32)
+		framing.PutLabel(body, i, change.Label, change.Value)
 	}
 	r.Out.Blocks++
 }
 
 // sendTriggers sends those that start no later than a time in the block.
 func (r *Renderer) sendTriggers(until pulseq.Time) {
-	for ; len(r.triggers) > 0 && r.triggers[0].Delay <= until; r.triggers = r.triggers[1:] {
+	for len(r.triggers) > 0 && r.triggers[0].Delay <= until {
 		t := &r.triggers[0]
-		if start := r.block.Start + t.Delay; r.opts.From <= start && start < r.opts.To {
-			binary.LittleEndian.PutUint64(r.frame(framing.Trigger, 0, uint16(t.Channel), framing.BodySize(framing.Trigger, 0), t.Delay, t.Duration, 0), uint64(t.Type))
+		r.triggers = r.triggers[1:]
+		if start := r.block.Start + t.Delay; start < r.opts.From || start >= r.opts.To {
+			continue
 		}
+		head, body := r.addFrame(framing.Trigger, t.Delay, t.Duration, 0)
+		head.Channel = uint16(t.Channel)
+		binary.LittleEndian.PutUint64(body, uint64(t.Type))
 	}
 }

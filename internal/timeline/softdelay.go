@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -9,14 +10,15 @@ import (
 	"strings"
 
 	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// named returns the rows that a name stands for: those with that hint, or else with that number.
-func named(seq *decode.Sequence, name string) []*pulseq.SoftDelay {
+// rowsNamed returns the soft delays that a name stands for: those with that hint, or else with that number.
+func rowsNamed(seq *decode.Sequence, name string) []*pulseq.SoftDelay {
 	var byHint, byNumber []*pulseq.SoftDelay
 	for _, row := range seq.SoftDelays.All() {
 		if row.Hint == name {
@@ -31,73 +33,89 @@ func named(seq *decode.Sequence, name string) []*pulseq.SoftDelay {
 	return byNumber
 }
 
-func (t *Timeline) resolveDelays() {
-	t.delays = map[*pulseq.SoftDelay]pulseq.Time{}
-	raster := float64(t.seq.Rasters.Block)
-	for _, name := range slices.Sorted(maps.Keys(t.opts.Values)) {
-		rows := named(t.seq, name)
-		if rows == nil {
-			t.log.Stop(t.seq.Errorf(diag.SoftDelay, "there is no soft delay called %s%s: the file has %s", name, wording.DidYouMean(name, hints(t.seq)), knownDelays(t.seq)))
-		}
-		for _, row := range rows {
-			if row.Factor == 0 {
-				t.log.Stop(t.seq.Errorf(diag.SoftDelay, "the soft delay %s cannot be set, because its factor in the file is 0 (PyPulseq prints a factor of 0.5 so): correct the factor", name))
-				return
-			}
-			cells := math.Round((float64(t.opts.Values[name])/row.Factor + float64(row.Offset)) / raster)
-			duration := pulseq.Time(max(-1, min(cells, 2*float64(decode.MaxDuration)/raster))) * t.seq.Rasters.Block
-			if other, ok := t.delays[row]; ok && other != duration {
-				t.log.Stop(t.seq.Errorf(diag.SoftDelay, "the soft delay %s is set twice, by its name and by its number", row.Hint))
-			}
-			t.delays[row] = duration
-		}
+// resolveDelays works out the duration of each soft delay that has a value.
+func (c *clock) resolveDelays() {
+	c.delays = map[*pulseq.SoftDelay]pulseq.Time{}
+	for _, name := range slices.Sorted(maps.Keys(c.plan.SoftDelays)) {
+		c.log.Stop(c.resolveDelay(name))
 	}
 }
 
-func hints(seq *decode.Sequence) (hints []string) {
+func (c *clock) resolveDelay(name string) error {
+	seq := c.plan.Seq
+	rows := rowsNamed(seq, name)
+	if rows == nil {
+		return unknownDelay(seq, name)
+	}
+	for _, row := range rows {
+		if row.Factor == 0 {
+			return seq.Errorf(diag.SoftDelay, "the soft delay %s cannot be set, because its factor in the file is 0 "+
+				"(PyPulseq prints a factor of 0.5 so): correct the factor", name)
+		}
+		duration := durationFor(row, c.plan.SoftDelays[name], seq.Rasters.Block)
+		if other, isSet := c.delays[row]; isSet && other != duration {
+			return seq.Errorf(diag.SoftDelay, "the soft delay %s is set twice, by its name and by its number", row.Hint)
+		}
+		c.delays[row] = duration
+	}
+	return nil
+}
+
+// durationFor returns how long a value makes the block of a soft delay. One that is far
+// too short or too long is cut to what cannot overflow.
+func durationFor(row *pulseq.SoftDelay, value, raster pulseq.Time) pulseq.Time {
+	cells := math.Round((float64(value)/row.Factor + float64(row.Offset)) / float64(raster))
+	tooMany := 2 * float64(schema.MaxDuration) / float64(raster)
+	return pulseq.Time(max(-1, min(cells, tooMany))) * raster
+}
+
+func unknownDelay(seq *decode.Sequence, name string) error {
+	const longestList = 1000
+	var hints, described []string
 	for _, row := range seq.SoftDelays.All() {
 		hints = append(hints, row.Hint)
+		described = append(described, fmt.Sprintf("%s (%d)", row.Hint, row.Number))
 	}
-	return hints
+	slices.Sort(described)
+	list := cmp.Or(strings.Join(slices.Compact(described), ", "), "none")
+	return seq.Errorf(diag.SoftDelay, "there is no soft delay called %s%s: the file has %s",
+		name, wording.DidYouMean(name, hints), printable.Clip(list, longestList))
 }
 
-func knownDelays(seq *decode.Sequence) string {
-	names := map[string]bool{}
-	for _, row := range seq.SoftDelays.All() {
-		names[fmt.Sprintf("%s (%d)", row.Hint, row.Number)] = true
-	}
-	if len(names) == 0 {
-		return "none"
-	}
-	return printable.Clip(strings.Join(slices.Sorted(maps.Keys(names)), ", "), 1000)
-}
-
-func (t *Timeline) applyDelay(b *Block) {
-	duration, ok := t.delays[b.SoftDelay]
+func (c *clock) applyDelay(b *Block) {
+	duration, isSet := c.delays[b.SoftDelay]
 	switch {
-	case !ok:
+	case !isSet:
 	case duration >= min(b.Busy, b.Duration):
-		b.Duration, b.DelaySet = duration, true
-	case !t.log.RepeatError(diag.SoftDelay):
-		for name, value := range t.opts.Values {
-			if rows := named(t.seq, name); slices.Contains(rows, b.SoftDelay) {
-				t.log.Fail(t.seq.BlockErrorf(&b.Block, diag.SoftDelay, "%s = %v makes the block too short: %s must be %v", name, value, name, t.rangeOf(rows)))
-				return
-			}
+		b.Duration = duration
+		b.DelaySet = true
+	case c.log.TallyError(diag.SoftDelay):
+		c.failAsTooShort(b)
+	}
+}
+
+func (c *clock) failAsTooShort(b *Block) {
+	seq := c.plan.Seq
+	for _, name := range slices.Sorted(maps.Keys(c.plan.SoftDelays)) {
+		if rows := rowsNamed(seq, name); slices.Contains(rows, b.SoftDelay) {
+			c.log.Fail(seq.ErrorAt(b.Place, diag.SoftDelay, "%s = %v makes the block too short: %s must be %v",
+				name, c.plan.SoftDelays[name], name, rangeOf(seq, rows)))
+			return
 		}
 	}
 }
 
 // rangeOf reads the whole file for the values that some rows allow.
-func (t *Timeline) rangeOf(rows []*pulseq.SoftDelay) Range {
-	wanted := map[*pulseq.SoftDelay]bool{}
+func rangeOf(seq *decode.Sequence, rows []*pulseq.SoftDelay) Range {
+	isWanted := map[*pulseq.SoftDelay]bool{}
 	for _, row := range rows {
-		wanted[row] = true
+		isWanted[row] = true
 	}
 	allowed := Unbounded
+	cursor := seq.NewCursor(&diag.Log{KeepGoing: true})
 	var b decode.Block
-	for cursor := t.seq.NewCursor(&diag.Log{KeepGoing: true}); cursor.Next(&b); {
-		if wanted[b.SoftDelay] {
+	for cursor.Next(&b) {
+		if isWanted[b.SoftDelay] {
 			allowed.Narrow(&b)
 		}
 	}
@@ -108,7 +126,7 @@ func (t *Timeline) rangeOf(rows []*pulseq.SoftDelay) Range {
 type Range struct{ Min, Max pulseq.Time }
 
 // Unbounded allows any value.
-var Unbounded = Range{-decode.MaxDuration, decode.MaxDuration}
+var Unbounded = Range{Min: -schema.MaxDuration, Max: schema.MaxDuration}
 
 // ValueFor returns the value that makes the block of a soft delay last so long.
 func ValueFor(row *pulseq.SoftDelay, duration pulseq.Time) pulseq.Time {

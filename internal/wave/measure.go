@@ -21,13 +21,18 @@ type envelopeKey struct {
 
 const maxMeasured = 1 << 14
 
-// Measure returns the measures of the pulse of b on a transmit channel, counted
-// from 0. It may make b the current block.
+// Measure returns the measures of the pulse of b on a transmit channel, counted from 0.
+// It may make b the current block.
 func (w *Waves) Measure(b *timeline.Block, channel int) (Measures, error) {
 	pulse, weight := b.Transmit(channel)
-	key := envelopeKey{b.RF.MagnitudeShape, b.RF.PhaseShape, b.RF.TimeShape, int32(pulse)}
-	m, known := w.measured[key]
-	if !known {
+	key := envelopeKey{
+		magnitudes: b.RF.MagnitudeShape,
+		phases:     b.RF.PhaseShape,
+		times:      b.RF.TimeShape,
+		pulse:      int32(pulse),
+	}
+	m, isKnown := w.measured[key]
+	if !isKnown {
 		if err := w.Load(b); err != nil {
 			return m, err
 		}
@@ -38,8 +43,9 @@ func (w *Waves) Measure(b *timeline.Block, channel int) (Measures, error) {
 		m = envelope.measure()
 		w.measured[key] = m
 	}
+
 	size := cmplx.Abs(weight)
-	return Measures{size * m.Peak, size * size * m.Energy, size * m.Flip}, nil
+	return Measures{Peak: size * m.Peak, Energy: size * size * m.Energy, Flip: size * m.Flip}, nil
 }
 
 // Strongest returns the largest of each measure over the transmit channels. It may make b the current block.
@@ -49,14 +55,16 @@ func (w *Waves) Strongest(b *timeline.Block) (most Measures, err error) {
 		if err != nil {
 			return most, err
 		}
-		most = Measures{max(most.Peak, m.Peak), max(most.Energy, m.Energy), max(most.Flip, m.Flip)}
+		most.Peak = max(most.Peak, m.Peak)
+		most.Energy = max(most.Energy, m.Energy)
+		most.Flip = max(most.Flip, m.Flip)
 	}
 	return most, nil
 }
 
 func (e *Envelope) measure() (m Measures) {
 	var area complex128
-	e.Pieces(func(start, end float64, from, to complex128) {
+	e.eachPiece(func(start, end float64, from, to complex128) {
 		seconds := (end - start) / float64(pulseq.Second)
 		m.Peak = max(m.Peak, cmplx.Abs(from), cmplx.Abs(to))
 		m.Energy += seconds / 3 * real(from*cmplx.Conj(from+to)+to*cmplx.Conj(to))

@@ -1,18 +1,20 @@
-// Package check holds a run against a scanner's limits, and against the rules
-// that every scanner has. docs/checks.md states each check.
+// Package check holds a run against a scanner's limits, and against the rules that every
+// scanner has. docs/checks.md states each check.
+//
+// A rule is a kind of finding with its wording; it is declared beside the code that finds
+// it. The same checker serves [Run], which lists all findings, and the guard of a render,
+// which stops at the first that is past a limit.
+//
+// It prints nothing. It may import raster, and all that that may.
 package check
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"math"
-	"slices"
-	"strconv"
-	"strings"
+	"reflect"
 
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/play"
+	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
@@ -24,35 +26,8 @@ import (
 // Writers print six digits, so a waveform designed for a limit can be this far past it.
 const tolerance = 1 + 1e-4
 
-// A Checker sees every block of a run, in order.
-type Checker struct {
-	seq     *decode.Sequence
-	limits  system.Limits
-	gamma   float64
-	log     *diag.Log
-	waves   *wave.Waves
-	guard   bool // only the limits count, and the first fault stops the run
-	result  report.Check
-	logSeen int
-
-	block  *timeline.Block // nil after the last
-	site   site
-	inside bool // what happens in the block counts
-
-	rasters  pulseq.Rasters // the scanner's, where they are not the file's
-	axes     [3]axis
-	sampler  sampler
-	nerves   *nerves
-	spectrum *spectrum
-	heating  [2]heating
-	delays   delays
-}
-
-// A site is where and when the current block plays. It outlasts the block.
-type site struct {
-	decode.Place
-	start, end pulseq.Time
-}
+// isPast reports whether a value breaks a limit. A limit of 0 is none.
+func isPast(value, limit float64) bool { return limit > 0 && value > limit*tolerance }
 
 // A Scanner is what a run is held against.
 type Scanner struct {
@@ -61,76 +36,131 @@ type Scanner struct {
 	Gamma   float64
 }
 
-func newChecker(seq *decode.Sequence, scanner Scanner, log *diag.Log) *Checker {
-	limits, gamma := scanner.Limits, scanner.Gamma
-	c := &Checker{seq: seq, limits: limits, gamma: gamma, log: log, waves: wave.New(seq), inside: true,
-		heating: newHeating(&limits), result: report.Check{Findings: []report.Finding{}}}
-	c.sampler.grid = wave.GridOf(seq.Rasters.Gradient)
+// A checker sees every block of a run, in order.
+type checker struct {
+	// fixed
+	seq     *decode.Sequence
+	limits  system.Limits
+	rasters pulseq.Rasters // the scanner's, unless they are the file's
+	gamma   float64
+	log     *diag.Log
+	isGuard bool // only the limits count, and the first fault stops the run
+
+	// of the current block
+	block    *timeline.Block // nil after the last
+	site     site
+	isInside bool // it is in the window, so that what happens in it counts
+	waves    *wave.Waves
+
+	// what the run has left so far
+	axes     [3]axis
+	sampler  sampler
+	nerves   *nerves   // nil without their parameters
+	spectrum *spectrum // nil without forbidden bands
+	heating  [2]heating
+	delays   delays
+
+	result       report.Check
+	entriesTaken int // of the log
+}
+
+// A site is where and when the current block plays. It outlasts the block.
+type site struct {
+	decode.Place
+	start, end pulseq.Time
+}
+
+func newChecker(seq *decode.Sequence, scanner Scanner, log *diag.Log) *checker {
+	c := &checker{
+		seq:      seq,
+		limits:   scanner.Limits,
+		gamma:    scanner.Gamma,
+		log:      log,
+		isInside: true,
+		waves:    wave.New(seq),
+		sampler:  sampler{grid: raster.GridOf(seq.Rasters.Gradient)},
+		heating:  newHeating(&scanner.Limits),
+		result:   report.Check{Findings: []report.Finding{}},
+	}
 	if scanner.Rasters != seq.Rasters {
 		c.rasters = scanner.Rasters
 	}
-	if limits.Stimulation != nil {
-		c.nerves, c.result.PeakStimulation = newNerves(limits.Stimulation, seq.Rasters.Gradient, gamma), new(0.0)
+	if c.limits.Stimulation != nil {
+		c.nerves = newNerves(c.limits.Stimulation, seq.Rasters.Gradient, c.gamma)
+		c.result.PeakStimulation = new(0.0)
 	}
-	if len(limits.ForbiddenBands) > 0 {
-		c.spectrum = newSpectrum(c)
+	if len(c.limits.ForbiddenBands) > 0 {
+		c.spectrum = newSpectrum(c.limits.ForbiddenBands, c.checkBand)
 	}
 	return c
 }
 
-// NewGuard returns a guard that fails the log at the first block past a limit.
-func NewGuard(seq *decode.Sequence, scanner Scanner, log *diag.Log) play.Guard {
-	c := newChecker(seq, scanner, log)
-	c.guard = true
-	return c
+// Guards returns those that a run needs on a scanner. They fail the log at the first block past a limit.
+func Guards(plan *timeline.Plan, scanner Scanner, log *diag.Log) (guards []timeline.Guard) {
+	hasLimits := !reflect.ValueOf(scanner.Limits).IsZero()
+	hasOtherRasters := scanner.Rasters != pulseq.Rasters{} && scanner.Rasters != plan.Seq.Rasters
+	if hasLimits || hasOtherRasters {
+		c := newChecker(plan.Seq, scanner, log)
+		c.isGuard = true
+		guards = append(guards, c)
+	}
+	if scanner.Limits.Slew > 0 && plan.Window != timeline.Everything {
+		guards = append(guards, newWindowGuard(plan, scanner, log))
+	}
+	return guards
 }
 
-// Run checks all that it can. Faults of the file count wherever they are, and
-// the rest only in the window. Its error says that the check could not be made.
-func Run(ctx context.Context, plan play.Plan, scanner Scanner, strict bool) (*report.Check, error) {
-	log := &diag.Log{KeepGoing: true}
-	c := newChecker(plan.Seq, scanner, log)
-	whole := plan
-	whole.Window = play.Everything
-	plan.Opening(log)
-	run := whole.Start(ctx, log)
+// Run checks all that it can. Faults of the file count wherever they are, and the rest
+// only in the window. Its error says that the check could not be made.
+func Run(ctx context.Context, plan timeline.Plan, scanner Scanner, strict bool) (*report.Check, error) {
+	job := timeline.Job{Plan: plan, Ctx: ctx, Log: &diag.Log{KeepGoing: true}}
+	c := newChecker(plan.Seq, scanner, job.Log)
+	job.Begin()
+	c.follow(job.StartWhole(), plan.Window)
+
+	if plan.Window != timeline.Everything && c.result.Blocks == 0 && job.Log.Err() == nil {
+		_, err := job.Span() // which says why the window is empty
+		return nil, err
+	}
+	if err := job.Finish(); err != nil {
+		fault, ok := errors.AsType[*pulseq.Error](err)
+		if !ok || fault.Kind == diag.Input {
+			return nil, err
+		}
+		job.Log.Entries = append(job.Log.Entries, &diag.Entry{Error: fault, Time: job.Log.Now, Count: 1})
+	}
+	c.takeEntries()
+	return c.finish(strict), nil
+}
+
+func (c *checker) follow(run *timeline.Run, window timeline.Window) {
 	var b timeline.Block
 	for run.Next(&b) {
-		if c.inside = plan.Window.Touches(&b); c.inside {
+		c.isInside = window.Touches(&b)
+		if c.isInside {
 			c.result.Blocks++
 			c.result.Duration += b.Duration.Seconds()
 		}
 		c.Block(&b)
 	}
-	if log.Err() == nil {
+	c.block = nil
+	if c.log.Err() == nil {
 		c.End()
 	}
-	if plan.Window == play.Everything {
-		c.result.Duration = run.Now().Seconds()
-	} else if c.result.Blocks == 0 && log.Err() == nil {
-		_, _, err := plan.Span(ctx)
-		return nil, err
+	if window == timeline.Everything {
+		c.result.Duration = run.Now().Seconds() // without the rounding of a sum
 	}
-	if err := plan.Closing(log); err != nil {
-		fault, ok := errors.AsType[*pulseq.Error](err)
-		if !ok || fault.Kind == diag.Input {
-			return nil, err
-		}
-		log.Entries = append(log.Entries, &diag.Entry{Error: fault, Time: log.Now, Count: 1})
-	}
-	c.takeEntries(nil)
-	return c.finish(strict), nil
 }
 
 // Block checks b.
-func (c *Checker) Block(b *timeline.Block) {
+func (c *checker) Block(b *timeline.Block) {
 	c.block = b
 	c.site = site{Place: b.Place, start: b.Start, end: b.End()}
 	if c.rasters != (pulseq.Rasters{}) {
 		c.checkRasters()
 	}
-	if !c.guard {
-		c.takeEntries(b)
+	if !c.isGuard {
+		c.takeEntries()
 		c.checkWaits()
 		c.checkSoftDelay()
 	}
@@ -140,6 +170,7 @@ func (c *Checker) Block(b *timeline.Block) {
 	if b.ADC != nil {
 		c.checkReadout()
 	}
+
 	if err := c.waves.LoadGradients(b); err != nil {
 		c.log.Stop(err)
 		return
@@ -148,43 +179,26 @@ func (c *Checker) Block(b *timeline.Block) {
 }
 
 // End checks what the last block leaves behind.
-func (c *Checker) End() {
-	c.block = nil
-	if c.site.Index != 0 {
+func (c *checker) End() {
+	if hadBlock := c.site.Index != 0; hadBlock {
 		c.endGradients()
 	}
 }
 
-func (c *Checker) finish(strict bool) *report.Check {
+func (c *checker) finish(strict bool) *report.Check {
 	r := &c.result
+	r.OK = true
 	for i := range r.Findings {
 		f := &r.Findings[i]
-		if at := slices.IndexFunc(c.log.Entries, func(e *diag.Entry) bool { return e.Error.Message == f.Message }); at >= 0 {
-			f.Count = c.log.Entries[at].Count
+		for _, entry := range c.log.Entries {
+			if entry.Error.Message == f.Message { // the log has counted on since it was taken
+				f.Count = entry.Count
+			}
 		}
 		if strict {
 			f.Severity = report.Error
 		}
+		r.OK = r.OK && f.Severity != report.Error
 	}
-	r.OK = !slices.ContainsFunc(r.Findings, func(f report.Finding) bool { return f.Severity == report.Error })
 	return r
-}
-
-// LimitDefinitions are the definitions that stand in for a profile, in T/m, T/m/s, T and s.
-var LimitDefinitions = [...]string{"MaxGrad", "MaxSlew", "MaxB1", "RfDeadTime", "RfRingdownTime", "AdcDeadTime"}
-
-// WithDefined returns limits, with those of the definitions where it has none.
-func WithDefined(l system.Limits, definitions []pulseq.Definition) system.Limits {
-	var defined [len(LimitDefinitions)]float64
-	for _, d := range definitions {
-		i := slices.IndexFunc(LimitDefinitions[:], func(key string) bool { return strings.EqualFold(key, d.Key) })
-		if value, err := strconv.ParseFloat(d.Value, 64); i >= 0 && err == nil && value > 0 && value <= decode.MaxValue {
-			defined[i] = value
-		}
-	}
-	l.Gradient, l.Slew, l.B1 = cmp.Or(l.Gradient, defined[0]), cmp.Or(l.Slew, defined[1]), cmp.Or(l.B1, defined[2])
-	for i, t := range []*pulseq.Time{&l.RFDeadTime, &l.RFRingdown, &l.ADCDeadTime} {
-		*t = cmp.Or(*t, pulseq.Time(math.Round(min(defined[3+i], 1)*float64(pulseq.Second))))
-	}
-	return l
 }

@@ -5,24 +5,20 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/layout/channel"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// ofTheText are the kinds that say how a file was written, and nothing of what it plays.
-var ofTheText = []string{
-	diag.Signature, diag.Version, diag.RowLayout, diag.StrayText, diag.UnknownSection,
-	diag.UnknownExtension, diag.RoundedDuration, diag.TotalDuration, diag.NoField,
-}
-
 // Differences says how the check of a copy differs from that of its original.
 func Differences(original, copied *report.Check) (differences []string) {
 	compare := func(what string, before, after float64, unit string) {
-		if math.Abs(after-before) > (tolerance-1)*max(before, after)+1e-9 {
+		const nothing = 1e-9
+		if math.Abs(after-before) > (tolerance-1)*max(before, after)+nothing {
 			differences = append(differences, fmt.Sprintf("%s goes from %.5g to %.5g %s", what, before, after, unit))
 		}
 	}
-	for axis, name := range axisNames {
+	for axis, name := range channel.Axes {
 		compare("the peak of "+name, original.PeakGradient[axis], copied.PeakGradient[axis], "mT/m")
 		compare("the slew rate of "+name, original.PeakSlew[axis], copied.PeakSlew[axis], "T/m/s")
 	}
@@ -30,10 +26,10 @@ func Differences(original, copied *report.Check) (differences []string) {
 	compare("the B1 rms", original.B1RMS10s, copied.B1RMS10s, "uT")
 
 	for _, f := range lacking(original, copied) {
-		differences = append(differences, "it gains "+name(f))
+		differences = append(differences, "it gains "+title(f))
 	}
 	for _, f := range lacking(copied, original) {
-		differences = append(differences, "it loses "+name(f))
+		differences = append(differences, "it loses "+title(f))
 	}
 	return differences
 }
@@ -41,15 +37,15 @@ func Differences(original, copied *report.Check) (differences []string) {
 // lacking returns the findings of other that c does not have.
 func lacking(c, other *report.Check) (findings []report.Finding) {
 	for _, f := range other.Findings {
-		isAlike := func(g report.Finding) bool { return name(f) == name(g) }
-		if !slices.Contains(ofTheText, f.Kind) && !slices.ContainsFunc(c.Findings, isAlike) {
+		isAlike := func(g report.Finding) bool { return title(f) == title(g) }
+		if diag.SubjectOf(f.Kind) != diag.OfWriting && !slices.ContainsFunc(c.Findings, isAlike) {
 			findings = append(findings, f)
 		}
 	}
 	return findings
 }
 
-func name(f report.Finding) string {
+func title(f report.Finding) string {
 	text := fmt.Sprintf("the %s %s", f.Severity, f.Kind)
 	if f.Channel != "" {
 		text += " on " + f.Channel

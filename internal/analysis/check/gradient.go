@@ -4,8 +4,34 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+var (
+	gradientRule = rule{
+		kind:    diag.Declare("gradient-limit", diag.OfHardware),
+		unit:    milliteslaPerMetre,
+		message: "%s reaches %s, past the limit of %s",
+	}
+	slewRule = rule{
+		kind:    diag.Declare("slew-limit", diag.OfHardware),
+		unit:    measure{name: "T/m/s", perSI: 1},
+		message: "the slew rate of %s reaches %s, past the limit of %s",
+	}
+	stepRule = rule{
+		kind:    diag.Declare("gradient-step", diag.OfHardware),
+		unit:    milliteslaPerMetre,
+		message: "%s makes a step of %s, past the limit of %s: add a ramp",
+	}
+	slightStepRule = rule{
+		kind:      stepRule.kind,
+		isWarning: true,
+		unit:      milliteslaPerMetre,
+		message:   "%s makes a small step of %s, and rounding explains only %s",
+	}
 )
 
 const (
@@ -28,10 +54,10 @@ type axis struct {
 	slope           peak // for each picosecond
 	jump            peak // between two samples in a row, where slopes do not explain it
 
-	value       float64 // where the last segment left it
-	peakBefore  float64 // the amplitude in the block before
-	rough       bool    // since the last sample there was a step, or a slope that does not count
-	roughByStep bool    // and a step in an earlier block was an error
+	value          float64 // where the last segment left it
+	peakBefore     float64 // the amplitude in the block before
+	isRough        bool    // since the last sample there was a step, or a slope that does not count
+	isRoughByFault bool    // and a step in an earlier block was an error
 }
 
 // A peak is the largest size so far in a block, and its time there.
@@ -43,9 +69,9 @@ func (p *peak) see(value, at float64) {
 	}
 }
 
-func (c *Checker) timeOf(p peak) pulseq.Time { return c.site.start + pulseq.Time(p.at) }
+func (c *checker) timeOf(p peak) pulseq.Time { return c.site.start + pulseq.Time(p.at) }
 
-func (c *Checker) checkGradients() {
+func (c *checker) checkGradients() {
 	if c.block.Duration == 0 {
 		return
 	}
@@ -60,7 +86,7 @@ func (c *Checker) checkGradients() {
 }
 
 // endGradients follows the run into the silence after it.
-func (c *Checker) endGradients() {
+func (c *checker) endGradients() {
 	end := float64(c.site.end - c.site.start)
 	c.followSegment(&wave.Segment{Start: end, End: end + float64(c.seq.Rasters.Gradient)})
 	c.judgeGradients()
@@ -69,7 +95,7 @@ func (c *Checker) endGradients() {
 	}
 }
 
-func (c *Checker) followSegment(s *wave.Segment) {
+func (c *checker) followSegment(s *wave.Segment) {
 	for i := range c.axes {
 		a := &c.axes[i]
 		step := s.From[i] - a.value
@@ -81,7 +107,7 @@ func (c *Checker) followSegment(s *wave.Segment) {
 		if !s.Inferred[i] {
 			a.slope.see(s.Slope[i], s.Start)
 		}
-		a.rough = a.rough || s.Inferred[i] || math.Abs(step) > noise || s.Ending[i] != 0
+		a.isRough = a.isRough || s.Inferred[i] || math.Abs(step) > noise || s.Ending[i] != 0
 	}
 
 	stretches := c.sampler.follow(c.site.start, s)
@@ -94,9 +120,9 @@ func (c *Checker) followSegment(s *wave.Segment) {
 }
 
 // followSamples takes the samples of a segment that starts at a time in the block.
-func (c *Checker) followSamples(s *stretch, at float64) {
+func (c *checker) followSamples(s *stretch, at float64) {
 	for i := range c.axes {
-		if a := &c.axes[i]; a.rough && !a.roughByStep {
+		if a := &c.axes[i]; a.isRough && !a.isRoughByFault {
 			a.amplitude.see(s.first[i], at)
 			a.jump.see(s.jump[i], at)
 		}
@@ -107,15 +133,15 @@ func (c *Checker) followSamples(s *stretch, at float64) {
 }
 
 // notePastSample keeps what is rough between the last sample of a segment and its end.
-func (c *Checker) notePastSample(s *wave.Segment) {
+func (c *checker) notePastSample(s *wave.Segment) {
 	for i := range c.axes {
-		c.axes[i].rough = s.Inferred[i] || s.Ending[i] != 0
-		c.axes[i].roughByStep = false
+		c.axes[i].isRough = s.Inferred[i] || s.Ending[i] != 0
+		c.axes[i].isRoughByFault = false
 	}
 }
 
 // judgeGradients holds what the block has shown against the limits, and starts anew.
-func (c *Checker) judgeGradients() {
+func (c *checker) judgeGradients() {
 	var strongest float64 // on any axis, in this block and the one before
 	for i := range c.axes {
 		strongest = max(strongest, c.axes[i].amplitude.size, c.axes[i].peakBefore)
@@ -126,7 +152,7 @@ func (c *Checker) judgeGradients() {
 	c.checkNerves()
 }
 
-func (c *Checker) judgeAxis(i int, strongest float64) {
+func (c *checker) judgeAxis(i int, strongest float64) {
 	a := &c.axes[i]
 	c.checkPeak(&gradientRule, i, a.amplitude, 1/c.gamma, c.limits.Gradient, &c.result.PeakGradient[i])
 
@@ -134,46 +160,44 @@ func (c *Checker) judgeAxis(i int, strongest float64) {
 	// itself is not told a second time.
 	slew := a.slope
 	if c.checkStep(i, strongest) {
-		a.roughByStep = a.rough
+		a.isRoughByFault = a.isRough
 	} else {
 		slew.see(a.jump.size/float64(c.seq.Rasters.Gradient), a.jump.at)
 	}
 	c.checkPeak(&slewRule, i, slew, float64(pulseq.Second)/c.gamma, c.limits.Slew, &c.result.PeakSlew[i])
 
-	*a = axis{value: a.value, peakBefore: a.amplitude.size, rough: a.rough, roughByStep: a.roughByStep}
+	*a = axis{value: a.value, peakBefore: a.amplitude.size, isRough: a.isRough, isRoughByFault: a.isRoughByFault}
 }
 
-func (c *Checker) checkPeak(r *rule, axis int, p peak, toSI, limit float64, reported *float64) {
+func (c *checker) checkPeak(r *rule, axis int, p peak, toSI, limit float64, reported *float64) {
 	value := p.size * toSI
-	if c.inside && value*r.scale > *reported {
-		*reported = value * r.scale
-	}
-	if limit > 0 && value > limit*tolerance {
-		c.found(r, axisNames[axis], c.timeOf(p), value, limit)
+	c.raise(reported, value*r.unit.perSI)
+	if isPast(value, limit) {
+		c.found(r, channel.Axes[axis], c.timeOf(p), value, limit)
 	}
 }
 
 // checkStep judges the largest step of the block on an axis, and reports whether it is an error.
-func (c *Checker) checkStep(i int, strongest float64) bool {
+func (c *checker) checkStep(i int, strongest float64) bool {
 	a := &c.axes[i]
-	if a.step.size < leastStep || c.guard && c.limits.Slew == 0 {
+	if a.step.size < leastStep || c.isGuard && c.limits.Slew == 0 {
 		return false
 	}
 	size := a.step.size / c.gamma
 	limit := cmp.Or(c.limits.Slew, usualSlew) * c.seq.Rasters.Gradient.Seconds()
 	rounding := limit
-	if !c.guard {
+	if !c.isGuard {
 		around := max(a.amplitude.size, a.peakBefore)
 		rounding = slightStep * strongest / c.gamma
 		limit = min(limit, max(rounding, largeStep*around/c.gamma))
 	}
 
 	if size > limit*tolerance {
-		c.found(&stepRule, axisNames[i], c.timeOf(a.step), size, limit)
+		c.found(&stepRule, channel.Axes[i], c.timeOf(a.step), size, limit)
 		return true
 	}
 	if size > rounding*tolerance {
-		c.found(&slightRule, axisNames[i], c.timeOf(a.step), size, rounding)
+		c.found(&slightStepRule, channel.Axes[i], c.timeOf(a.step), size, rounding)
 	}
 	return false
 }

@@ -3,9 +3,17 @@ package check
 import (
 	"math"
 
+	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
+
+var stimulationRule = rule{
+	kind:    diag.Declare("stimulation", diag.OfHardware),
+	unit:    measure{name: "of the threshold", perSI: 1},
+	message: "nerve stimulation, most of it from %s, reaches %s, past the limit of %s",
+}
 
 // nerves runs the SAFE model (Hebrank and Gebhardt, 2000) on the gradient raster.
 type nerves struct {
@@ -13,30 +21,34 @@ type nerves struct {
 	settle int64   // samples after which the filters have all but reached a constant input
 	axes   [3]nerve
 
-	peak     float64 // squared, in the current block
-	peakCell int64
-	peakAxis int
+	// of the current block
+	peakSquare float64
+	peakCell   int64
+	peakAxis   int
 }
 
 // A nerve is three low-pass filters of the slew rate on one axis.
 type nerve struct {
-	gain, weight, state [3]float64
-	logDecay            [3]float64
+	gain, weight, logDecay [3]float64
+	state                  [3]float64
 }
 
 func newNerves(parameters *[3]system.SAFE, raster pulseq.Time, gamma float64) *nerves {
+	const timeConstantsToSettle = 20
 	n := &nerves{toSlew: 1 / (gamma * raster.Seconds())}
 	for axis, p := range parameters {
 		a := &n.axes[axis]
 		for i, tau := range p.Tau {
-			a.gain[i], a.weight[i] = float64(raster)/float64(tau+raster), p.A[i]*p.Scale/p.Limit
+			a.gain[i] = float64(raster) / float64(tau+raster)
+			a.weight[i] = p.A[i] * p.Scale / p.Limit
 			a.logDecay[i] = math.Log1p(-a.gain[i])
-			n.settle = max(n.settle, int64(20*tau/raster)+20)
+			n.settle = max(n.settle, int64(timeConstantsToSettle*(tau+raster)/raster))
 		}
 	}
 	return n
 }
 
+// step takes a sample of the slew rate, and returns the stimulation.
 func (a *nerve) step(slew float64) float64 {
 	a.state[0] += (slew - a.state[0]) * a.gain[0]
 	a.state[1] += (math.Abs(slew) - a.state[1]) * a.gain[1]
@@ -46,8 +58,9 @@ func (a *nerve) step(slew float64) float64 {
 
 // skip is so many steps at once.
 func (a *nerve) skip(slew float64, steps int64) {
+	const negligible = 1e-30 // and still far from the denormal numbers, which are slow
 	for i, input := range [3]float64{slew, math.Abs(slew), slew} {
-		if gap := a.state[i] - input; math.Abs(gap) > 1e-30 {
+		if gap := a.state[i] - input; math.Abs(gap) > negligible {
 			input += gap * math.Exp(a.logDecay[i]*float64(steps))
 		}
 		a.state[i] = input
@@ -55,48 +68,58 @@ func (a *nerve) skip(slew float64, steps int64) {
 }
 
 func (n *nerves) step(cell int64, slew *[3]float64) {
-	x, y, z := n.axes[0].step(slew[0]), n.axes[1].step(slew[1]), n.axes[2].step(slew[2])
-	if square := x*x + y*y + z*z; square > n.peak {
-		n.peak, n.peakCell, n.peakAxis = square, cell, 0
-		if y > x {
-			n.peakAxis = 1
-		}
-		if z > max(x, y) {
-			n.peakAxis = 2
-		}
+	x := n.axes[0].step(slew[0])
+	y := n.axes[1].step(slew[1])
+	z := n.axes[2].step(slew[2])
+	square := x*x + y*y + z*z
+	if square <= n.peakSquare {
+		return
+	}
+	n.peakSquare = square
+	n.peakCell = cell
+	switch {
+	case z > max(x, y):
+		n.peakAxis = 2
+	case y > x:
+		n.peakAxis = 1
+	default:
+		n.peakAxis = 0
 	}
 }
 
 // follow takes the next samples.
 func (n *nerves) follow(s *stretch) {
-	cell, end := s.cell, s.end
 	var first, later [3]float64
 	for axis := range n.axes {
 		first[axis] = s.jump[axis] * n.toSlew
 		later[axis] = s.rise[axis] * n.toSlew
 	}
-	n.step(cell, &first)
-	cell++
+	n.step(s.cell, &first)
+	cell := s.cell + 1
+
 	if later != [3]float64{} { // else the filters only decay, and make no new peak
-		for stop := min(end, cell+n.settle); cell < stop; cell++ {
+		for settled := min(s.end, cell+n.settle); cell < settled; cell++ {
 			n.step(cell, &later)
 		}
 	}
-	for axis := 0; axis < 3 && cell < end; axis++ {
-		n.axes[axis].skip(later[axis], end-cell)
+	if cell < s.end {
+		for axis := range n.axes {
+			n.axes[axis].skip(later[axis], s.end-cell)
+		}
 	}
 }
 
-func (c *Checker) checkNerves() {
+func (c *checker) checkNerves() {
+	const threshold = 1
 	n := c.nerves
 	if n == nil {
 		return
 	}
-	level := math.Sqrt(n.peak)
-	if n.peak = 0; c.inside {
-		*c.result.PeakStimulation = max(*c.result.PeakStimulation, level)
-	}
-	if level > 1 {
-		c.found(&nerveRule, axisNames[n.peakAxis], pulseq.Time(n.peakCell)*c.seq.Rasters.Gradient, level, 1)
+	level := math.Sqrt(n.peakSquare)
+	n.peakSquare = 0
+	c.raise(c.result.PeakStimulation, level)
+	if level > threshold {
+		at := pulseq.Time(n.peakCell) * c.seq.Rasters.Gradient
+		c.found(&stimulationRule, channel.Axes[n.peakAxis], at, level, threshold)
 	}
 }

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -24,7 +25,7 @@ func (s *stretch) at(cell int64) (sample [3]float64) {
 // A sampler cuts the segments of a run into stretches. So it knows every sample that
 // the stream has, without working them out one by one.
 type sampler struct {
-	grid      wave.Grid
+	grid      raster.Grid
 	previous  [3]float64 // the last sample so far
 	stretches [2]stretch
 }

@@ -9,99 +9,151 @@ import (
 	"gonum.org/v1/gonum/dsp/window"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/system"
 )
 
-// A spectrum looks for energy in the forbidden bands. It takes the mean of each
-// gradient over short bins, and transforms Hann windows of them that overlap by half.
-type spectrum struct {
-	c     *Checker
-	bin   pulseq.Time
-	bins  [3][]float64
-	count int         // of the full bins
-	edge  pulseq.Time // the end of the bin that is being filled
-
-	fft          *fourier.FFT
-	hann, scaled []float64
-	lines        []complex128
-	toSquare     []float64 // from a line's |X|² to its share of a sine's squared amplitude
+var acousticRule = rule{
+	kind:    diag.Declare("acoustic", diag.OfHardware),
+	unit:    milliteslaPerMetre,
+	message: "%s has an amplitude of %s in a forbidden band, past the limit of %s",
 }
 
-func newSpectrum(c *Checker) *spectrum {
-	// A window is long enough to hold a sine's lines within the narrowest band.
-	highest, seconds := 0.0, 0.05
-	for _, band := range c.limits.ForbiddenBands {
-		highest, seconds = max(highest, band.To), max(seconds, min(4/(band.To-band.From), 1))
+// checkBand takes the amplitude, in Hz/m, that a band has had up to a time.
+func (c *checker) checkBand(axis int, band system.Band, at pulseq.Time, amplitude float64) {
+	if tesla := amplitude / c.gamma; tesla > band.Limit {
+		c.found(&acousticRule, channel.Axes[axis], min(at, c.site.end), tesla, band.Limit)
 	}
-	const binsPerCycle = 8
-	n := max(64, 1<<bits.Len(uint(seconds*highest*binsPerCycle)))
-	s := &spectrum{c: c, bin: pulseq.Time(float64(pulseq.Second) / (binsPerCycle * highest)), count: n / 2, fft: fourier.NewFFT(n),
-		hann: window.Hann(slices.Repeat([]float64{1}, n)), scaled: make([]float64, n), lines: make([]complex128, n/2+1), toSquare: make([]float64, n/2+1)}
-	s.edge = s.bin
+}
+
+type bandVisitor func(axis int, band system.Band, at pulseq.Time, amplitude float64)
+
+// A spectrum measures the energy in some bands. It takes the mean of each gradient over
+// short bins, and transforms Hann windows of them that overlap by half.
+type spectrum struct {
+	// fixed
+	bands    []system.Band
+	visit    bandVisitor
+	bin      pulseq.Time
+	hann     []float64
+	toSquare []float64 // from a line's |X|² to its share of a sine's squared amplitude
+	fft      *fourier.FFT
+
+	// moving
+	bins   [3][]float64
+	full   int         // the count of the bins that are
+	binEnd pulseq.Time // of the one that is being filled
+	scaled []float64
+	lines  []complex128
+}
+
+func newSpectrum(bands []system.Band, visit bandVisitor) *spectrum {
+	const (
+		binsPerCycle      = 8
+		fewestBins        = 64
+		linesPerSine      = 4 // of a Hann window, which must fit the narrowest band
+		shortest, longest = 0.05, 1.0
+	)
+	highest, seconds := 0.0, shortest
+	for _, band := range bands {
+		highest = max(highest, band.To)
+		seconds = max(seconds, min(linesPerSine/(band.To-band.From), longest))
+	}
+	n := max(fewestBins, 1<<bits.Len(uint(seconds*highest*binsPerCycle)))
+	bin := pulseq.Time(float64(pulseq.Second) / (binsPerCycle * highest))
+
+	s := &spectrum{
+		bands:    bands,
+		visit:    visit,
+		bin:      bin,
+		hann:     window.Hann(slices.Repeat([]float64{1}, n)),
+		toSquare: make([]float64, n/2+1),
+		fft:      fourier.NewFFT(n),
+		full:     n / 2,
+		binEnd:   bin,
+		scaled:   make([]float64, n),
+		lines:    make([]complex128, n/2+1),
+	}
 	for axis := range s.bins {
 		s.bins[axis] = make([]float64, n)
 	}
 	norm := 4 / (float64(n) * floats.Dot(s.hann, s.hann))
 	for k := range s.toSquare {
-		x := max(math.Pi*float64(k)/float64(n), 1e-9)
-		s.toSquare[k] = norm * math.Pow(x/math.Sin(x), 2) // taking means damps a line by sin(x)/x
+		const nearlyZero = 1e-9
+		x := max(math.Pi*float64(k)/float64(n), nearlyZero)
+		undamping := x / math.Sin(x) // taking means damps a line by its inverse
+		s.toSquare[k] = norm * (undamping * undamping)
 	}
 	return s
 }
 
+func (s *spectrum) windowLength() pulseq.Time { return pulseq.Time(len(s.hann)) * s.bin }
+
 // follow takes a segment of the block that starts at origin.
 func (s *spectrum) follow(origin pulseq.Time, segment *wave.Segment) {
 	start, end := origin+pulseq.Time(segment.Start), origin+pulseq.Time(segment.End)
-	length := pulseq.Time(len(s.hann)) * s.bin
+	length := s.windowLength()
 	for t := start; t < end; {
 		// The windows in the middle of a long constant stretch are all alike.
 		if t-start > 2*length && end-t > 2*length && segment.Slope == [3]float64{} {
 			skipped := (end - t - length) / length * length
-			t, s.edge = t+skipped, s.edge+skipped
+			t += skipped
+			s.binEnd += skipped
 		}
-		until := min(end, s.edge)
-		share, middle := float64(until-t)/float64(s.bin), float64(t-start+until-start)/2
+
+		until := min(end, s.binEnd)
+		share := float64(until-t) / float64(s.bin)
+		middle := float64(t-start+until-start) / 2
 		for axis := range s.bins {
-			s.bins[axis][s.count] += share * (segment.From[axis] + segment.Slope[axis]*middle)
+			s.bins[axis][s.full] += share * (segment.From[axis] + segment.Slope[axis]*middle)
 		}
-		if t = until; t == s.edge {
+		t = until
+		if t == s.binEnd {
 			s.closeBin()
 		}
 	}
 }
 
 func (s *spectrum) closeBin() {
-	n := len(s.hann)
-	if s.count++; s.count == n {
-		for axis, bins := range s.bins {
-			if slices.ContainsFunc(bins, func(v float64) bool { return v != 0 }) {
-				s.judge(axis)
-			}
-			copy(bins, bins[n/2:])
-			clear(bins[n/2:])
-		}
-		s.count = n / 2
+	s.full++
+	if s.full == len(s.hann) {
+		s.closeWindow()
 	}
-	s.edge += s.bin
+	s.binEnd += s.bin
 }
 
+// closeWindow measures a window, and makes its second half the first of the next.
+func (s *spectrum) closeWindow() {
+	half := len(s.hann) / 2
+	for axis, bins := range s.bins {
+		if slices.ContainsFunc(bins, func(v float64) bool { return v != 0 }) {
+			s.measure(axis)
+		}
+		copy(bins, bins[half:])
+		clear(bins[half:])
+	}
+	s.full = half
+}
+
+// end follows the run into silence.
 func (s *spectrum) end() {
 	for range len(s.hann) {
 		s.closeBin()
 	}
 }
 
-func (s *spectrum) judge(axis int) {
-	length := pulseq.Time(len(s.hann)) * s.bin
+func (s *spectrum) measure(axis int) {
+	lineAt := func(frequency float64) int { return int(math.Round(frequency * s.windowLength().Seconds())) }
 	s.fft.Coefficients(s.lines, floats.MulTo(s.scaled, s.bins[axis], s.hann))
-	for _, band := range s.c.limits.ForbiddenBands {
+	for _, band := range s.bands {
 		var square float64
-		for k := int(math.Round(band.From * length.Seconds())); k <= int(math.Round(band.To*length.Seconds())); k++ {
-			square += s.toSquare[k] * (real(s.lines[k])*real(s.lines[k]) + imag(s.lines[k])*imag(s.lines[k]))
+		for k, last := lineAt(band.From), lineAt(band.To); k <= last; k++ {
+			re, im := real(s.lines[k]), imag(s.lines[k])
+			square += s.toSquare[k] * (re*re + im*im)
 		}
-		if amplitude := math.Sqrt(square) / s.c.gamma; amplitude > band.Limit {
-			s.c.found(&acousticRule, axisNames[axis], min(s.edge, s.c.site.end), amplitude, band.Limit)
-		}
+		s.visit(axis, band, s.binEnd, math.Sqrt(square))
 	}
 }

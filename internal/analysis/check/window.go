@@ -4,52 +4,56 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/play"
+	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 )
+
+var windowStep = diag.Declare("window-step", diag.OfRun)
 
 // A windowGuard warns of a window that is cut out of a gradient: the run keeps to
 // the slew limit, but what is sent starts or ends with a step.
 type windowGuard struct {
 	seq     *decode.Sequence
-	window  play.Window
+	window  timeline.Window
 	log     *diag.Log
 	waves   *wave.Waves
 	sampler sampler
 	gamma   float64
 	allowed float64 // Hz/m, from one sample to the next
 
-	entered, left bool
-	lastSample    [3]float64
-	lastBlock     decode.Place
+	hasEntered, hasLeft bool
+	lastSample          [3]float64
+	lastBlock           decode.Place
 }
 
-// NewWindowGuard returns a guard for the window of plan, under a limit in T/m/s.
-func NewWindowGuard(plan play.Plan, slew, gamma float64, log *diag.Log) play.Guard {
-	raster := plan.Seq.Rasters.Gradient
+func newWindowGuard(plan *timeline.Plan, scanner Scanner, log *diag.Log) *windowGuard {
+	cell := plan.Seq.Rasters.Gradient
 	return &windowGuard{
 		seq:     plan.Seq,
 		window:  plan.Window,
 		log:     log,
 		waves:   wave.New(plan.Seq),
-		sampler: sampler{grid: wave.GridOf(raster)},
-		gamma:   gamma,
-		allowed: slew * gamma * raster.Seconds() * tolerance,
+		sampler: sampler{grid: raster.GridOf(cell)},
+		gamma:   scanner.Gamma,
+		allowed: scanner.Limits.Slew * scanner.Gamma * cell.Seconds() * tolerance,
 	}
 }
 
 func (g *windowGuard) Block(b *timeline.Block) {
-	if g.left {
+	if g.hasLeft {
 		return
 	}
 	if g.window.Touches(b) {
 		g.follow(b)
-	} else if g.entered {
+	} else if g.hasEntered {
 		g.End()
 	}
-	if g.entered && (b.End() >= g.window.To || b.Index == g.window.Last) {
+	if g.hasEntered && (b.End() >= g.window.To || b.Index == g.window.Last) {
 		g.End()
 	}
 }
@@ -61,7 +65,7 @@ func (g *windowGuard) follow(b *timeline.Block) {
 	}
 	g.lastBlock = b.Place
 	from := g.sampler.grid.Index(g.window.From)
-	to := g.sampler.grid.Index(min(g.window.To, decode.MaxDuration))
+	to := g.sampler.grid.Index(min(g.window.To, schema.MaxDuration))
 
 	var segments wave.Segments
 	for segments.Begin(g.waves); segments.Next(); {
@@ -70,8 +74,8 @@ func (g *windowGuard) follow(b *timeline.Block) {
 			if first >= end {
 				continue
 			}
-			if !g.entered {
-				g.entered = true
+			if !g.hasEntered {
+				g.hasEntered = true
 				g.judge("starts", s.at(first))
 			}
 			g.lastSample = s.at(end - 1)
@@ -80,18 +84,18 @@ func (g *windowGuard) follow(b *timeline.Block) {
 }
 
 func (g *windowGuard) End() {
-	if !g.left {
-		g.left = true
+	if !g.hasLeft {
+		g.hasLeft = true
 		g.judge("ends", g.lastSample)
 	}
 }
 
 func (g *windowGuard) judge(edge string, sample [3]float64) {
 	for axis, value := range sample {
-		if math.Abs(value) > g.allowed && !g.log.Repeat(diag.WindowStep) {
-			g.log.Warn(g.seq.ErrorAt(g.lastBlock, diag.WindowStep,
+		if math.Abs(value) > g.allowed && g.log.Tally(windowStep) {
+			g.log.Warn(g.seq.ErrorAt(g.lastBlock, windowStep,
 				"the window %s with %s at %.6g mT/m, a step past the slew limit: cut where the gradients are off",
-				edge, axisNames[axis], 1e3*value/g.gamma))
+				edge, channel.Axes[axis], unit.Milli*value/g.gamma))
 		}
 	}
 }

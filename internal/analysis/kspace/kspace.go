@@ -1,8 +1,13 @@
 // Package kspace finds where each ADC sample lies in k-space.
+//
+// k is the integral of the physical gradients. An excitation sets it to zero, and a
+// refocusing pulse mirrors it.
+//
+// It prints nothing. It may import raster, and all that that may.
 package kspace
 
 import (
-	"github.com/pqrun/pqrun/internal/play"
+	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
@@ -10,96 +15,128 @@ import (
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// Count returns the number of ADC samples in the window of run. It gives the warnings that Trace does.
-func Count(run *play.Run, infer bool) (count int64) {
-	t := &tracer{run: run, waves: wave.New(run.Seq)}
-	b := &t.block
-	for inside, ok := run.Step(b); ok; inside, ok = run.Step(b) {
-		_, err := t.use(infer)
-		run.Log.Stop(err)
-		if first, end := cells(b, run.Window); inside {
-			count += end - first
-		}
-	}
-	return count
-}
+var unstatedUse = diag.Declare("unstated-use", diag.OfRun)
 
-func cells(b *timeline.Block, w play.Window) (first, end int64) {
-	if b.ADC == nil {
-		return 0, 0
-	}
-	return wave.Cells(b.Start+b.ADCStart(), b.ADC.Dwell, b.ADC.Samples, w.From, w.To)
-}
+// leavesK is the use of a pulse that does not move k, and of no pulse.
+const leavesK pulseq.Use = 0
 
 // A tracer follows k through a run. In a block, k is origin plus the block's own moment.
 type tracer struct {
-	run     *play.Run
+	run      *timeline.Run
+	inferUse bool
+	waves    *wave.Waves
+
 	block   timeline.Block
-	waves   *wave.Waves
+	pending pulseq.Use // of the block's pulse, until k has passed its centre
 	moments wave.Moments
 	origin  [3]float64
 }
 
-// Trace yields the samples in the window of run. With infer, a pulse of no stated
-// use excites up to a flip angle of 90°, and refocuses above it. Errors go to the run's log.
-func Trace(run *play.Run, infer bool, yield func(report.KSample) bool) {
-	t := &tracer{run: run, waves: wave.New(run.Seq)}
+func newTracer(run *timeline.Run, inferUse bool) *tracer {
+	return &tracer{run: run, inferUse: inferUse, waves: wave.New(run.Seq)}
+}
+
+// next moves to the next block, and returns those of its ADC samples that are in the window.
+func (t *tracer) next() (first, end int64, ok bool) {
 	b := &t.block
-	for inside, ok := run.Step(b); ok; inside, ok = run.Step(b) {
-		use, err := t.use(infer)
-		if run.Log.Stop(err); err == nil {
-			run.Log.Stop(t.waves.LoadGradients(b))
+	where := t.run.Step(b)
+	if where == timeline.Past {
+		return 0, 0, false
+	}
+	t.pending = t.useOfPulse()
+	if where == timeline.Inside && b.ADC != nil {
+		window := t.run.Window
+		first, end = raster.Cells(b.Start+b.ADCStart(), b.ADC.Dwell, b.ADC.Samples, window.From, window.To)
+	}
+	return first, end, t.run.Log.Err() == nil
+}
+
+// Count returns the number of samples that Trace yields, and gives its warnings.
+func Count(run *timeline.Run, inferUse bool) (count int64) {
+	t := newTracer(run, inferUse)
+	for {
+		first, end, ok := t.next()
+		if !ok {
+			return count
 		}
-		if run.Log.Err() != nil {
+		count += end - first
+	}
+}
+
+// Trace yields the samples in the window of run. With inferUse, a pulse of no stated use
+// refocuses if it is above 90°. Errors go to the run's log.
+func Trace(run *timeline.Run, inferUse bool, yield func(report.KSample) bool) {
+	t := newTracer(run, inferUse)
+	for {
+		first, end, ok := t.next()
+		if !ok || !t.traceBlock(first, end, yield) {
 			return
 		}
-		t.moments.Begin(t.waves)
-		first, end := cells(b, run.Window)
-		for i := first; i < end && inside; i++ {
-			at := float64(b.ADCStart()) + (float64(i)+0.5)*float64(b.ADC.Dwell)
-			if use != 0 && at >= float64(b.RFStart()+b.RF.Centre) {
-				t.pulse(use)
-				use = 0
-			}
-			if !yield(report.KSample{Time: b.Start + b.ADCStart() + pulseq.Time(i)*b.ADC.Dwell + b.ADC.Dwell/2, K: t.at(at), First: i == first}) {
-				return
-			}
-		}
-		if use != 0 {
-			t.pulse(use)
-		}
-		t.origin = t.at(float64(b.Duration))
 	}
 }
 
-// use returns Excitation or Refocusing for a pulse that moves k, and else 0.
-func (t *tracer) use(infer bool) (pulseq.Use, error) {
+// traceBlock reports whether to go on.
+func (t *tracer) traceBlock(first, end int64, yield func(report.KSample) bool) bool {
 	b := &t.block
-	switch {
-	case b.RF == nil:
-	case b.RF.Use == pulseq.Undefined:
-		return t.unstatedUse(infer)
-	case b.RF.Use == pulseq.Excitation || b.RF.Use == pulseq.Refocusing:
-		return b.RF.Use, nil
+	if err := t.waves.LoadGradients(b); err != nil {
+		t.run.Log.Stop(err)
+		return false
 	}
-	return 0, nil
+	t.moments.Begin(t.waves)
+
+	for i := first; i < end; i++ {
+		dwell := b.ADC.Dwell
+		at := float64(b.ADCStart()) + (float64(i)+0.5)*float64(dwell)
+		if t.pending != leavesK && at >= t.pulseCentre() {
+			t.passPulse()
+		}
+		time := b.Start + b.ADCStart() + pulseq.Time(i)*dwell + dwell/2
+		if !yield(report.KSample{Time: time, K: t.at(at), First: i == first}) {
+			return false
+		}
+	}
+
+	if t.pending != leavesK {
+		t.passPulse()
+	}
+	t.origin = t.at(float64(b.Duration))
+	return true
 }
 
-func (t *tracer) unstatedUse(infer bool) (pulseq.Use, error) {
+// useOfPulse returns Excitation, Refocusing or leavesK.
+func (t *tracer) useOfPulse() pulseq.Use {
+	if t.block.RF == nil {
+		return leavesK
+	}
+	switch use := t.block.RF.Use; use {
+	case pulseq.Excitation, pulseq.Refocusing:
+		return use
+	case pulseq.Undefined:
+		return t.guessUse()
+	}
+	return leavesK
+}
+
+func (t *tracer) guessUse() pulseq.Use {
 	const largestExcitation = 90.01 // degrees, with room for rounding
+	log := t.run.Log
 	m, err := t.waves.Strongest(&t.block)
+	log.Stop(err)
 	degrees := 360 * m.Flip
 	switch {
-	case err != nil || degrees <= largestExcitation:
-	case infer:
-		return pulseq.Refocusing, nil
-	case !t.run.Log.Repeat(diag.UnstatedUse):
-		t.run.Log.Warn(t.run.Seq.ErrorAt(t.block.Place, diag.UnstatedUse,
-			"the pulse of %.4g degrees has no stated use, and is taken as an excitation: give --infer-use if it refocuses", degrees))
+	case degrees <= largestExcitation:
+	case t.inferUse:
+		return pulseq.Refocusing
+	case log.Tally(unstatedUse):
+		log.Warn(t.run.Seq.ErrorAt(t.block.Place, unstatedUse, "the pulse of %.4g degrees has no stated use, "+
+			"and is taken as an excitation: give --infer-use if it refocuses", degrees))
 	}
-	return pulseq.Excitation, err
+	return pulseq.Excitation
 }
 
+func (t *tracer) pulseCentre() float64 { return float64(t.block.RFStart() + t.block.RF.Centre) }
+
+// at returns k at a time in the block.
 func (t *tracer) at(time float64) [3]float64 {
 	k := t.moments.At(time)
 	if m := t.block.Transform; m != nil {
@@ -108,11 +145,13 @@ func (t *tracer) at(time float64) [3]float64 {
 	return [3]float64{t.origin[0] + k[0], t.origin[1] + k[1], t.origin[2] + k[2]}
 }
 
-// pulse sets k to zero at the centre of the block's pulse, or mirrors it.
-func (t *tracer) pulse(use pulseq.Use) {
-	for axis, k := range t.at(float64(t.block.RFStart() + t.block.RF.Centre)) {
-		if t.origin[axis] -= k; use == pulseq.Refocusing {
+// passPulse sets k to zero at the centre of the block's pulse, or mirrors it.
+func (t *tracer) passPulse() {
+	for axis, k := range t.at(t.pulseCentre()) {
+		t.origin[axis] -= k
+		if t.pending == pulseq.Refocusing {
 			t.origin[axis] -= k
 		}
 	}
+	t.pending = leavesK
 }

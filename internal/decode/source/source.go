@@ -1,5 +1,10 @@
-// Package source turns a file or a pipe, compressed or in UTF-16 or neither,
-// into plain bytes that can be read at any offset.
+// Package source turns a file or a pipe, compressed or in UTF-16 or neither, into plain
+// bytes that can be read at any offset, and says where in them something stands.
+//
+// A fault is an error that has only its offset yet. A hint is a guess at its cause, for
+// the end of a message, and needs evidence.
+//
+// It may import lex, layout and support.
 package source
 
 import (
@@ -20,6 +25,10 @@ type Source struct {
 	Name string
 	Size int64
 
+	// The reader of the format sets these.
+	Binary       bool
+	EndsAbruptly bool // within a line, or where more must follow
+
 	data    io.ReaderAt
 	closers []io.Closer
 	file    *os.File    // nil if the bytes are a private copy
@@ -39,40 +48,50 @@ func Open(ctx context.Context, path string) (*Source, error) {
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
-	head := make([]byte, headSize)
-	n, _ := file.ReadAt(head, 0) // a pipe gives nothing here, and is spooled
-	if !info.Mode().IsRegular() || n == 0 || wrapping(head[:n]) != nil || foreign(head[:n]) != nil {
+	if !info.Mode().IsRegular() || !isPlain(file) {
 		defer file.Close()
 		return Read(ctx, path, file)
 	}
+
 	s := &Source{Name: path, Size: info.Size(), data: file, closers: []io.Closer{file}, file: file, opened: info}
 	// A file too large for the address space is read through its descriptor instead.
 	if mapped, err := mmap.Open(path); err == nil {
-		s.data, s.closers = mapped, append(s.closers, mapped)
+		s.data = mapped
+		s.closers = append(s.closers, mapped)
 	}
 	return s, nil
 }
 
-// Draft returns a source of plain data that pqrun has made. It has no name.
-func Draft(data interface {
+// isPlain reports whether a file can be read where it lies.
+func isPlain(file *os.File) bool {
+	head := make([]byte, headSize)
+	n, _ := file.ReadAt(head, 0) // a short file is no error here
+	head = head[:n]
+	return wrapping(head) == nil && foreign(head) == nil
+}
+
+// Content is bytes of a known size, such as a bytes.Reader.
+type Content interface {
 	io.ReaderAt
 	Size() int64
-}) *Source {
-	return &Source{Size: data.Size(), data: data}
 }
+
+// Draft returns a source of plain content that pqrun has made. It has no name.
+func Draft(content Content) *Source { return &Source{Size: content.Size(), data: content} }
 
 // ReadAt fills p, which must lie inside the source, or returns an error.
 func (s *Source) ReadAt(p []byte, offset int64) (n int, err error) {
-	// Touching a mapped page past the end of a file that has shrunk is a fault.
+	// Touching a mapped page past the end of a file that has shrunk is a fault of memory.
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
-		if fault := recover(); fault != nil {
-			if _, ok := fault.(interface{ Addr() uintptr }); !ok {
-				panic(fault)
-			}
+		cause := recover()
+		if _, isOfMemory := cause.(interface{ Addr() uintptr }); isOfMemory {
 			n, err = 0, ErrChanged
+		} else if cause != nil {
+			panic(cause)
 		}
 	}()
+
 	n, err = s.data.ReadAt(p, offset)
 	switch {
 	case n == len(p):
@@ -83,8 +102,8 @@ func (s *Source) ReadAt(p []byte, offset int64) (n int, err error) {
 	return n, err
 }
 
-// Unchanged returns ErrChanged if the file is no longer what was opened. The
-// rest of a cut page reads as zeros without a fault, so a run ends with this test.
+// Unchanged returns ErrChanged if the file is no longer what was opened. The rest of a
+// cut page reads as zeros without a fault, so a run ends with this test.
 func (s *Source) Unchanged() error {
 	if s.file == nil {
 		return nil
@@ -100,8 +119,7 @@ func (s *Source) Unchanged() error {
 }
 
 // Close releases the file.
-func (s *Source) Close() error {
-	var err error
+func (s *Source) Close() (err error) {
 	for _, c := range s.closers {
 		err = errors.Join(err, c.Close())
 	}

@@ -15,7 +15,10 @@ type Totals struct {
 
 // Add adds more to t.
 func (t *Totals) Add(more Totals) {
-	*t = Totals{t.Blocks + more.Blocks, t.Frames + more.Frames, t.Samples + more.Samples, t.Bytes + more.Bytes}
+	t.Blocks += more.Blocks
+	t.Frames += more.Frames
+	t.Samples += more.Samples
+	t.Bytes += more.Bytes
 }
 
 // A Buffer collects whole frames. Setting Totals to an earlier value takes the later frames back.
@@ -31,6 +34,9 @@ func NewBuffer(size int) *Buffer {
 
 // Content returns the frames.
 func (b *Buffer) Content() []byte { return b.data[:b.Bytes] }
+
+// Clear empties the buffer.
+func (b *Buffer) Clear() { b.Totals = Totals{} }
 
 // Fits reports whether there is room for a frame with a body of size bytes.
 func (b *Buffer) Fits(size int) bool { return int(b.Bytes)+HeadSize+size <= len(b.data) }

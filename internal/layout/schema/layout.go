@@ -1,5 +1,10 @@
 package schema
 
+import (
+	"math"
+	"slices"
+)
+
 // A Field is the meaning of a column.
 type Field uint8
 
@@ -70,6 +75,9 @@ func (t Type) Picoseconds() int64 {
 	return 1e6
 }
 
+// IsTime reports whether t is one of the two types of time.
+func (t Type) IsTime() bool { return t == Microseconds || t == Nanoseconds }
+
 // A Column describes a field.
 type Column struct {
 	Name string
@@ -77,47 +85,55 @@ type Column struct {
 	Min  int64 // the least value of an Integer, a Count or a time
 }
 
-const signed = -1 << 63
+const signed = math.MinInt64
+
+// Bounds returns the range of a column of whole numbers or of picoseconds.
+func (c *Column) Bounds() (least, most int64) {
+	if c.Type == Integer {
+		return max(c.Min, math.MinInt32), math.MaxInt32
+	}
+	return max(c.Min, -int64(MaxTime)), int64(MaxTime)
+}
 
 // Columns describes each field.
 var Columns = [numFields]Column{
-	ID:             {"id", Integer, 1},
-	Amplitude:      {"amplitude", Real, 0},
-	First:          {"first", Real, 0},
-	Last:           {"last", Real, 0},
-	Shape:          {"amplitude_id", Integer, 1},
-	PhaseShape:     {"phase_id", Integer, 0},
-	TimeShape:      {"time_id", Integer, -1},
-	ShimMagnitudes: {"shim_mag_id", Integer, 0},
-	ShimPhases:     {"shim_phase_id", Integer, 0},
-	Centre:         {"center", Microseconds, signed},
-	Delay:          {"delay", Microseconds, 0},
-	Rise:           {"rise", Microseconds, 0},
-	Flat:           {"flat", Microseconds, 0},
-	Fall:           {"fall", Microseconds, 0},
-	Dwell:          {"dwell", Nanoseconds, 0},
-	Duration:       {"duration", Microseconds, 0},
-	Offset:         {"offset", Microseconds, signed},
-	Samples:        {"num", Count, 1},
-	Frequency:      {"freq", Real, 0},
-	Phase:          {"phase", Real, 0},
-	FrequencyPPM:   {"freqPPM", Real, 0},
-	PhasePPM:       {"phasePPM", Real, 0},
-	Use:            {"use", Letter, 0},
-	Kind:           {"type", Integer, 0},
-	Ref:            {"ref", Integer, 0},
-	Next:           {"next", Integer, 0},
-	Channel:        {"channel", Integer, 0},
-	Value:          {"value", Integer, signed},
-	Label:          {"label", Name, 0},
-	Number:         {"num", Integer, 0},
-	Factor:         {"factor", Real, 0},
-	Hint:           {"hint", Word, 0},
-	Weights:        {"num_chan", Pairs, 0},
-	W:              {"w", Real, 0},
-	X:              {"x", Real, 0},
-	Y:              {"y", Real, 0},
-	Z:              {"z", Real, 0},
+	ID:             {Name: "id", Type: Integer, Min: 1},
+	Amplitude:      {Name: "amplitude", Type: Real},
+	First:          {Name: "first", Type: Real},
+	Last:           {Name: "last", Type: Real},
+	Shape:          {Name: "amplitude_id", Type: Integer, Min: 1},
+	PhaseShape:     {Name: "phase_id", Type: Integer},
+	TimeShape:      {Name: "time_id", Type: Integer, Min: -1},
+	ShimMagnitudes: {Name: "shim_mag_id", Type: Integer},
+	ShimPhases:     {Name: "shim_phase_id", Type: Integer},
+	Centre:         {Name: "center", Type: Microseconds, Min: signed},
+	Delay:          {Name: "delay", Type: Microseconds},
+	Rise:           {Name: "rise", Type: Microseconds},
+	Flat:           {Name: "flat", Type: Microseconds},
+	Fall:           {Name: "fall", Type: Microseconds},
+	Dwell:          {Name: "dwell", Type: Nanoseconds},
+	Duration:       {Name: "duration", Type: Microseconds},
+	Offset:         {Name: "offset", Type: Microseconds, Min: signed},
+	Samples:        {Name: "num", Type: Count, Min: 1},
+	Frequency:      {Name: "freq", Type: Real},
+	Phase:          {Name: "phase", Type: Real},
+	FrequencyPPM:   {Name: "freqPPM", Type: Real},
+	PhasePPM:       {Name: "phasePPM", Type: Real},
+	Use:            {Name: "use", Type: Letter},
+	Kind:           {Name: "type", Type: Integer},
+	Ref:            {Name: "ref", Type: Integer},
+	Next:           {Name: "next", Type: Integer},
+	Channel:        {Name: "channel", Type: Integer},
+	Value:          {Name: "value", Type: Integer, Min: signed},
+	Label:          {Name: "label", Type: Name},
+	Number:         {Name: "num", Type: Integer},
+	Factor:         {Name: "factor", Type: Real},
+	Hint:           {Name: "hint", Type: Word},
+	Weights:        {Name: "num_chan", Type: Pairs},
+	W:              {Name: "w", Type: Real},
+	X:              {Name: "x", Type: Real},
+	Y:              {Name: "y", Type: Real},
+	Z:              {Name: "z", Type: Real},
 }
 
 // A Layout is the columns of a table from one minor version to another.
@@ -127,55 +143,73 @@ type Layout struct {
 }
 
 // Has reports whether the layout has a column for f.
-func (l *Layout) Has(f Field) bool {
-	for _, g := range l.Fields {
-		if f == g {
-			return true
-		}
+func (l *Layout) Has(f Field) bool { return slices.Contains(l.Fields, f) }
+
+// Covers reports whether the layout is one of version 1.minor.
+func (l *Layout) Covers(minor int) bool { return l.From <= minor && minor <= l.To }
+
+// Numeric returns the fields that are numbers in text. Only the last can be anything else.
+func (l *Layout) Numeric() []Field {
+	last := len(l.Fields) - 1
+	if Columns[l.Fields[last]].Type >= Letter {
+		return l.Fields[:last]
 	}
-	return false
+	return l.Fields
 }
+
+// columns returns the layout of the versions from 1.from to 1.to.
+func columns(from, to int, fields ...Field) Layout { return Layout{From: from, To: to, Fields: fields} }
 
 // Layouts lists the layouts of each table. No two of a table have the same
 // number of columns, and the first that covers a version is its usual one.
 var Layouts = [...][]Layout{
 	RF: {
-		{5, 5, []Field{ID, Amplitude, Shape, PhaseShape, TimeShape, Centre, Delay, FrequencyPPM, PhasePPM, Frequency, Phase, Use}},
-		{4, 4, []Field{ID, Amplitude, Shape, PhaseShape, TimeShape, Delay, Frequency, Phase}},
-		{2, 3, []Field{ID, Amplitude, Shape, PhaseShape, Delay, Frequency, Phase}},
-		{0, 1, []Field{ID, Amplitude, Shape, PhaseShape, Frequency, Phase}},
+		columns(5, 5, ID, Amplitude, Shape, PhaseShape, TimeShape, Centre, Delay, FrequencyPPM, PhasePPM, Frequency, Phase, Use),
+		columns(4, 4, ID, Amplitude, Shape, PhaseShape, TimeShape, Delay, Frequency, Phase),
+		columns(2, 3, ID, Amplitude, Shape, PhaseShape, Delay, Frequency, Phase),
+		columns(0, 1, ID, Amplitude, Shape, PhaseShape, Frequency, Phase),
 		// A parallel-transmit fork adds a shim as two shapes.
-		{4, 4, []Field{ID, Amplitude, Shape, PhaseShape, TimeShape, Delay, Frequency, Phase, ShimMagnitudes, ShimPhases}},
-		{2, 3, []Field{ID, Amplitude, Shape, PhaseShape, Delay, Frequency, Phase, ShimMagnitudes, ShimPhases}},
+		columns(4, 4, ID, Amplitude, Shape, PhaseShape, TimeShape, Delay, Frequency, Phase, ShimMagnitudes, ShimPhases),
+		columns(2, 3, ID, Amplitude, Shape, PhaseShape, Delay, Frequency, Phase, ShimMagnitudes, ShimPhases),
 	},
 	Gradients: {
-		{5, 5, []Field{ID, Amplitude, First, Last, Shape, TimeShape, Delay}},
-		{4, 4, []Field{ID, Amplitude, Shape, TimeShape, Delay}},
-		{2, 3, []Field{ID, Amplitude, Shape, Delay}},
-		{0, 1, []Field{ID, Amplitude, Shape}},
+		columns(5, 5, ID, Amplitude, First, Last, Shape, TimeShape, Delay),
+		columns(4, 4, ID, Amplitude, Shape, TimeShape, Delay),
+		columns(2, 3, ID, Amplitude, Shape, Delay),
+		columns(0, 1, ID, Amplitude, Shape),
 	},
 	Trapezoids: {
-		{2, 5, []Field{ID, Amplitude, Rise, Flat, Fall, Delay}},
-		{0, 1, []Field{ID, Amplitude, Rise, Flat, Fall}},
+		columns(2, 5, ID, Amplitude, Rise, Flat, Fall, Delay),
+		columns(0, 1, ID, Amplitude, Rise, Flat, Fall),
 	},
 	ADC: {
-		{5, 5, []Field{ID, Samples, Dwell, Delay, FrequencyPPM, PhasePPM, Frequency, Phase, PhaseShape}},
-		{0, 4, []Field{ID, Samples, Dwell, Delay, Frequency, Phase}},
+		columns(5, 5, ID, Samples, Dwell, Delay, FrequencyPPM, PhasePPM, Frequency, Phase, PhaseShape),
+		columns(0, 4, ID, Samples, Dwell, Delay, Frequency, Phase),
 	},
-	Delays:     {{0, 5, []Field{ID, Delay}}},
-	Links:      {{0, 5, []Field{ID, Kind, Ref, Next}}},
-	Triggers:   {{0, 5, []Field{ID, Kind, Channel, Delay, Duration}}},
-	LabelSets:  {{0, 5, []Field{ID, Value, Label}}},
-	LabelIncs:  {{0, 5, []Field{ID, Value, Label}}},
-	SoftDelays: {{0, 5, []Field{ID, Number, Offset, Factor, Hint}}},
-	Shims:      {{0, 5, []Field{ID, Weights}}},
-	Rotations:  {{0, 5, []Field{ID, W, X, Y, Z}}},
+	Delays:     {columns(0, 5, ID, Delay)},
+	Links:      {columns(0, 5, ID, Kind, Ref, Next)},
+	Triggers:   {columns(0, 5, ID, Kind, Channel, Delay, Duration)},
+	LabelSets:  {columns(0, 5, ID, Value, Label)},
+	LabelIncs:  {columns(0, 5, ID, Value, Label)},
+	SoftDelays: {columns(0, 5, ID, Number, Offset, Factor, Hint)},
+	Shims:      {columns(0, 5, ID, Weights)},
+	Rotations:  {columns(0, 5, ID, W, X, Y, Z)},
 }
 
 // LayoutOf returns the usual layout of a table in version 1.minor.
 func LayoutOf(table Section, minor int) *Layout {
 	for i := range Layouts[table] {
-		if l := &Layouts[table][i]; l.From <= minor && minor <= l.To {
+		if l := &Layouts[table][i]; l.Covers(minor) {
+			return l
+		}
+	}
+	return nil
+}
+
+// LayoutWith returns the layout of a table that has so many columns, or nil.
+func LayoutWith(table Section, columns int) *Layout {
+	for i := range Layouts[table] {
+		if l := &Layouts[table][i]; len(l.Fields) == columns {
 			return l
 		}
 	}

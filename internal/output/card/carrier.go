@@ -25,7 +25,7 @@ type fineAngle struct {
 
 func (c *Card) newCarrier(delay pulseq.Time) carrier {
 	num, den := c.grid.Fraction()
-	larmor := c.plan.Timeline.Larmor
+	larmor := c.plan.Larmor
 	return carrier{
 		step:     exactAngle(larmor, int64(num), int64(den)).Angle,
 		halfCell: exactAngle(larmor, int64(num), 2*int64(den)),

@@ -13,13 +13,14 @@ type interval struct{ from, to pulseq.Time }
 func (c *Card) appendIntervals(list []interval, b *timeline.Block, source channel.Channel) []interval {
 	switch {
 	case source.Kind == channel.RFGate && b.RF != nil:
-		return append(list, interval{b.RFStart() - c.RFGateLead, b.RFStart() + b.RF.Duration})
+		return append(list, interval{from: b.RFStart() - c.RFGateLead, to: b.RFEnd()})
 	case source.Kind == channel.ADCGate && b.ADC != nil:
-		return append(list, interval{b.ADCStart(), b.ADCStart() + b.ADC.Duration()})
+		return append(list, interval{from: b.ADCStart(), to: b.ADCEnd()})
 	case source.Kind == channel.Trigger:
 		for _, t := range b.Triggers {
-			if t.Type == pulseq.TriggerOutput && (source.Number < 0 || source.Number == int(t.Channel)) {
-				list = append(list, interval{t.Delay, t.Delay + t.Duration})
+			isMeant := source.Number == channel.Unnumbered || source.Number == int(t.Channel)
+			if t.Type == pulseq.TriggerOutput && isMeant {
+				list = append(list, interval{from: t.Delay, to: t.Delay + t.Duration})
 			}
 		}
 	}
@@ -28,46 +29,70 @@ func (c *Card) appendIntervals(list []interval, b *timeline.Block, source channe
 
 // A gate is a signal that is 1 in some intervals, which may overlap.
 type gate struct {
-	cursor
+	follower
 	source    channel.Channel
 	intervals []interval // of the block
 	taken     int
-	open      span // the interval that is next, or under way
+	open      cells // the interval that is next, or under way
 }
 
-// each visits the open parts of the chunk at first.
-func (g *gate) each(first int64, visit func(from, to int)) {
-	for g.open.first < first+chunk {
-		if from, to := max(g.open.first, first), min(g.open.end, first+chunk); from < to {
-			visit(int(from-first), int(to-first))
+// eachOpening visits the open parts of the chunk at start.
+func (g *gate) eachOpening(start int64, visit func(from, to int)) {
+	end := start + chunk
+	for g.open.first < end {
+		from, to := max(g.open.first, start), min(g.open.end, end)
+		if from < to {
+			visit(int(from-start), int(to-start))
 		}
-		if g.open.end > first+chunk || !g.next(first+chunk) {
+		if g.open.end > end || !g.nextInterval(end) {
 			return
 		}
 	}
 }
 
-// next moves to the next interval, unless none can start before a cell.
-func (g *gate) next(before int64) bool {
+// nextInterval moves to the next interval, unless none can start before a cell.
+func (g *gate) nextInterval(before int64) bool {
 	for g.taken == len(g.intervals) {
-		if g.cell(g.block.Duration-g.card.RFGateLead) >= before || !g.run.Next(&g.block) {
+		earliestOfNextBlock := g.cell(g.block.Duration - g.card.RFGateLead)
+		if earliestOfNextBlock >= before || !g.run.Next(&g.block) {
 			return false
 		}
-		g.intervals, g.taken = g.card.appendIntervals(g.intervals[:0], &g.block, g.source), 0
+		g.intervals = g.card.appendIntervals(g.intervals[:0], &g.block, g.source)
+		g.taken = 0
 	}
-	i := g.intervals[g.taken]
-	g.open, g.taken = span{g.cell(i.from), g.cell(i.to)}, g.taken+1
+	next := g.intervals[g.taken]
+	g.taken++
+	g.open = cells{first: g.cell(next.from), end: g.cell(next.to)}
 	return true
 }
 
-func (g *gate) fill(dst []float32, first int64) (filled bool) {
-	g.each(first, func(from, to int) {
-		if !filled {
+func (g *gate) fill(dst []float32, start int64) (isFilled bool) {
+	g.eachOpening(start, func(from, to int) {
+		if !isFilled {
 			clear(dst)
+			isFilled = true
 		}
-		for filled = true; from < to; from++ {
-			dst[from] = 1
+		for i := from; i < to; i++ {
+			dst[i] = 1
 		}
 	})
-	return filled
+	return isFilled
+}
+
+func (g *gate) setTopBits(words []int16, start int64) {
+	g.eachOpening(start, func(from, to int) {
+		// The words up to the first whole group of four and after the last go one by one.
+		head := min(to, (from+3)/4*4)
+		tail := max(head, to/4*4)
+		for i := from; i < head; i++ {
+			words[i] |= topBit
+		}
+		fours := inFours(words)[head/4 : tail/4]
+		for i := range fours {
+			fours[i] |= topBits
+		}
+		for i := tail; i < to; i++ {
+			words[i] |= topBit
+		}
+	})
 }

@@ -10,48 +10,48 @@ import (
 
 // A gradient is the signal of a physical axis.
 type gradient struct {
-	cursor
+	follower
 	axis    int
 	waves   *wave.Waves
-	weights [3]float32
+	weights wave.Weights
 	lines   [3][]float32
 }
 
-func newGradient(c cursor, axis int) *gradient {
-	g := &gradient{cursor: c, axis: axis, waves: wave.New(c.run.Seq)}
+func newGradient(f follower, axis int) *gradient {
+	g := &gradient{follower: f, axis: axis, waves: wave.New(f.run.Seq)}
 	for i := range g.lines {
 		g.lines[i] = make([]float32, chunk)
 	}
 	return g
 }
 
-func (g *gradient) fill(dst []float32, first int64) bool {
-	return g.fillBlocks(dst, first, func() span { return g.find(first) }, g.sample)
-}
+func (g *gradient) fill(dst []float32, start int64) bool { return g.fillFrom(g, dst, start) }
 
-func (g *gradient) find(first int64) span {
-	g.weights = wave.Weights(&g.block, g.axis)
-	from, to := pulseq.Time(math.MaxInt64), pulseq.Time(0)
-	for i, weight := range g.weights {
-		if e := &g.block.Gradients[i]; weight != 0 {
-			from, to = min(from, e.Start), max(to, e.End+1) // the last point of a line is on it
+func (g *gradient) times() (from, to pulseq.Time) {
+	mixing := g.weights.Set(&g.block)
+	from = math.MaxInt64
+	for own := range g.block.Gradients {
+		if e := &g.block.Gradients[own]; mixing.Has(g.axis, own) {
+			from = min(from, e.Start)
+			to = max(to, e.End+1) // the last point of a line is on it
 		}
 	}
-	if to == 0 {
-		return span{}
-	}
-	return g.within(first, from, to)
+	return from, to
 }
 
 func (g *gradient) sample(dst []float32, first int64) {
-	if g.fresh {
+	if g.isFresh {
 		g.run.Log.Stop(g.waves.LoadGradients(&g.block))
 	}
+	if g.run.Log.Err() != nil {
+		return
+	}
+
 	var weights [3]float32
 	n := 0
-	for i, weight := range g.weights {
-		if weight != 0 && g.run.Log.Err() == nil {
-			g.waves.Lines[i].Sample(g.lines[n][:len(dst)], g.since(0, first), g.card.grid.Period())
+	for own, weight := range g.weights[g.axis] {
+		if weight != 0 {
+			g.waves.Lines[own].Sample(g.lines[n][:len(dst)], g.since(0, first), g.card.grid.Period())
 			weights[n] = weight
 			n++
 		}

@@ -4,29 +4,39 @@ import (
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/play"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
+var (
+	fullScale  = diag.Declare("full-scale", diag.OfRun) // a value does not fit its output
+	outputLoss = diag.Declare("output-loss", diag.OfRun)
+)
+
 // A guard finds what the card cannot play.
 type guard struct {
 	*Card
-	log       *diag.Log
-	waves     *wave.Waves
+	log   *diag.Log
+	waves *wave.Waves
+
+	hasScaledGradient bool
+	hasNumberedRF     bool
+
 	block     *timeline.Block
 	intervals []interval
-
-	scaledGradients, numberedRF bool
 }
 
 // Guard returns a guard that tells the log what would not fit an output, or be lost.
-func (c *Card) Guard(log *diag.Log) play.Guard {
-	return &guard{Card: c, log: log, waves: wave.New(c.plan.Seq),
-		scaledGradients: slices.ContainsFunc(c.outputs, func(o output) bool { return o.source.IsGradient() && o.FullScale > 0 }),
-		numberedRF:      slices.ContainsFunc(c.outputs, func(o output) bool { return o.source.IsRF() && o.source.Number > 0 })}
+func (c *Card) Guard(log *diag.Log) timeline.Guard {
+	g := &guard{Card: c, log: log, waves: wave.New(c.plan.Seq)}
+	for _, o := range c.outputs {
+		g.hasScaledGradient = g.hasScaledGradient || o.source.IsGradient() && o.FullScale > 0
+		g.hasNumberedRF = g.hasNumberedRF || o.source.IsRF() && o.source.Number > 0
+	}
+	return g
 }
 
 func (g *guard) End() {}
@@ -34,12 +44,14 @@ func (g *guard) End() {}
 func (g *guard) Block(b *timeline.Block) {
 	g.block = b
 	var peaks [3]float64
-	if g.scaledGradients {
-		if g.log.Stop(g.waves.LoadGradients(b)); g.log.Err() != nil {
+	if g.hasScaledGradient {
+		if err := g.waves.LoadGradients(b); err != nil {
+			g.log.Stop(err)
 			return
 		}
 		peaks = g.waves.Peaks()
 	}
+
 	for i := range g.outputs {
 		o := &g.outputs[i]
 		switch {
@@ -54,18 +66,28 @@ func (g *guard) Block(b *timeline.Block) {
 			g.checkGate(o.Gate, o.gate, o.Delay)
 		}
 	}
-	if slices.ContainsFunc(b.Triggers, func(t pulseq.Trigger) bool { return t.Type == pulseq.TriggerWait }) && !g.log.Repeat(diag.WaitTrigger) {
-		g.log.Warn(g.plan.Seq.BlockErrorf(&b.Block, diag.WaitTrigger, "the block waits for a trigger, which raw output cannot do: it plays on without the wait"))
+
+	isWait := func(t pulseq.Trigger) bool { return t.Type == pulseq.TriggerWait }
+	if slices.ContainsFunc(b.Triggers, isWait) && g.log.Tally(diag.WaitTrigger) {
+		g.log.Warn(g.errorf(diag.WaitTrigger,
+			"the block waits for a trigger, which raw output cannot do: it plays on without the wait"))
 	}
 }
 
+func (g *guard) errorf(kind, message string, args ...any) *pulseq.Error {
+	return g.plan.Seq.ErrorAt(g.block.Place, kind, message, args...)
+}
+
 func (g *guard) checkGradient(o *output, peak float64) {
-	g.checkScale(o, peak, 1e3, "mT/m")
-	if b := g.block; b.Start+o.Delay < 0 {
-		for i, weight := range wave.Weights(b, int(o.source.Kind)) {
-			if weight != 0 {
-				g.checkStart(o.Source, o.Delay+b.Gradients[i].Start)
-			}
+	g.checkScale(o, peak, unit.Milli, "mT/m")
+	b := g.block
+	if b.Start+o.Delay >= 0 {
+		return
+	}
+	mixing := new(wave.Weights).Set(b)
+	for own := range b.Gradients {
+		if mixing.Has(int(o.source.Kind), own) {
+			g.checkStart(o.Source, o.Delay+b.Gradients[own].Start)
 		}
 	}
 }
@@ -75,40 +97,46 @@ func (g *guard) checkPulse(o *output) {
 	if b.RF == nil {
 		return
 	}
-	if channel := transmitChannel(b, o.source); channel >= 0 {
-		m, err := g.waves.Measure(b, channel)
+	index, plays := transmitChannel(b, o.source)
+	if plays {
+		m, err := g.waves.Measure(b, index)
 		g.log.Stop(err)
-		g.checkScale(o, m.Peak, 1e6, "uT")
+		g.checkScale(o, m.Peak, unit.Micro, "uT")
 		g.checkStart(o.Source, o.Delay+b.RFStart())
-	} else if !g.numberedRF {
-		g.log.Fail(g.plan.Seq.BlockErrorf(&b.Block, diag.Option, "the pulse has %d transmit channels, and %s is one signal: name the channels, as in rf1.re and rf2.re",
+	} else if !g.hasNumberedRF {
+		g.log.Fail(g.errorf(diag.Option,
+			"the pulse has %d transmit channels, and %s is one signal: name the channels, as in rf1.re and rf2.re",
 			b.TransmitChannels(), o.Source))
 	}
 }
 
-func (g *guard) checkScale(o *output, peak, toUnit float64, unit string) {
+// checkScale takes a peak in hertz, and the unit in tesla for its message.
+func (g *guard) checkScale(o *output, peak, perTesla float64, unitName string) {
 	const rounding = 1 + 1e-6 // far less than half a step of an int16
-	if peak /= g.gamma; o.FullScale > 0 && peak > o.FullScale*rounding {
-		g.log.Fail(g.plan.Seq.BlockErrorf(&g.block.Block, diag.FullScale, "%s reaches %.6g %s, past the output's full scale of %.6g %s",
-			o.Source, peak*toUnit, unit, o.FullScale*toUnit, unit))
+	tesla := peak / g.gamma
+	if o.FullScale > 0 && tesla > o.FullScale*rounding {
+		g.log.Fail(g.errorf(fullScale, "%s reaches %.6g %s, past the output's full scale of %.6g %s",
+			o.Source, tesla*perTesla, unitName, o.FullScale*perTesla, unitName))
 	}
 }
 
 func (g *guard) checkGate(name string, source channel.Channel, delay pulseq.Time) {
-	b := g.block
-	g.intervals = g.appendIntervals(g.intervals[:0], b, source)
-	for _, i := range g.intervals {
-		g.checkStart(name, delay+i.from)
-		if g.grid.Index(b.Start+delay+i.from) == g.grid.Index(b.Start+delay+i.to) && !g.log.Repeat(diag.OutputLoss) {
-			g.log.Warn(g.plan.Seq.BlockErrorf(&b.Block, diag.OutputLoss, "%s is open for %v, between two samples, and is lost: raise the rate", name, i.to-i.from))
+	origin := g.block.Start + delay
+	g.intervals = g.appendIntervals(g.intervals[:0], g.block, source)
+	for _, open := range g.intervals {
+		g.checkStart(name, delay+open.from)
+		hasNoSample := g.grid.Index(origin+open.from) == g.grid.Index(origin+open.to)
+		if hasNoSample && g.log.Tally(outputLoss) {
+			g.log.Warn(g.errorf(outputLoss, "%s is open for %v, between two samples, and is lost: raise the rate",
+				name, open.to-open.from))
 		}
 	}
 }
 
 // checkStart takes the time in the block at which an output starts to play.
 func (g *guard) checkStart(name string, start pulseq.Time) {
-	if early := -(g.block.Start + start); early > 0 && !g.log.Repeat(diag.OutputLoss) {
-		g.log.Warn(g.plan.Seq.BlockErrorf(&g.block.Block, diag.OutputLoss,
-			"with its lead or delay, %s would start %v before the run, and that part is lost: start the sequence with a delay", name, early))
+	if early := -(g.block.Start + start); early > 0 && g.log.Tally(outputLoss) {
+		g.log.Warn(g.errorf(outputLoss, "with its lead or delay, %s would start %v before the run, "+
+			"and that part is lost: start the sequence with a delay", name, early))
 	}
 }

@@ -1,27 +1,55 @@
 package card
 
 import (
+	"context"
+	"math"
 	"unsafe"
 
+	"github.com/pqrun/pqrun/internal/layout/channel"
 	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/interp/system"
 )
 
-// An interleaver holds a chunk of all outputs.
-type interleaver struct {
-	*Card
-	values []float32
-
-	scaled, floatFrames []float32
-	words               [][]int16 // by output
-	wordFrames          []int16
+// A signal fills a chunk that starts at a cell, and reports whether it has. If not, it is all zero.
+type signal interface {
+	fill(dst []float32, start int64) bool
 }
 
-func newInterleaver(c *Card) *interleaver {
-	l := &interleaver{Card: c, values: make([]float32, chunk)}
+// A gateSignal can also be carried in the top bit of words.
+type gateSignal interface {
+	signal
+	setTopBits(words []int16, start int64)
+}
+
+// A playing is an output with its signals.
+type playing struct {
+	output
+	signal  signal
+	carried gateSignal // nil if the top bit has none
+}
+
+// An interleaver holds a chunk of all outputs.
+type interleaver struct {
+	outputs []playing
+	values  []float32 // of one output
+
+	// Either these are there,
+	scaled, floatFrames []float32
+	// or these.
+	words      [][]int16 // by output
+	wordFrames []int16
+}
+
+func (c *Card) newInterleaver(ctx context.Context, log *diag.Log) *interleaver {
+	l := &interleaver{values: make([]float32, chunk)}
+	for _, o := range c.outputs {
+		l.outputs = append(l.outputs, c.play(ctx, log, o))
+	}
 	if c.Type != system.Int16 {
-		l.scaled, l.floatFrames = make([]float32, chunk), make([]float32, chunk*len(c.outputs))
+		l.scaled = make([]float32, chunk)
+		l.floatFrames = make([]float32, chunk*len(c.outputs))
 		return l
 	}
 	l.wordFrames = make([]int16, chunk*len(c.outputs))
@@ -31,71 +59,87 @@ func newInterleaver(c *Card) *interleaver {
 	return l
 }
 
-func (l *interleaver) sampleSize() int {
-	if l.Type == system.Int16 {
-		return 2
+func (c *Card) play(ctx context.Context, log *diag.Log, o output) playing {
+	whole := c.plan.Whole()
+	follow := func() follower { return follower{card: c, run: whole.Start(ctx, log), delay: o.Delay} }
+	newGate := func(source channel.Channel) gateSignal {
+		if source.Kind == channel.Reference {
+			return c.newReference()
+		}
+		return &gate{follower: follow(), source: source}
 	}
-	return 4
+
+	p := playing{output: o}
+	switch {
+	case o.source.IsGradient():
+		p.signal = newGradient(follow(), int(o.source.Kind))
+	case o.source.IsRF():
+		p.signal = newPulses(follow(), o.source)
+	default:
+		p.signal = newGate(o.source)
+	}
+	if o.gate.IsGate() {
+		p.carried = newGate(o.gate)
+	}
+	return p
 }
 
-// fill works out the chunk at a cell, and returns the bytes of its instants from skip up to end.
-func (l *interleaver) fill(first int64, skip, end int) []byte {
+// fill works out the chunk at a cell, and returns the bytes of its instants from one up to another.
+func (l *interleaver) fill(start int64, from, to int) []byte {
 	n := len(l.outputs)
-	if l.Type != system.Int16 {
-		l.fillFloats(first)
-		return framing.Bytes(l.floatFrames[skip*n : end*n])
+	if l.words == nil {
+		l.fillFloats(start)
+		return framing.Bytes(l.floatFrames[from*n : to*n])
 	}
 	for i, words := range l.words {
-		l.fillWords(words, &l.outputs[i], first)
+		l.fillWords(words, &l.outputs[i], start)
 	}
 	kernel.Interleave(l.wordFrames, l.words)
-	return framing.Bytes(l.wordFrames[skip*n : end*n])
+	return framing.Bytes(l.wordFrames[from*n : to*n])
 }
 
-func (l *interleaver) fillFloats(first int64) {
+func (l *interleaver) fillFloats(start int64) {
 	clear(l.floatFrames)
+	stride := len(l.outputs)
 	for i := range l.outputs {
-		if o := &l.outputs[i]; o.signal.fill(l.values, first) {
-			kernel.Scale(l.scaled, l.values, o.gain)
-			frames, stride := l.floatFrames[i:], len(l.outputs)
-			for k, v := range l.scaled {
-				frames[k*stride] = v
-			}
+		o := &l.outputs[i]
+		if !o.signal.fill(l.values, start) {
+			continue
+		}
+		kernel.Scale(l.scaled, l.values, o.gain)
+		for instant, v := range l.scaled {
+			l.floatFrames[instant*stride+i] = v
 		}
 	}
 }
 
-// topBits are those of four words, which are worked on at once.
-const topBits = 0x8000_8000_8000_8000
+const (
+	topBit  = math.MinInt16
+	topBits = 0x8000_8000_8000_8000 // of four words
+)
 
-func (l *interleaver) fillWords(words []int16, o *output, first int64) {
-	fours := unsafe.Slice((*uint64)(unsafe.Pointer(&words[0])), len(words)/4)
-	if !o.signal.fill(l.values, first) {
+// inFours returns words in groups of four, which are worked on at once.
+func inFours(words []int16) []uint64 {
+	return unsafe.Slice((*uint64)(unsafe.Pointer(&words[0])), len(words)/4)
+}
+
+func (l *interleaver) fillWords(words []int16, o *playing, start int64) {
+	if o.signal.fill(l.values, start) {
+		kernel.Quantize(words, l.values, o.gain)
+		if o.Gate != "" {
+			freeTopBits(words)
+		}
+	} else {
 		clear(words)
-	} else if kernel.Quantize(words, l.values, o.gain); o.Gate != "" {
-		for i, four := range fours {
-			fours[i] = four >> 1 &^ topBits
-		}
 	}
-	if o.gating != nil {
-		o.gating.setTopBits(words, first)
+	if o.carried != nil {
+		o.carried.setTopBits(words, start)
 	}
 }
 
-func (g *gate) setTopBits(words []int16, first int64) {
-	fours := unsafe.Slice((*uint64)(unsafe.Pointer(&words[0])), len(words)/4)
-	g.each(first, func(from, to int) {
-		for from < to {
-			if from%4 != 0 || to-from < 4 {
-				words[from] |= -1 << 15
-				from++
-				continue
-			}
-			whole := fours[from/4 : to/4]
-			for i := range whole {
-				whole[i] |= topBits
-			}
-			from += 4 * len(whole)
-		}
-	})
+func freeTopBits(words []int16) {
+	fours := inFours(words)
+	for i, four := range fours {
+		fours[i] = four >> 1 &^ topBits
+	}
 }

@@ -7,80 +7,91 @@ import (
 	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // pulses is a part of the RF on one transmit channel, or that RF on its carrier.
 type pulses struct {
-	cursor
+	follower
 	source  channel.Channel
+	carrier carrier
 	waves   *wave.Waves
 	moments wave.Moments
-	a, b    []complex64
-	carrier carrier
+	scratch [2][]complex64
 }
 
-func newPulses(c cursor, source channel.Channel) *pulses {
-	p := &pulses{cursor: c, source: source, waves: wave.New(c.run.Seq), a: make([]complex64, chunk), b: make([]complex64, chunk)}
+func newPulses(f follower, source channel.Channel) *pulses {
+	p := &pulses{follower: f, source: source, waves: wave.New(f.run.Seq)}
+	for i := range p.scratch {
+		p.scratch[i] = make([]complex64, chunk)
+	}
 	if source.Kind == channel.RFCarrier {
-		p.carrier = c.card.newCarrier(c.delay)
+		p.carrier = f.card.newCarrier(f.delay)
 	}
 	return p
 }
 
-// transmitChannel returns which channel of the block's pulse an output plays, from 0,
-// or -1. A pulse of one signal plays on every output.
-func transmitChannel(b *timeline.Block, source channel.Channel) int {
-	switch n := b.TransmitChannels(); {
-	case n == 0, n == 1 && source.Number < 0:
-		return 0
-	case source.Number > 0 && source.Number <= n:
-		return source.Number - 1
+// transmitChannel returns which channel of the block's pulse an output plays, from 0, if
+// it plays one. A pulse of one signal plays on every output.
+func transmitChannel(b *timeline.Block, source channel.Channel) (index int, plays bool) {
+	channels := b.TransmitChannels()
+	if channels == 0 || channels == 1 && source.Number == channel.Unnumbered {
+		return 0, true
 	}
-	return -1
+	return source.Number - 1, source.Number > 0 && source.Number <= channels
 }
 
-func (p *pulses) fill(dst []float32, first int64) bool {
-	return p.fillBlocks(dst, first, func() span {
-		b := &p.block
-		if b.RF == nil || transmitChannel(b, p.source) < 0 {
-			return span{}
-		}
-		return p.within(first, b.RFStart(), b.RFStart()+b.RF.Duration)
-	}, p.sample)
+func (p *pulses) fill(dst []float32, start int64) bool { return p.fillFrom(p, dst, start) }
+
+func (p *pulses) times() (from, to pulseq.Time) {
+	b := &p.block
+	if b.RF == nil {
+		return 0, 0
+	}
+	if _, plays := transmitChannel(b, p.source); !plays {
+		return 0, 0
+	}
+	return b.RFStart(), b.RFEnd()
 }
 
 func (p *pulses) sample(dst []float32, first int64) {
 	b := &p.block
-	if p.fresh {
+	if p.isFresh {
 		p.run.Log.Stop(p.waves.Load(b))
 	}
 	if p.run.Log.Err() != nil {
 		return
 	}
-	pulse, weight := b.Transmit(transmitChannel(b, p.source))
+	index, _ := transmitChannel(b, p.source)
+	pulse, weight := b.Transmit(index)
 	t0, period := p.since(b.RFStart(), first), p.card.grid.Period()
-	x, y := p.a[:len(dst)], p.b[:len(dst)]
+	samples, modulated := p.scratch[0][:len(dst)], p.scratch[1][:len(dst)]
+
 	envelope := p.waves.Envelope(pulse)
-	if envelope.Sample(x, t0, period); b.Shifted {
-		p.shift(x, float64(b.RFStart())+t0, period)
+	envelope.Sample(samples, t0, period)
+	if b.Shifted {
+		p.shift(samples, float64(b.RFStart())+t0, period)
 	}
-	frequency, phase := b.RF.At(b.Larmor)
-	if p.card.noModulate {
-		frequency, phase = 0, 0
+
+	var frequency, phase float64
+	if !p.card.noModulate {
+		frequency, phase = b.RF.At(b.Larmor)
 	}
-	carrier := p.carrier.at(first)
-	wave.Oscillate(y, x, phase/(2*math.Pi)+wave.Turns(frequency, t0)+carrier.Turns(), wave.Turns(frequency, period)+p.carrier.step.Turns())
+	firstTurns := phase/(2*math.Pi) + wave.Turns(frequency, t0) + p.carrier.at(first).Turns()
+	stepTurns := wave.Turns(frequency, period) + p.carrier.step.Turns()
+	wave.Oscillate(modulated, samples, firstTurns, stepTurns)
+
 	if p.source.Kind == channel.RFImaginary {
-		weight *= -1i
+		weight *= -1i // which makes that the real part
 	}
-	kernel.Turn(x, y, complex64(weight))
-	for i, v := range x {
+	kernel.Turn(samples, modulated, complex64(weight))
+	for i, v := range samples {
 		dst[i] = real(v)
 	}
 }
 
 func (p *pulses) shift(samples []complex64, t0, period float64) {
-	if p.fresh {
+	if p.isFresh {
 		p.moments.Begin(p.waves)
 	}
 	for i := range samples {

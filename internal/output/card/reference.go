@@ -1,8 +1,6 @@
 package card
 
 import (
-	"math"
-
 	"github.com/pqrun/pqrun/internal/layout/channel"
 	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -36,8 +34,8 @@ const (
 // sinceRise returns the angle from the wave's last rise to a cell.
 func (r *reference) sinceRise(cell int64) kernel.Angle { return r.at(cell) + quarterTurn - tie }
 
-func (r *reference) fill(dst []float32, first int64) bool {
-	angle := r.sinceRise(first)
+func (r *reference) fill(dst []float32, start int64) bool {
+	angle := r.sinceRise(start)
 	for i := range dst {
 		dst[i] = 0
 		if angle < highFor {
@@ -48,12 +46,12 @@ func (r *reference) fill(dst []float32, first int64) bool {
 	return true
 }
 
-func (r *reference) setTopBits(words []int16, first int64) {
-	angle, step := r.sinceRise(first), r.step
+func (r *reference) setTopBits(words []int16, start int64) {
+	angle, step := r.sinceRise(start), r.step
 	for i := range words {
 		var bit int16
 		if angle < highFor {
-			bit = math.MinInt16
+			bit = topBit
 		}
 		words[i] |= bit
 		angle += step

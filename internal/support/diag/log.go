@@ -1,4 +1,8 @@
-// Package diag collects the errors and warnings of a run, once for each kind.
+// Package diag collects the findings of a run, once for each kind.
+//
+// A finding is an error, which refuses the run, or a warning. Its kind is a stable name.
+//
+// It may import only the vocabulary.
 package diag
 
 import (
@@ -18,7 +22,7 @@ func Errorf(kind, format string, args ...any) *pulseq.Error {
 // InputError says that the file called name cannot be read.
 func InputError(name string, err error) *pulseq.Error {
 	cause := err
-	if onPath := (*fs.PathError)(nil); errors.As(err, &onPath) && onPath.Path == name {
+	if onPath, ok := errors.AsType[*fs.PathError](err); ok && onPath.Path == name {
 		cause = onPath.Err
 	}
 	return &pulseq.Error{Kind: Input, File: name, Message: cause.Error(), Err: err}
@@ -32,8 +36,7 @@ type Entry struct {
 	Count   int64
 }
 
-// A Log decides what a finding does to a run. The zero Log ignores warnings and
-// stops at the first error.
+// A Log decides what a finding does to a run. The zero Log ignores warnings and stops at the first error.
 type Log struct {
 	Strict    bool                // warnings are errors
 	KeepGoing bool                // errors that spoil only one block do not stop the run
@@ -54,39 +57,39 @@ func (l *Log) Stop(err error) {
 	}
 }
 
-// Repeat counts one more finding of a kind that is in the log, and reports
-// whether it was. It saves composing a message that nobody will see.
-func (l *Log) Repeat(kind string) bool {
-	for _, entry := range l.Entries {
-		if entry.Error.Kind == kind {
-			entry.Count++
-			return true
-		}
-	}
-	return false
-}
-
 // Has reports whether the log has a finding of a kind.
 func (l *Log) Has(kind string) bool {
 	return slices.ContainsFunc(l.Entries, func(entry *Entry) bool { return entry.Error.Kind == kind })
 }
 
-// RepeatError is Repeat for an error, for which no warning of its kind stands in.
-func (l *Log) RepeatError(kind string) bool {
+// Tally counts a warning whose kind is in the log. If it is not, the caller is to give
+// it to Warn. That saves composing a message that nobody will see.
+func (l *Log) Tally(kind string) (isNew bool) {
+	for _, entry := range l.Entries {
+		if entry.Error.Kind == kind {
+			entry.Count++
+			return false
+		}
+	}
+	return true
+}
+
+// TallyError is Tally for Fail. No warning of the same kind stands in for an error.
+func (l *Log) TallyError(kind string) (isNew bool) {
 	for _, entry := range l.Entries {
 		if entry.Error.Kind == kind && !entry.Warning {
 			entry.Count++
-			return true
+			return false
 		}
 	}
-	return false
+	return true
 }
 
 // Fail records an error.
 func (l *Log) Fail(e *pulseq.Error) {
 	if !l.KeepGoing {
 		l.Stop(e)
-	} else if !l.RepeatError(e.Kind) {
+	} else if l.TallyError(e.Kind) {
 		l.Entries = append(l.Entries, &Entry{Error: e, Time: l.Now, Count: 1})
 	}
 }
@@ -95,10 +98,13 @@ func (l *Log) Fail(e *pulseq.Error) {
 func (l *Log) Warn(e *pulseq.Error) {
 	if l.Strict {
 		l.Fail(e)
-	} else if !l.Repeat(e.Kind) {
-		l.Entries = append(l.Entries, &Entry{Error: e, Warning: true, Time: l.Now, Count: 1})
-		if l.OnWarning != nil {
-			l.OnWarning(e)
-		}
+		return
+	}
+	if !l.Tally(e.Kind) {
+		return
+	}
+	l.Entries = append(l.Entries, &Entry{Error: e, Warning: true, Time: l.Now, Count: 1})
+	if l.OnWarning != nil {
+		l.OnWarning(e)
 	}
 }

@@ -42,6 +42,12 @@ func Clip(s string, n int) string {
 	return s[:n] + "..."
 }
 
+// Name shortens a name from a file to what a message has room for.
+func Name(name string) string {
+	const longest = 48
+	return Clip(name, longest)
+}
+
 // JSON escapes what encoding/json leaves in its strings and a terminal may act on,
 // such as C1 controls and changes of direction.
 func JSON(encoded []byte) string {

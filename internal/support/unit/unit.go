@@ -12,6 +12,12 @@ import (
 // Gamma is the gyromagnetic ratio of the proton as Pulseq's toolboxes round it, in Hz/T.
 const Gamma = 42.576e6
 
+// So many of a prefixed unit make the plain one.
+const (
+	Milli = 1e3
+	Micro = 1e6
+)
+
 // A Scale is a unit, and the power of ten that turns it into the base unit.
 type Scale struct {
 	Name  string

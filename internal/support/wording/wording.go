@@ -18,6 +18,15 @@ func Count[N int | int32 | int64](n N, thing string) string {
 	return fmt.Sprintf("%d %ss", n, thing)
 }
 
+// Or lists choices, as in "png, svg or pdf".
+func Or(choices []string) string {
+	last := len(choices) - 1
+	if last < 1 {
+		return strings.Join(choices, "")
+	}
+	return strings.Join(choices[:last], ", ") + " or " + choices[last]
+}
+
 // DidYouMean returns a question for the end of a message, if one of the known names is
 // near to what was typed. Otherwise it returns "".
 func DidYouMean(typed string, known []string) string {

@@ -9,63 +9,106 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-func (c *Compiler) gradient(name string, w *pulseq.Waveform) pulseq.ID {
-	samples := w.Samples
-	if len(samples) == 1 && w.Duration > 0 {
-		samples = []float64{samples[0], samples[0]}
+// A gradient is a waveform on its way to a row.
+type gradient struct {
+	*pulseq.Waveform
+	name      string
+	samples   []float64
+	times     []pulseq.Time // of the samples, from the first
+	amplitude float64       // the sample of the largest size
+	delay     pulseq.Time   // rounded
+}
+
+func (g *gradient) span() pulseq.Time   { return g.times[len(g.times)-1] }
+func (g *gradient) length() pulseq.Time { return g.Rise + g.span() + g.Fall }
+
+func (g *gradient) isTrapezoid() bool {
+	isFlat := len(g.samples) <= 2 && g.samples[0] == g.samples[len(g.samples)-1]
+	return isFlat && g.First == 0 && g.Last == 0
+}
+
+func (c *Compiler) addGradient(name string, w *pulseq.Waveform) pulseq.ID {
+	g := &gradient{Waveform: w, name: name, samples: w.Samples}
+	if len(g.samples) == 1 && w.Duration > 0 { // it is held
+		g.samples = slices.Repeat(g.samples, 2)
 	}
-	times := sampleTimes(len(samples), w.Duration, w.Steps)
-	span, raster := times[len(times)-1], c.rasters.Gradient
-	length := w.Rise + span + w.Fall
-	amplitude := slices.MaxFunc(samples, func(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) })
-	if length == 0 && amplitude == 0 {
+	g.times = sampleTimes(len(g.samples), w.Duration, w.Steps)
+	g.amplitude = slices.MaxFunc(g.samples, func(a, b float64) int { return cmp.Compare(math.Abs(a), math.Abs(b)) })
+	if g.length() == 0 && g.amplitude == 0 {
 		return 0
 	}
-	delay := c.round(name+" delay", w.Delay, c.grid.Gradient)
-	timeID, compact := compactID(times, raster)
-	compact = compact && w.Rise == raster/2 && w.Rise+w.Fall == raster
-	if flat := len(samples) <= 2 && samples[0] == samples[len(samples)-1]; flat && w.First == 0 && w.Last == 0 && !compact {
-		t := pulseq.Trapezoid{Amplitude: amplitude * c.hertz, Delay: delay, Rise: c.roundSpan(name+" rise", w.Rise, c.grid.Gradient),
-			Flat: c.round(name+" flat", span, c.grid.Gradient), Fall: c.roundSpan(name+" fall", w.Fall, c.grid.Gradient)}
-		c.ends(w.Delay+length, delay+t.Rise+t.Flat+t.Fall)
-		c.Out.Record.SetTrapezoid(t)
-		return c.Out.Add(schema.Trapezoids)
+	g.delay = c.round(name+" delay", w.Delay, c.grid.Gradient)
+
+	raster := c.rasters.Gradient
+	timeID, isEven := compactID(g.times, raster)
+	switch {
+	case isEven && w.Rise == raster/2 && w.Rise+w.Fall == raster:
+		return c.addShaped(g, timeID, g.length())
+	case g.isTrapezoid():
+		return c.addTrapezoid(g)
 	}
-	amplitude = cmp.Or(amplitude, w.First, w.Last)
-	e := pulseq.Gradient{Amplitude: amplitude * c.hertz, First: w.First * c.hertz, Last: w.Last * c.hertz, TimeShape: timeID, Delay: delay}
-	rounded := length
-	if !compact {
-		samples, times = withEdges(w, samples, times)
-		c.roundPoints(name+" point", times, c.grid.Gradient)
-		e.TimeShape, rounded = c.timeShape(times, raster), times[len(times)-1]
+	return c.addCorners(g)
+}
+
+func (c *Compiler) addTrapezoid(g *gradient) pulseq.ID {
+	raster := c.grid.Gradient
+	t := pulseq.Trapezoid{
+		Amplitude: g.amplitude * c.hertz,
+		Delay:     g.delay,
+		Rise:      c.roundSpan(g.name+" rise", g.Rise, raster),
+		Flat:      c.round(g.name+" flat", g.span(), raster),
+		Fall:      c.roundSpan(g.name+" fall", g.Fall, raster),
 	}
-	c.ends(w.Delay+length, delay+rounded)
-	e.Shape = c.shape(samples, cmp.Or(amplitude, 1))
-	c.Out.Record.SetGradient(e)
+	c.noteEnd(g.Delay+g.length(), t.Delay+t.Rise+t.Flat+t.Fall)
+	c.Out.Record.SetTrapezoid(t)
+	return c.Out.Add(schema.Trapezoids)
+}
+
+// addCorners adds g with a time shape, of which its edges are points too.
+func (c *Compiler) addCorners(g *gradient) pulseq.ID {
+	var times []pulseq.Time
+	var values []float64
+	if g.Rise > 0 {
+		times = append(times, 0)
+		values = append(values, g.First)
+	}
+	for _, t := range g.times {
+		times = append(times, g.Rise+t)
+	}
+	values = append(values, g.samples...)
+	if g.Fall > 0 {
+		times = append(times, g.length())
+		values = append(values, g.Last)
+	}
+
+	c.roundPoints(g.name+" point", times, c.grid.Gradient)
+	g.samples = values
+	return c.addShaped(g, c.addTimeShape(times, c.rasters.Gradient), times[len(times)-1])
+}
+
+func (c *Compiler) addShaped(g *gradient, timeID pulseq.ID, roundedLength pulseq.Time) pulseq.ID {
+	c.noteEnd(g.Delay+g.length(), g.delay+roundedLength)
+	amplitude := cmp.Or(g.amplitude, g.First, g.Last)
+	c.Out.Record.SetGradient(pulseq.Gradient{
+		Amplitude: amplitude * c.hertz,
+		First:     g.First * c.hertz,
+		Last:      g.Last * c.hertz,
+		Shape:     c.addShape(g.samples, cmp.Or(amplitude, 1)),
+		TimeShape: timeID,
+		Delay:     g.delay,
+	})
 	return c.Out.Add(schema.Gradients)
 }
 
-// withEdges returns all the corners of w, with their times from its start.
-func withEdges(w *pulseq.Waveform, samples []float64, times []pulseq.Time) ([]float64, []pulseq.Time) {
-	for i := range times {
-		times[i] += w.Rise
-	}
-	if w.Rise > 0 {
-		samples, times = slices.Concat([]float64{w.First}, samples), slices.Insert(times, 0, 0)
-	}
-	if w.Fall > 0 {
-		samples, times = append(slices.Clip(samples), w.Last), append(times, times[len(times)-1]+w.Fall)
-	}
-	return samples, times
-}
-
-// roundPoints rounds times in place, and reports the one that moves most.
+// roundPoints rounds times in place, and notes the one that moves most.
 func (c *Compiler) roundPoints(what string, times []pulseq.Time, raster pulseq.Time) {
+	distance := func(a, b pulseq.Time) pulseq.Time { return max(a-b, b-a) }
 	var from, to pulseq.Time
 	for i, t := range times {
-		if times[i] = nearest(t, raster); max(times[i]-t, t-times[i]) > max(to-from, from-to) {
+		times[i] = nearest(t, raster)
+		if distance(t, times[i]) > distance(from, to) {
 			from, to = t, times[i]
 		}
 	}
-	c.moved(what, from, to)
+	c.noteMove(what, from, to)
 }

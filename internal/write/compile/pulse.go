@@ -6,89 +6,135 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/decode/shape"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-func (c *Compiler) pulse(p *pulseq.Pulse) pulseq.ID {
-	samples, channels, raster := p.Samples, max(p.Channels, 1), c.rasters.RF
-	held := p.Held && len(samples) > channels
-	if len(samples) == channels { // a block pulse has a point at each end
-		samples = nil
-		for _, v := range p.Samples {
-			samples = append(samples, v, v)
+// A pulse is one on its way to a row.
+type pulse struct {
+	*pulseq.Pulse
+	samples  []complex128
+	channels int
+	times    []pulseq.Time // of one channel's samples, from the first
+
+	timeID    pulseq.ID // if it is compact
+	isCompact bool      // it needs no time shape
+	isHeld    bool
+	lead      pulseq.Time // from its start to its first sample, and from its last to its end
+}
+
+func (p *pulse) span() pulseq.Time { return p.times[len(p.times)-1] }
+
+// step returns the time from one sample to the next, if that is even.
+func (p *pulse) step() pulseq.Time { return p.span() / pulseq.Time(len(p.times)-1) }
+
+// newPulse chooses the form of a pulse.
+func newPulse(given *pulseq.Pulse, raster pulseq.Time) *pulse {
+	p := &pulse{Pulse: given, samples: given.Samples, channels: max(given.Channels, 1)}
+	isBlockPulse := len(given.Samples) == p.channels
+	if isBlockPulse { // it has a point at each end
+		p.samples = nil
+		for _, v := range given.Samples {
+			p.samples = append(p.samples, v, v)
 		}
 	}
-	n := len(samples) / channels
-	times := sampleTimes(n, p.Duration, p.Steps)
-	span := times[n-1]
-	timeID, compact := compactID(times, raster)
-	compact = compact && len(p.Steps) == 0 && len(p.Samples) > channels && (p.Delay%raster == raster/2 && !held || held && timeID == 0)
-	if compact && channels > 1 && timeID == 0 {
-		held = true
-	}
-	compact = compact && channels == 1
+	p.times = sampleTimes(len(p.samples)/p.channels, p.Duration, p.Steps)
+	p.isHeld = p.Held && !isBlockPulse
 
-	var lead pulseq.Time // from the start of the pulse to its first sample, and from its last to its end
-	if compact {
-		lead = raster / 2
-	} else if held {
-		lead = span / pulseq.Time(n-1) / 2
+	timeID, isEven := compactID(p.times, raster)
+	isAtCentres := p.Delay%raster == raster/2
+	if p.isHeld {
+		isAtCentres = timeID == 0
 	}
-	e := pulseq.RF{TimeShape: timeID, Delay: nearest(p.Delay-lead, c.grid.RF), Offsets: p.Offsets, Use: cmp.Or(p.Use, pulseq.Undefined)}
-	c.moved("rf delay", p.Delay, e.Delay+lead)
-	length := span + 2*lead
-	if held {
-		length = nearest(span+span/pulseq.Time(n-1), min(c.grid.RF, pulseq.Nanosecond))
+	hasTimeID := isEven && isAtCentres && len(p.Steps) == 0 && !isBlockPulse
+	switch {
+	case hasTimeID && p.channels == 1:
+		p.isCompact = true
+		p.timeID = timeID
+		p.lead = raster / 2
+	case hasTimeID && timeID == 0, p.isHeld:
+		p.isHeld = true
+		p.lead = p.step() / 2
+	}
+	return p
+}
+
+func (c *Compiler) addPulse(given *pulseq.Pulse) pulseq.ID {
+	p := newPulse(given, c.rasters.RF)
+	start := p.Delay - p.lead
+	e := pulseq.RF{
+		TimeShape: p.timeID,
+		Delay:     nearest(start, c.grid.RF),
+		Offsets:   p.Offsets,
+		Use:       cmp.Or(p.Use, pulseq.Undefined),
+	}
+	c.noteMove("rf delay", p.Delay, e.Delay+p.lead)
+
+	length := p.span() + 2*p.lead
+	if p.isHeld {
+		length = nearest(p.span()+p.step(), min(c.grid.RF, pulseq.Nanosecond))
 	}
 	rounded := c.roundSpan("rf duration", length, c.grid.RF)
-	c.ends(p.Delay-lead+length, e.Delay+rounded)
-	for i := range times {
-		switch {
-		case held:
-			times[i] = pulseq.Time(math.Round(float64(rounded) * (float64(i) + 0.5) / float64(n)))
-		case rounded != length:
-			times[i] = pulseq.Time(math.Round(float64(times[i]) * float64(rounded) / float64(length)))
-		default:
-			times[i] += lead
-		}
-	}
+	c.noteEnd(start+length, e.Delay+rounded)
+	times := p.pointTimes(length, rounded)
 
-	magnitudes, phases := polar(samples)
+	magnitudes, phases := polar(p.samples)
 	peak := slices.Max(magnitudes)
 	if peak == 0 {
 		return 0
 	}
-	if e.Centre = centre(magnitudes, peak, times); p.Centre != nil {
-		e.Centre = lead + *p.Centre
+	e.Centre = centreOf(magnitudes, peak, times)
+	if p.Centre != nil {
+		e.Centre = p.lead + *p.Centre
 	}
-	e.Amplitude, e.MagnitudeShape, e.PhaseShape = peak*c.hertz, c.shape(magnitudes, peak), c.shape(phases, 1)
-	if !compact {
-		e.TimeShape = c.timeShape(slices.Repeat(times, channels), raster)
+	e.Amplitude = peak * c.hertz
+	e.MagnitudeShape = c.addShape(magnitudes, peak)
+	e.PhaseShape = c.addShape(phases, 1)
+	if !p.isCompact {
+		e.TimeShape = c.addTimeShape(slices.Repeat(times, p.channels), c.rasters.RF)
 	}
 	c.Out.Record.SetRF(e)
 	return c.Out.Add(schema.RF)
 }
 
+// pointTimes returns the times of the samples from the start of a pulse whose length has been rounded.
+func (p *pulse) pointTimes(length, rounded pulseq.Time) []pulseq.Time {
+	times := make([]pulseq.Time, len(p.times))
+	for i, t := range p.times {
+		switch {
+		case p.isHeld:
+			times[i] = pulseq.Time(math.Round(float64(rounded) * (float64(i) + 0.5) / float64(len(times))))
+		case rounded != length:
+			times[i] = pulseq.Time(math.Round(float64(t) * float64(rounded) / float64(length)))
+		default:
+			times[i] = t + p.lead
+		}
+	}
+	return times
+}
+
 // polar returns magnitudes, and phases in cycles from 0 to 1.
 func polar(samples []complex128) (magnitudes, phases []float64) {
+	const noise = 1e-10 // which must not turn a phase of 0 into one of 1
 	for _, v := range samples {
-		magnitude, phase := cmplx.Polar(v)
-		if phase /= 2 * math.Pi; phase < -1e-10 {
-			phase++
+		magnitude, radians := cmplx.Polar(v)
+		cycles := radians / (2 * math.Pi)
+		if cycles < -noise {
+			cycles++
 		}
-		magnitudes, phases = append(magnitudes, magnitude), append(phases, phase)
+		magnitudes = append(magnitudes, magnitude)
+		phases = append(phases, cycles)
 	}
 	return magnitudes, phases
 }
 
-// centre is midway between the first and the last point at the peak.
-func centre(magnitudes []float64, peak float64, times []pulseq.Time) pulseq.Time {
-	first, last := times[len(times)-1], times[0]
+// centreOf is midway between the first and the last point at which any channel is at the peak.
+func centreOf(magnitudes []float64, peak float64, times []pulseq.Time) pulseq.Time {
+	strongest := make([]float64, len(times))
 	for i, m := range magnitudes {
-		if t := times[i%len(times)]; m >= peak*(1-1e-5) {
-			first, last = min(first, t), max(last, t)
-		}
+		strongest[i%len(times)] = max(strongest[i%len(times)], m)
 	}
-	return (first + last) / 2
+	first, last := shape.AtPeak(strongest, peak)
+	return (times[first] + times[last]) / 2
 }

@@ -6,7 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/write/encode"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -22,7 +23,7 @@ func Validate(b *pulseq.Block) error {
 	for axis, w := range b.Gradients {
 		if w != nil {
 			times = append(times, w.Delay, w.Rise, w.Duration, w.Fall)
-			err = cmp.Or(err, validateSteps(fmt.Sprintf("g%c", "xyz"[axis]), len(w.Samples), w.Steps))
+			err = cmp.Or(err, validateSteps(channel.Axes[axis], len(w.Samples), w.Steps))
 		}
 	}
 	if p := b.RF; p != nil {
@@ -31,12 +32,10 @@ func Validate(b *pulseq.Block) error {
 	}
 	if r := b.ADC; r != nil {
 		times = append(times, r.Delay, r.Duration)
-		if r.Samples < 1 || r.Phases != nil && int64(len(r.Phases)) != r.Samples || r.Delay < dwellOf(r)/2 {
-			err = cmp.Or(err, errors.New("a readout needs a sample, a phase for each if it has any, and a delay of at least half a dwell"))
-		}
+		err = cmp.Or(err, validateReadout(r))
 	}
-	if slices.Min(times) < 0 || slices.Max(times) > decode.MaxTime {
-		return fmt.Errorf("a time is negative, or past the limit of %v", decode.MaxTime)
+	if slices.Min(times) < 0 || slices.Max(times) > schema.MaxTime {
+		return fmt.Errorf("a time is negative, or past the limit of %v", schema.MaxTime)
 	}
 	for _, label := range slices.Concat(b.SetLabels, b.IncLabels) {
 		err = cmp.Or(err, encode.CheckWord("label", label.Name))
@@ -47,13 +46,23 @@ func Validate(b *pulseq.Block) error {
 	return err
 }
 
-func validateSteps(channel string, samples int, steps []pulseq.Time) error {
+func validateReadout(r *pulseq.Readout) error {
+	phasesFit := r.Phases == nil || int64(len(r.Phases)) == r.Samples
+	if r.Samples < 1 || !phasesFit || r.Delay < dwellOf(r)/2 {
+		return errors.New("a readout needs a sample, a phase for each if it has any, and a delay of at least half a dwell")
+	}
+	return nil
+}
+
+func validateSteps(name string, samples int, steps []pulseq.Time) error {
 	var total float64
 	for _, step := range steps {
 		total += float64(step)
 	}
-	if samples == 0 || len(steps) > 0 && (len(steps) != samples-1 || slices.Min(steps) < 0 || total > float64(decode.MaxTime)) {
-		return fmt.Errorf("%s needs samples, and if it has steps, one from each sample to the next that is not negative", channel)
+	stepsFit := len(steps) == 0 || len(steps) == samples-1 && slices.Min(steps) >= 0 && total <= float64(schema.MaxTime)
+	if samples == 0 || !stepsFit {
+		return fmt.Errorf("%s needs samples, and if it has steps, "+
+			"one from each sample to the next that is not negative", name)
 	}
 	return nil
 }
@@ -63,7 +72,8 @@ func validatePulse(p *pulseq.Pulse) error {
 	n := len(p.Samples) / channels
 	switch {
 	case slices.ContainsFunc(p.Sweep, func(f float64) bool { return f != 0 }):
-		return errors.New("frequency-modulated RF has no place in Pulseq: put the integral of the sweep into the phase of the samples")
+		return errors.New("frequency-modulated RF has no place in Pulseq: " +
+			"put the integral of the sweep into the phase of the samples")
 	case n*channels != len(p.Samples):
 		return fmt.Errorf("%d samples are not %d pulses of one length", len(p.Samples), channels)
 	case p.Held && n > 1 && (len(p.Steps) > 0 || p.Delay < p.Duration/pulseq.Time(n-1)/2):

@@ -1,5 +1,10 @@
-// Package convert writes a run as a Pulseq file that plays as the run does. It
-// takes events as blocks use them, so that unused ones drop out and ids count up.
+// Package convert writes a run as a Pulseq file that plays as the run does. It takes
+// events as blocks use them, so that unused ones drop out and ids count up.
+//
+// To resolve something is to write what it comes to in this run, where the target has no
+// place for it. A run with repeats is unrolled: its labels are written as it has them.
+//
+// It checks nothing for itself. It may import encode, wave, and all that wave may.
 package convert
 
 import (
@@ -7,8 +12,8 @@ import (
 	"io"
 
 	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/play"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
@@ -16,45 +21,46 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-type converter struct {
-	seq    *decode.Sequence
-	log    *diag.Log
-	target encode.Target
-	out    *encode.Writer
-	block  timeline.Block
-	waves  *wave.Waves
+var (
+	conversionLoss = diag.Declare("conversion-loss", diag.OfRun)
+	lostUse        = diag.Declare("lost-use", diag.OfRun)
+)
 
-	old      bool // the target is 1.4
-	unrolled bool // labels are written as the run has them, not as the file sets them
-	labels   []string
+type converter struct {
+	// fixed
+	seq        *decode.Sequence
+	log        *diag.Log
+	out        *encode.Writer
+	to14       bool
+	toBinary   bool
+	isUnrolled bool
+	labels     []string
+	unknown    map[int32]string // the names of extensions
 
 	// The new ids of the rows that have been written, by their index in the file's tables.
 	rf, trapezoids, gradients, adc, links []pulseq.ID
-	shapes                                map[shapeKey]shape
-	unknown                               map[int32]string
-	values, times                         []float64
+	shapes                                map[shapeKey]writtenShape
+
+	// of the current block
+	block         timeline.Block
+	waves         *wave.Waves
+	values, times []float64
 }
 
 // Write writes nothing to w unless all of the run can be converted.
-func Write(w io.Writer, run *play.Run, target encode.Target) error {
-	seq := run.Seq
-	c := &converter{seq: seq, log: run.Log, target: target, out: encode.NewWriter(target, seq.Rasters), waves: wave.New(seq),
-		old: target.Minor == 4, unrolled: run.Timeline.Repeats > 1 || run.Timeline.RepeatLabel != "",
-		labels: timeline.LabelNames(seq, run.Timeline.RepeatLabel), shapes: map[shapeKey]shape{}, unknown: map[int32]string{},
-		rf: make([]pulseq.ID, seq.RF.Len()), trapezoids: make([]pulseq.ID, seq.Trapezoids.Len()), gradients: make([]pulseq.ID, seq.Gradients.Len()),
-		adc: make([]pulseq.ID, seq.ADC.Len()), links: make([]pulseq.ID, seq.Links.Len())}
+func Write(w io.Writer, run *timeline.Run, target encode.Target) error {
+	c := newConverter(run, target)
 	defer c.out.Close()
-	for _, u := range seq.Unknown {
-		c.unknown[u.Type] = u.Name
-	}
 	for run.Next(&c.block) {
 		c.convertBlock()
 	}
-	if err := run.Closing(c.log); err != nil {
+	if err := run.Finish(); err != nil {
 		return err
 	}
+
+	seq := run.Seq
 	definitions := seq.Definitions
-	if defined, ok := seq.DefinedDuration(); !ok || !decode.DurationAgrees(defined, run.Now()) {
+	if defined, ok := seq.DefinedDuration(); !ok || !library.DurationAgrees(defined, run.Now()) {
 		definitions = encode.Define(definitions, schema.TotalDuration, encode.Seconds(run.Now()))
 	}
 	err := c.out.Emit(w, definitions, seq.Unknown)
@@ -64,24 +70,54 @@ func Write(w io.Writer, run *play.Run, target encode.Target) error {
 	return err
 }
 
+func newConverter(run *timeline.Run, target encode.Target) *converter {
+	seq := run.Seq
+	c := &converter{
+		seq:        seq,
+		log:        run.Log,
+		out:        encode.NewWriter(target, seq.Rasters),
+		to14:       target.Minor == 4,
+		toBinary:   target.Binary,
+		isUnrolled: !run.PlaysOnce(),
+		labels:     run.LabelNames(),
+		unknown:    map[int32]string{},
+		rf:         make([]pulseq.ID, seq.RF.Len()),
+		trapezoids: make([]pulseq.ID, seq.Trapezoids.Len()),
+		gradients:  make([]pulseq.ID, seq.Gradients.Len()),
+		adc:        make([]pulseq.ID, seq.ADC.Len()),
+		links:      make([]pulseq.ID, seq.Links.Len()),
+		shapes:     map[shapeKey]writtenShape{},
+		waves:      wave.New(seq),
+	}
+	for _, u := range seq.Unknown {
+		c.unknown[u.Type] = u.Name
+	}
+	return c
+}
+
 func (c *converter) convertBlock() {
 	b := &c.block
 	row := pulseq.BlockRow{Duration: b.Duration}
 	if b.RF != nil {
-		row.RF = c.once(&c.rf[c.seq.RF.Index(b.Row.RF)], c.pulse)
+		row.RF = c.once(&c.rf[c.seq.RF.Index(b.Row.RF)], c.writePulse)
 	}
 	for axis := range row.Gradients {
-		if c.old && b.Rotation != nil {
-			row.Gradients[axis] = c.turned(axis)
+		if c.to14 && b.Rotation != nil {
+			row.Gradients[axis] = c.writeTurned(axis)
 		} else {
-			row.Gradients[axis] = c.gradient(axis, 1)
+			row.Gradients[axis] = c.writeGradient(axis, 1)
 		}
 	}
 	if b.ADC != nil {
-		row.ADC = c.once(&c.adc[c.seq.ADC.Index(b.Row.ADC)], c.readout)
+		row.ADC = c.once(&c.adc[c.seq.ADC.Index(b.Row.ADC)], c.writeReadout)
 	}
-	row.Extensions = c.extensions()
+	row.Extensions = c.writeExtensions()
 	c.out.Block(&row)
+	c.takeWritersFindings()
+}
+
+// takeWritersFindings gives them the current block.
+func (c *converter) takeWritersFindings() {
 	if err := c.out.Err(); err != nil {
 		if refusal, ok := errors.AsType[*pulseq.Error](err); ok {
 			c.refuse(refusal.Message)
@@ -90,7 +126,8 @@ func (c *converter) convertBlock() {
 	}
 	if c.out.Fractional {
 		c.out.Fractional = false
-		c.lose("a time is no whole number of microseconds (of nanoseconds for a dwell): it is written exactly, but other readers may not take a fraction; a binary file has none")
+		c.warn(conversionLoss, "a time is no whole number of microseconds (of nanoseconds for a dwell): "+
+			"it is written exactly, but other readers may not take a fraction; a binary file has none")
 	}
 }
 
@@ -105,58 +142,69 @@ func (c *converter) once(id *pulseq.ID, write func() pulseq.ID) pulseq.ID {
 	return *id
 }
 
+// load makes the shapes of the block ready, and reports whether all is well.
+func (c *converter) load() bool {
+	c.log.Stop(c.waves.Load(&c.block))
+	return c.log.Err() == nil
+}
+
 func (c *converter) refuse(message string) {
 	if c.log.Err() == nil {
-		c.log.Stop(c.seq.BlockErrorf(&c.block.Block, diag.Unwritable, "%s", message))
+		c.log.Stop(c.seq.ErrorAt(c.block.Place, diag.Unwritable, "%s", message))
 	}
 }
 
-func (c *converter) lose(message string) {
-	if !c.log.Repeat(diag.ConversionLoss) {
-		c.log.Warn(c.seq.BlockErrorf(&c.block.Block, diag.ConversionLoss, "%s", message))
+func (c *converter) warn(kind, message string) {
+	if c.log.Tally(kind) {
+		c.log.Warn(c.seq.ErrorAt(c.block.Place, kind, "%s", message))
 	}
 }
 
-func (c *converter) pulse() pulseq.ID {
+func (c *converter) writePulse() pulseq.ID {
 	b := &c.block
 	e := b.RF.RF
 	e.Delay += b.Lead
 	e.TimeShape = b.RF.Times
-	magnitudes, phases := asItIs, cycles
-	if c.old {
-		e.Offsets = c.fold(e.Offsets)
-		if e.TimeShape == pulseq.Oversampled {
-			e.TimeShape, magnitudes, phases = 0, halved, halved
-		}
-		if e.Use != pulseq.Undefined && !c.log.Repeat(diag.LostUse) {
-			c.log.Warn(c.seq.BlockErrorf(&b.Block, diag.LostUse, "Pulseq 1.4 has no place for the use and the centre of a pulse: its samples stay, and readers infer these"))
+	magnitudes, phases := asItIs, inCycles
+	if c.to14 {
+		e.Offsets = c.resolvePPM(e.Offsets)
+		if e.Use != pulseq.Undefined {
+			c.warn(lostUse, "Pulseq 1.4 has no place for the use and the centre of a pulse: "+
+				"its samples stay, and readers infer these")
 		}
 	}
-	e.MagnitudeShape = c.shape(e.MagnitudeShape, magnitudes).id
+	if c.to14 && e.TimeShape == pulseq.Oversampled {
+		e.TimeShape = 0
+		magnitudes, phases = halved, halved
+	}
+
+	e.MagnitudeShape = c.writeShape(e.MagnitudeShape, magnitudes).id
 	if e.PhaseShape == 0 { // other readers need one
-		e.PhaseShape = c.shape(b.RF.MagnitudeShape, magnitudes|zeroed).id
+		e.PhaseShape = c.writeShape(b.RF.MagnitudeShape, magnitudes|zeroed).id
 	} else {
-		e.PhaseShape = c.shape(e.PhaseShape, phases).id
+		e.PhaseShape = c.writeShape(e.PhaseShape, phases).id
 	}
-	e.TimeShape = c.shape(e.TimeShape, pulseTimes).id
+	e.TimeShape = c.writeShape(e.TimeShape, pulseTimes).id
 	c.out.Record.SetRF(e)
 	return c.out.Add(schema.RF)
 }
 
-func (c *converter) readout() pulseq.ID {
+func (c *converter) writeReadout() pulseq.ID {
 	e := c.block.ADC.ADC
-	if e.Delay += c.block.Lead; c.old {
-		if e.Offsets = c.fold(e.Offsets); e.PhaseShape != 0 {
-			c.refuse("Pulseq 1.4 has no place for the phase shape of a readout: write version 1.5")
-		}
+	e.Delay += c.block.Lead
+	if c.to14 {
+		e.Offsets = c.resolvePPM(e.Offsets)
 	}
-	e.PhaseShape = c.shape(e.PhaseShape, radians).id
+	if c.to14 && e.PhaseShape != 0 {
+		c.refuse("Pulseq 1.4 has no place for the phase shape of a readout: write version 1.5")
+	}
+	e.PhaseShape = c.writeShape(e.PhaseShape, inRadians).id
 	c.out.Record.SetADC(e)
 	return c.out.Add(schema.ADC)
 }
 
-// fold takes the ppm terms into the others.
-func (c *converter) fold(o pulseq.Offsets) pulseq.Offsets {
+// resolvePPM takes the ppm terms into the others.
+func (c *converter) resolvePPM(o pulseq.Offsets) pulseq.Offsets {
 	frequency, phase := o.At(c.block.Larmor)
 	return pulseq.Offsets{Frequency: frequency, Phase: phase}
 }

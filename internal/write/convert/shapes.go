@@ -1,10 +1,11 @@
 package convert
 
 import (
+	"iter"
 	"math"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/decode/shape"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -14,79 +15,128 @@ type role uint8
 const asItIs role = 0
 
 const (
-	halved  role = 1 << iota // only the points that lie on the raster
-	zeroed                   // only its length
-	cycles                   // a phase
-	radians                  // a phase
+	halved    role = 1 << iota // only the points that lie on the raster
+	zeroed                     // only its length
+	inCycles                   // a phase
+	inRadians                  // a phase
 	pulseTimes
 	gradientTimes
 )
 
 type shapeKey struct {
-	id pulseq.ID
-	role
+	id   pulseq.ID
+	role role
 }
 
-// A shape has been written. first and last are as they will be read.
-type shape struct {
+// A writtenShape has its first and last values as they will be read.
+type writtenShape struct {
 	id          pulseq.ID
 	first, last float64
 }
 
-// shape writes a shape of the block. An id that names none stays.
-func (c *converter) shape(id pulseq.ID, r role) shape {
+// writeShape writes a shape of the block. An id that names none stays.
+func (c *converter) writeShape(id pulseq.ID, r role) writtenShape {
 	if id <= 0 {
-		return shape{id: id}
+		return writtenShape{id: id}
 	}
-	if written, ok := c.shapes[shapeKey{id, r}]; ok {
-		return written
+	key := shapeKey{id: id, role: r}
+	written, isWritten := c.shapes[key]
+	if !isWritten && c.load() {
+		written = c.writeValues(c.adapt(c.waves.Shape(id), r), r)
+		c.shapes[key] = written
 	}
-	if c.log.Stop(c.waves.Load(&c.block)); c.log.Err() != nil {
-		return shape{}
-	}
-	written := c.addShape(c.adapt(c.waves.Shape(id), r), r)
-	c.shapes[shapeKey{id, r}] = written
 	return written
 }
 
+// adapt returns what is to be written of a shape. That may be c.values.
 func (c *converter) adapt(values []float64, r role) []float64 {
-	turn := map[role]float64{cycles: 1, radians: 2 * math.Pi}[r]
-	// A float32 has too few digits for a phase of many turns.
-	wrap := c.target.Binary && turn > 0 && slices.ContainsFunc(values, func(v float64) bool { return math.Abs(v) > 2*turn })
-	if r&(halved|zeroed) == 0 && !wrap {
+	switch {
+	case r&(halved|zeroed) != 0:
+		c.reduce(values, r)
+	case r == inCycles && c.needsWrapping(values, 1):
+		c.wrap(values, 1)
+	case r == inRadians && c.needsWrapping(values, 2*math.Pi):
+		c.wrap(values, 2*math.Pi)
+	default:
 		return values
 	}
+	return c.values
+}
+
+func (c *converter) reduce(values []float64, r role) {
+	stride := 1
+	if r&halved != 0 {
+		stride = 2
+	}
 	c.values = c.values[:0]
-	for i := 0; i < len(values); i += 1 + int(r&halved) {
+	for i := 0; i < len(values); i += stride {
 		c.values = append(c.values, values[i])
 	}
 	if r&zeroed != 0 {
 		clear(c.values)
 	}
-	for i := 0; wrap && i < len(c.values); i++ {
-		c.values[i] = math.Remainder(c.values[i], turn)
-	}
-	return c.values
 }
 
-func (c *converter) addShape(values []float64, r role) shape {
-	id, read := c.out.AddShape(values)
-	raster := map[role]pulseq.Time{pulseTimes: c.seq.Rasters.RF, gradientTimes: c.seq.Rasters.Gradient}[r]
-	written, i, moved := shape{id: id}, 0, false
-	for written.last = range read {
-		if i == 0 {
-			written.first = written.last
-		}
-		moved = moved || raster != 0 && decode.PointTime(values[i], raster) != decode.PointTime(written.last, raster)
-		i++
+// needsWrapping reports whether a phase has more turns than a float32 has digits for.
+func (c *converter) needsWrapping(phases []float64, turn float64) bool {
+	return c.toBinary && slices.ContainsFunc(phases, func(v float64) bool { return math.Abs(v) > 2*turn })
+}
+
+func (c *converter) wrap(phases []float64, turn float64) {
+	c.values = c.values[:0]
+	for _, v := range phases {
+		c.values = append(c.values, math.Remainder(v, turn))
 	}
-	if moved && r == pulseTimes {
-		if before, after := decode.TimePulse(values, raster), decode.TimePulse(slices.Collect(read), raster); before.Held != after.Held || before.Channels != after.Channels {
-			c.refuse("the pulse's time shape needs more digits than a binary file has: write text")
-		}
+}
+
+func (c *converter) writeValues(values []float64, r role) writtenShape {
+	id, asRead := c.out.AddShape(values)
+	written := writtenShape{id: id}
+	for written.first = range asRead {
+		break
 	}
-	if moved {
-		c.lose("a time shape needs more digits than the file has for it, and its points move by up to 1e-7 of their time")
+	for v := range asRead {
+		written.last = v
+	}
+
+	switch r {
+	case gradientTimes:
+		c.checkPoints(values, asRead, c.seq.Rasters.Gradient)
+	case pulseTimes:
+		c.checkPulseTiming(values, asRead)
+		c.checkPoints(values, asRead, c.seq.Rasters.RF)
 	}
 	return written
+}
+
+// checkPoints warns if a reader will take a time shape otherwise.
+func (c *converter) checkPoints(times []float64, asRead iter.Seq[float64], raster pulseq.Time) {
+	if pointsMove(times, asRead, raster) {
+		c.warn(conversionLoss,
+			"a time shape needs more digits than the file has for it, and its points move by up to 1e-7 of their time")
+	}
+}
+
+func pointsMove(times []float64, asRead iter.Seq[float64], raster pulseq.Time) bool {
+	i := 0
+	for t := range asRead {
+		if shape.PointTime(times[i], raster) != shape.PointTime(t, raster) {
+			return true
+		}
+		i++
+	}
+	return false
+}
+
+// checkPulseTiming refuses a time shape that a reader will take for another kind of pulse.
+func (c *converter) checkPulseTiming(times []float64, asRead iter.Seq[float64]) {
+	raster := c.seq.Rasters.RF
+	if !pointsMove(times, asRead, raster) {
+		return
+	}
+	before := shape.TimePulse(times, raster)
+	after := shape.TimePulse(slices.Collect(asRead), raster)
+	if before.Held != after.Held || before.Channels != after.Channels {
+		c.refuse("the pulse's time shape needs more digits than a binary file has: write text")
+	}
 }

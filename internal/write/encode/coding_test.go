@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/decode/shape"
 	"github.com/pqrun/pqrun/internal/support/proptest"
 )
 
@@ -44,7 +44,7 @@ func TestCodingIsCloseAndAFixedPoint(t *testing.T) {
 		narrow := rapid.Bool().Draw(t, "narrow")
 		c := chooseCoding(values, narrow)
 		stored, read := slices.Collect(c.stored), slices.Collect(c.read)
-		if decoded := make([]float64, len(values)); len(stored) != c.length || c.coded && (decode.Decompress(decoded, stored) != float64(len(values)) || !slices.Equal(decoded, read)) {
+		if decoded := make([]float64, len(values)); len(stored) != c.length || c.isCoded && (shape.Decompress(decoded, stored) != float64(len(values)) || !slices.Equal(decoded, read)) {
 			t.Fatalf("%v decodes as %v", stored, decoded)
 		}
 		if !slices.EqualFunc(values, read, func(a, b float64) bool { return math.Abs(a-b) <= 1e-7 }) {

@@ -9,6 +9,7 @@ import (
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/lex"
 	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -25,31 +26,43 @@ func Define(definitions []pulseq.Definition, key, value string) []pulseq.Definit
 // Seconds returns t as the value of a definition.
 func Seconds(t pulseq.Time) string { return string(schema.AppendReal(nil, t.Seconds())) }
 
-// complete sets the definitions that follow from the file, and sorts them all.
-func (w *Writer) complete(given []pulseq.Definition) (definitions []pulseq.Definition) {
-	required := map[schema.Section]bool{schema.Rotations: true}
+// completeDefinitions sets those that follow from the file, and sorts them all.
+func (w *Writer) completeDefinitions(given []pulseq.Definition) (definitions []pulseq.Definition) {
 	for _, d := range given {
-		if strings.EqualFold(d.Key, schema.RequiredExtensions) {
-			for name := range strings.FieldsSeq(d.Value) {
-				if required[schema.ExtensionNamed(name)] = true; required[0] {
-					w.refuse("the file requires the extension %s, which pqrun cannot check", printable.Clip(name, 48))
-				}
-			}
-		}
-		definitions = append(definitions, pulseq.Definition{Key: d.Key, Value: strings.Trim(d.Value, " \t\r\n\v\f")})
+		d.Value = strings.Trim(d.Value, lex.Blanks+"\r\n")
+		definitions = append(definitions, d)
 	}
-	var names []string
-	for _, table := range extensions {
-		if required[table] && w.Has(table) {
-			names = append(names, table.Name())
-		}
-	}
-	definitions = Define(definitions, schema.RequiredExtensions, strings.Join(names, " "))
-	for _, d := range schema.RasterDefinitions(&w.rasters) {
-		definitions = Define(definitions, d.Key, Seconds(*d.Value))
+	definitions = Define(definitions, schema.RequiredExtensions, w.requiredExtensions(given))
+	for _, raster := range schema.RasterDefinitions(&w.rasters) {
+		definitions = Define(definitions, raster.Key, Seconds(*raster.Value))
 	}
 	slices.SortStableFunc(definitions, func(a, b pulseq.Definition) int { return strings.Compare(a.Key, b.Key) })
 	return definitions
+}
+
+// requiredExtensions lists the tables of the file that were required, and its rotations.
+func (w *Writer) requiredExtensions(given []pulseq.Definition) string {
+	isRequired := map[schema.Section]bool{schema.Rotations: true}
+	for _, d := range given {
+		if !strings.EqualFold(d.Key, schema.RequiredExtensions) {
+			continue
+		}
+		for name := range strings.FieldsSeq(d.Value) {
+			table := schema.ExtensionNamed(name)
+			if table == 0 {
+				w.refuse("the file requires the extension %s, which pqrun cannot check", printable.Name(name))
+			}
+			isRequired[table] = true
+		}
+	}
+
+	var names []string
+	for _, table := range extensions {
+		if isRequired[table] && w.Has(table) {
+			names = append(names, table.Name())
+		}
+	}
+	return strings.Join(names, " ")
 }
 
 // checkDefinitions reads the definitions back, which finds all that text would garble.
@@ -59,7 +72,7 @@ func (w *Writer) checkDefinitions(definitions []pulseq.Definition) {
 	}
 	for _, d := range definitions {
 		if !readsBack([]pulseq.Definition{d}) {
-			w.refuse("text has no place for the definition %q with the value %q: write a binary file, or change it", printable.Clip(d.Key, 48), printable.Clip(d.Value, 48))
+			w.refuse("text has no place for the definition %q with the value %q: write a binary file, or change it", printable.Name(d.Key), printable.Name(d.Value))
 			return
 		}
 	}
@@ -67,7 +80,7 @@ func (w *Writer) checkDefinitions(definitions []pulseq.Definition) {
 }
 
 func readsBack(definitions []pulseq.Definition) bool {
-	const needsNoRasters = 3
+	const needsNoRasters = 3 // a minor version
 	head := textHead(needsNoRasters, definitions)
 	seq, err := decode.Open(source.Draft(strings.NewReader(head)), pulseq.Rasters{})
 	if err != nil {
@@ -75,19 +88,6 @@ func readsBack(definitions []pulseq.Definition) bool {
 	}
 	defer seq.Close()
 	return slices.Equal(seq.Definitions, definitions) && !strings.Contains(head, "\x00")
-}
-
-func appendDefinition(b []byte, d pulseq.Definition) []byte {
-	b = appendString(b, d.Key)
-	numbers := numbersOf(d)
-	if numbers == nil {
-		return append(append(le.AppendUint32(b, uint32(len(d.Value))), 'c'), d.Value...)
-	}
-	b = append(le.AppendUint32(b, uint32(len(numbers))), 'f')
-	for _, v := range numbers {
-		b = appendFloat(b, v)
-	}
-	return b
 }
 
 // numbersOf returns nil for a value that is text. So is one that numbers would not give

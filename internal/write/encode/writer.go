@@ -1,13 +1,20 @@
-// Package encode writes Pulseq files, as text or in binary. It merges equal rows
-// and shapes, and spools each section, since they come in no order.
+// Package encode writes Pulseq files, as text or in binary. It merges equal rows and
+// shapes, and spools each section, since they come in no order.
+//
+// A target is the kind of file. A draft is text that only pqrun reads, on the way to another file.
+//
+// It checks only what the target can hold. It may import decode, lex, layout and support.
 package encode
 
 import (
 	"errors"
+	"fmt"
 	"hash/maphash"
+	"math"
 	"strconv"
 
 	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/spool"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -33,8 +40,8 @@ type Writer struct {
 	highestType int32
 	known       map[fingerprint]pulseq.ID
 	seeds       [2]maphash.Seed
-	row         []byte
-	line        []byte
+	row         []byte // without its id
+	line        []byte // an id, or a row of blocks
 	err         error
 }
 
@@ -49,10 +56,15 @@ type fingerprint [2]uint64
 
 // NewWriter returns an empty file.
 func NewWriter(target Target, rasters pulseq.Rasters) *Writer {
-	w := &Writer{target: target, rasters: rasters, types: map[string]int32{}, known: map[fingerprint]pulseq.ID{},
-		seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}}
-	for table := range w.sections {
-		if table := schema.Section(table); table.IsTable() {
+	w := &Writer{
+		target:  target,
+		rasters: rasters,
+		types:   map[string]int32{},
+		known:   map[fingerprint]pulseq.ID{},
+		seeds:   [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()},
+	}
+	for table := range schema.Section(len(w.sections)) {
+		if table.IsTable() {
 			w.sections[table].layout = schema.LayoutOf(table, target.Minor)
 		}
 	}
@@ -86,13 +98,17 @@ func (w *Writer) fail(err error) {
 	}
 }
 
+func (w *Writer) refuse(message string, args ...any) {
+	w.fail(diag.Errorf(diag.Unwritable, message, args...))
+}
+
 // Has reports whether a table has a row.
 func (w *Writer) Has(table schema.Section) bool { return w.sections[table].rows > 0 }
 
 // Add adds Record to a table unless that has it, and returns its id.
 func (w *Writer) Add(table schema.Section) pulseq.ID {
 	w.encodeRow(table)
-	id, isNew := w.idOf(table, fingerprint{maphash.Bytes(w.seeds[0], w.row), maphash.Bytes(w.seeds[1], w.row)})
+	id, isNew := w.claimID(table, fingerprint{maphash.Bytes(w.seeds[0], w.row), maphash.Bytes(w.seeds[1], w.row)})
 	if isNew {
 		w.store(table, id)
 	}
@@ -105,28 +121,48 @@ func (w *Writer) Put(table schema.Section, id pulseq.ID) {
 	w.store(table, id)
 }
 
-func (w *Writer) idOf(table schema.Section, key fingerprint) (id pulseq.ID, isNew bool) {
+// encodeRow puts all of Record but its id into w.row.
+func (w *Writer) encodeRow(table schema.Section) {
+	w.row = w.row[:0]
+	for _, field := range w.sections[table].layout.Fields[1:] {
+		if v := w.Record.Real[field]; !(math.Abs(v) <= schema.MaxValue) {
+			w.refuse("the %s of an event would be %g, past the limit of ±1e12", schema.Columns[field].Name, v)
+		}
+		if w.target.Binary {
+			w.row = w.appendBinary(w.row, field)
+		} else {
+			w.row = w.appendText(append(w.row, ' '), field)
+		}
+	}
+	if !w.target.Binary {
+		w.row = append(w.row, '\n')
+	}
+}
+
+// claimID returns the id of a row, and gives it the next one the first time.
+func (w *Writer) claimID(table schema.Section, key fingerprint) (id pulseq.ID, isNew bool) {
 	key[0] += uint64(table)
-	if id = w.known[key]; id != 0 {
+	if id := w.known[key]; id != 0 {
 		return id, false
 	}
-	if id = pulseq.ID(w.sections[table].rows + 1); table == schema.Gradients || table == schema.Trapezoids {
-		id = pulseq.ID(w.sections[schema.Gradients].rows + w.sections[schema.Trapezoids].rows + 1)
+	rows := w.sections[table].rows
+	if table == schema.Gradients || table == schema.Trapezoids { // they share one range of ids
+		rows = w.sections[schema.Gradients].rows + w.sections[schema.Trapezoids].rows
 	}
+	id = pulseq.ID(rows + 1)
 	w.known[key] = id
 	return id, true
 }
 
 // store adds w.row under an id.
 func (w *Writer) store(table schema.Section, id pulseq.ID) {
-	switch w.line = w.line[:0]; {
+	switch {
 	case w.target.Binary:
-		w.line = le.AppendUint32(w.line, uint32(id))
+		w.line = le.AppendUint32(w.line[:0], uint32(id))
 	case table == schema.Shapes:
-		w.line = append(w.line, "\nshape_id "...)
-		fallthrough
+		w.line = fmt.Appendf(w.line[:0], "\nshape_id %d", id)
 	default:
-		w.line = strconv.AppendInt(w.line, int64(id), 10)
+		w.line = strconv.AppendInt(w.line[:0], int64(id), 10)
 	}
 	w.sections[table].rows++
 	w.write(table, w.line)
@@ -141,22 +177,26 @@ func (w *Writer) write(table schema.Section, b []byte) {
 
 // Block adds a row to [BLOCKS]. Its duration is a multiple of the block raster.
 func (w *Writer) Block(row *pulseq.BlockRow) {
-	s, b := &w.sections[schema.Blocks], w.line[:0]
+	w.sections[schema.Blocks].rows++
+	duration := int64(row.Duration / w.rasters.Block)
 	ids := [...]pulseq.ID{row.RF, row.Gradients[0], row.Gradients[1], row.Gradients[2], row.ADC, row.Extensions}
-	if s.rows++; w.target.Binary {
-		b = le.AppendUint64(b, uint64(row.Duration/w.rasters.Block))
+
+	line := w.line[:0]
+	if w.target.Binary {
+		line = le.AppendUint64(line, uint64(duration))
 		for _, id := range ids {
-			b = le.AppendUint32(b, uint32(id))
+			line = le.AppendUint32(line, uint32(id))
 		}
 	} else {
-		b = strconv.AppendInt(append(strconv.AppendInt(b, s.rows, 10), ' '), int64(row.Duration/w.rasters.Block), 10)
+		line = strconv.AppendInt(line, w.sections[schema.Blocks].rows, 10)
+		line = strconv.AppendInt(append(line, ' '), duration, 10)
 		for _, id := range ids {
-			b = strconv.AppendInt(append(b, ' '), int64(id), 10)
+			line = strconv.AppendInt(append(line, ' '), int64(id), 10)
 		}
-		b = append(b, '\n')
+		line = append(line, '\n')
 	}
-	w.line = b
-	w.write(schema.Blocks, b)
+	w.line = line
+	w.write(schema.Blocks, line)
 }
 
 // Type returns the number by which links refer to an extension, and gives it one the first time.

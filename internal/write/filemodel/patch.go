@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -14,44 +15,61 @@ type patch struct {
 	block     int
 	lead      pulseq.Time
 	gradients [3]decode.Gradient
-	rf        *decode.RF
+	rf        *library.RF
 }
 
 func needsPatch(b *decode.Block) bool {
-	return b.Lead != 0 || b.RF != nil && b.RF.Shim != nil ||
-		slices.ContainsFunc(b.Gradients[:], func(g decode.Gradient) bool { return g.Shaped != nil && g.Shaped.EdgesInferred })
+	lacksEdges := func(g *decode.Gradient) bool { return g.Shaped != nil && g.Shaped.LacksEdges }
+	return b.Lead != 0 || b.RF != nil && b.RF.Shim != nil || b.FirstAxis(lacksEdges) >= 0
 }
 
-// A library gives changed rows their ids.
-type library[Row comparable] struct {
-	rows map[pulseq.ID]Row
-	ids  map[Row]pulseq.ID
-	last *pulseq.ID
+// An editor gives the changed rows of a table their ids.
+type editor[Row comparable] struct {
+	rows   map[pulseq.ID]Row
+	ids    map[Row]pulseq.ID
+	lastID *pulseq.ID // which two tables may share
 }
 
-func newLibrary[Row comparable](rows map[pulseq.ID]Row, last *pulseq.ID) *library[Row] {
-	l := &library[Row]{rows, map[Row]pulseq.ID{}, last}
+func newEditor[Row comparable](rows map[pulseq.ID]Row, lastID *pulseq.ID) *editor[Row] {
+	e := &editor[Row]{rows: rows, ids: map[Row]pulseq.ID{}, lastID: lastID}
 	for _, id := range slices.Sorted(maps.Keys(rows)) {
-		l.ids[rows[id]], *last = id, max(*last, id)
+		e.ids[rows[id]] = id
+		*lastID = max(*lastID, id)
 	}
-	return l
+	return e
 }
 
-func (l *library[Row]) add(row Row) pulseq.ID {
-	if l.ids[row] == 0 {
-		*l.last++
-		l.rows[*l.last], l.ids[row] = row, *l.last
+func (e *editor[Row]) add(row Row) pulseq.ID {
+	if e.ids[row] == 0 {
+		*e.lastID++
+		e.rows[*e.lastID] = row
+		e.ids[row] = *e.lastID
 	}
-	return l.ids[row]
+	return e.ids[row]
 }
 
 // change points id to a row that differs from its own by edit.
-func (l *library[Row]) change(id *pulseq.ID, edit func(*Row)) {
-	if row, ok := l.rows[*id]; ok {
-		if edit(&row); row != l.rows[*id] {
-			*id = l.add(row)
-		}
+func (e *editor[Row]) change(id *pulseq.ID, edit func(*Row)) {
+	row, exists := e.rows[*id]
+	if !exists {
+		return
 	}
+	edit(&row)
+	if row != e.rows[*id] {
+		*id = e.add(row)
+	}
+}
+
+type patcher struct {
+	file       *pulseq.File
+	rf         *editor[pulseq.RF]
+	adc        *editor[pulseq.ADC]
+	links      *editor[pulseq.Link]
+	shaped     *editor[pulseq.Gradient]
+	trapezoids *editor[pulseq.Trapezoid]
+
+	hasEdges map[pulseq.ID]bool // a block has completed the gradient's own row
+	shims    map[*library.Shim]pulseq.Link
 }
 
 func applyPatches(f *pulseq.File, patches []patch) {
@@ -59,42 +77,64 @@ func applyPatches(f *pulseq.File, patches []patch) {
 		return
 	}
 	var lastGradient pulseq.ID
-	rf, adc, links := newLibrary(f.RF, new(pulseq.ID)), newLibrary(f.ADC, new(pulseq.ID)), newLibrary(f.Links, new(pulseq.ID))
-	shaped, trapezoids := newLibrary(f.Gradients, &lastGradient), newLibrary(f.Trapezoids, &lastGradient)
-	completed, shims := map[pulseq.ID]bool{}, map[*decode.Shim]pulseq.Link{}
-	for _, p := range patches {
-		row := &f.Blocks[p.block]
-		rf.change(&row.RF, func(e *pulseq.RF) { e.Delay += p.lead })
-		adc.change(&row.ADC, func(e *pulseq.ADC) { e.Delay += p.lead })
-		for axis, g := range p.gradients {
-			id := &row.Gradients[axis]
-			if e, ok := f.Gradients[*id]; ok && !completed[*id] {
-				delete(shaped.ids, e)
-				e.First, e.Last = g.First, g.Last
-				f.Gradients[*id], completed[*id] = e, true
-			}
-			shaped.change(id, func(e *pulseq.Gradient) { e.First, e.Last, e.Delay = g.First, g.Last, e.Delay+p.lead })
-			trapezoids.change(id, func(e *pulseq.Trapezoid) { e.Delay += p.lead })
-		}
-		if p.rf != nil && p.rf.Shim != nil {
-			if _, known := shims[p.rf.Shim]; !known {
-				shims[p.rf.Shim] = addShim(f, p.rf.Shim.Row)
-			}
-			link := shims[p.rf.Shim]
-			link.Next = row.Extensions
-			row.Extensions = links.add(link)
-		}
+	p := &patcher{
+		file:       f,
+		rf:         newEditor(f.RF, new(pulseq.ID)),
+		adc:        newEditor(f.ADC, new(pulseq.ID)),
+		links:      newEditor(f.Links, new(pulseq.ID)),
+		shaped:     newEditor(f.Gradients, &lastGradient),
+		trapezoids: newEditor(f.Trapezoids, &lastGradient),
+		hasEdges:   map[pulseq.ID]bool{},
+		shims:      map[*library.Shim]pulseq.Link{},
+	}
+	for i := range patches {
+		p.apply(&patches[i])
 	}
 }
 
-// addShim makes the shim of a parallel-transmit fork's RF row a row of the extension.
-func addShim(f *pulseq.File, shim pulseq.Shim) (link pulseq.Link) {
-	for link.Type = 1; f.Types[link.Type] != "" && f.Types[link.Type] != schema.Shims.Name(); {
+func (p *patcher) apply(patch *patch) {
+	row := &p.file.Blocks[patch.block]
+	p.rf.change(&row.RF, func(e *pulseq.RF) { e.Delay += patch.lead })
+	p.adc.change(&row.ADC, func(e *pulseq.ADC) { e.Delay += patch.lead })
+	for axis := range patch.gradients {
+		p.patchGradient(&row.Gradients[axis], &patch.gradients[axis], patch.lead)
+	}
+	if patch.rf != nil && patch.rf.Shim != nil {
+		link := p.linkTo(patch.rf.Shim)
+		link.Next = row.Extensions
+		row.Extensions = p.links.add(link)
+	}
+}
+
+func (p *patcher) patchGradient(id *pulseq.ID, g *decode.Gradient, lead pulseq.Time) {
+	if e, isShaped := p.file.Gradients[*id]; isShaped && !p.hasEdges[*id] {
+		delete(p.shaped.ids, e)
+		e.First, e.Last = g.First, g.Last
+		p.file.Gradients[*id] = e
+		p.hasEdges[*id] = true
+	}
+	p.shaped.change(id, func(e *pulseq.Gradient) {
+		e.First, e.Last = g.First, g.Last
+		e.Delay += lead
+	})
+	p.trapezoids.change(id, func(e *pulseq.Trapezoid) { e.Delay += lead })
+}
+
+// linkTo makes the shim of a parallel-transmit fork's RF row a row of the extension.
+func (p *patcher) linkTo(shim *library.Shim) pulseq.Link {
+	if link, isAdded := p.shims[shim]; isAdded {
+		return link
+	}
+	f, name := p.file, schema.Shims.Name()
+	link := pulseq.Link{Type: 1, Ref: pulseq.ID(len(f.Shims) + 1)}
+	for f.Types[link.Type] != "" && f.Types[link.Type] != name {
 		link.Type++
 	}
-	for link.Ref = pulseq.ID(len(f.Shims) + 1); f.Shims[link.Ref] != nil; {
+	for f.Shims[link.Ref] != nil {
 		link.Ref++
 	}
-	f.Types[link.Type], f.Shims[link.Ref] = schema.Shims.Name(), slices.Clone(shim)
+	f.Types[link.Type] = name
+	f.Shims[link.Ref] = slices.Clone(shim.Row)
+	p.shims[shim] = link
 	return link
 }

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/pqrun/pqrun/internal/output"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/outfile"
+	"github.com/pqrun/pqrun/interp"
+)
+
+var (
+	outputName  = diag.Declare("output-name", diag.OfRun)
+	outputOwner = diag.Declare("output-owner", diag.OfRun)
+)
+
+// A writing says how a command treats --out.
+type writing struct {
+	format output.Format
+	// mayReplaceInput also makes the output reach the disk before it takes any file's place.
+	mayReplaceInput bool
+}
+
+// writeOutput opens the sequence, and keeps what write writes only if all goes well.
+func (c *call) writeOutput(how writing, write func(*interp.Sequence, io.Writer) error) error {
+	name := c.String("out")
+	if name == "" {
+		return usagef("%s needs --out FILE, or --out - for standard output", c.Command.Name)
+	}
+	if sameFile(name, c.String("system")) || sameFile(name, c.file) && !how.mayReplaceInput {
+		return usagef("--out names an input, which would be lost")
+	}
+	out, err := interrupt.createTarget(name)
+	if err != nil {
+		return err
+	}
+
+	err = c.judgeTarget(out, how.format)
+	if err == nil {
+		c.opts.AssumeField = !out.IsPipe() // a scanner may be on the other end of a pipe
+		err = c.withSequence(func(seq *interp.Sequence) error { return write(seq, interrupt.watch(out)) })
+	}
+	if err != nil {
+		out.Discard()
+		return err
+	}
+	return out.Commit(how.mayReplaceInput)
+}
+
+// judgeTarget refuses a target that the format must not go to, and warns of one that will mislead.
+func (c *call) judgeTarget(out *outfile.Target, format output.Format) error {
+	name := c.String("out")
+	if out.IsPipe() && sameFile(name, c.file) {
+		return usagef("--out names a descriptor of the input, which would be damaged")
+	}
+	if out.IsTerminal() {
+		if _, compression := outfile.SplitCompression(name); !format.IsText || compression != "" {
+			return usagef("this output, which may be binary, would go to a terminal: " +
+				"pipe it into a program, or give --out a file name")
+		}
+		c.display.mute()
+	}
+
+	if advice := adviseOnName(c.Command.Name, c.extension(), format); advice != "" {
+		message := fmt.Sprintf("the name ends in .%s, but what is written is %s: %s", c.extension(), format.Title, advice)
+		if err := c.warn(outputName, name, message); err != nil {
+			return err
+		}
+	}
+	if out.OwnerLost != nil {
+		return c.warn(outputOwner, name,
+			"the new file cannot have the owner and the group of the one that it replaces, and gets yours")
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	if a == "-" {
+		return false
+	}
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && first.Mode().IsRegular() && os.SameFile(first, second)
+}

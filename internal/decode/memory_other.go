@@ -1,7 +1,0 @@
-//go:build !linux
-
-package decode
-
-import "unsafe"
-
-func preferLargePages(unsafe.Pointer, int) {}

@@ -1,0 +1,164 @@
+package shape
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pqrun/pqrun/internal/decode/source"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// Facts are what events need of a shape without its samples.
+type Facts struct {
+	Peak        float64    // the largest size of a sample
+	Steepest    float64    // the largest difference of two samples in a row
+	Head, Tail  [3]float64 // from the ends inwards
+	Alternating float64    // the last sample, less the one before, plus the one before that...
+
+	// These are of a time shape for a gradient.
+	Ordered bool      // no point is earlier than the one before it
+	Spells  pulseq.ID // the id that means the same: 0, -1, or its own
+
+	fault *pulseq.Error
+	pulse *PulseTiming // nil until a pulse has it as its time shape
+}
+
+// A Student finds the facts of shapes, each once. Only one may work on a store at a
+// time. Its errors are faults.
+type Student struct {
+	expander
+	rasters    pulseq.Rasters
+	scratch    [2][]float64
+	spareFacts []Facts
+}
+
+// NewStudent returns a student for a file with these rasters.
+func (s *Store) NewStudent(rasters pulseq.Rasters) Student {
+	return Student{expander: expander{store: s}, rasters: rasters}
+}
+
+// Values returns the samples of a shape, good until the next call with the same slot, which is 0 or 1.
+func (s *Student) Values(shape *Shape, slot int) ([]float64, *pulseq.Error) {
+	if shape.Len > largeLen {
+		shared, fault := s.expandLarge(shape)
+		if fault != nil {
+			return nil, fault
+		}
+		return shared.values, nil
+	}
+	values := slices.Grow(s.scratch[slot][:0], int(shape.Len))[:shape.Len]
+	s.scratch[slot] = values
+	return values, s.expand(shape, values)
+}
+
+// PlainValues returns a copy of the samples of a short shape that is plain in any version.
+func (s *Student) PlainValues(shape *Shape) ([]float64, *pulseq.Error) {
+	values := make([]float64, shape.Len)
+	if fault := s.expandAs(shape, values, true); fault != nil {
+		return nil, fault
+	}
+	return values, new(Facts).measure(shape, values)
+}
+
+// Study returns the facts of a shape, which it expands the first time.
+func (s *Student) Study(shape *Shape) (*Facts, *pulseq.Error) {
+	if shape.facts == nil {
+		shape.facts = s.newFacts()
+		shape.facts.fault = s.gather(shape, shape.facts)
+	}
+	return shape.facts, shape.facts.fault
+}
+
+// newFacts allocates many at once, since a file may have millions of shapes.
+func (s *Student) newFacts() *Facts {
+	const atOnce = 1024
+	if len(s.spareFacts) == 0 {
+		s.spareFacts = make([]Facts, min(s.store.Len(), atOnce))
+	}
+	facts := &s.spareFacts[0]
+	s.spareFacts = s.spareFacts[1:]
+	return facts
+}
+
+func (s *Student) gather(shape *Shape, f *Facts) *pulseq.Error {
+	values, fault := s.Values(shape, 0)
+	if fault == nil {
+		fault = f.measure(shape, values)
+	}
+	if fault != nil {
+		return fault
+	}
+
+	n := len(values)
+	f.Head = outermost(n, func(i int) float64 { return values[i] })
+	f.Tail = outermost(n, func(i int) float64 { return values[n-1-i] })
+	f.Ordered = firstStepBack(values, s.rasters.Gradient) == n
+	f.Spells = shape.ID
+	if id, ok := Spells(values, s.rasters.Gradient); ok {
+		f.Spells = id
+	}
+	return nil
+}
+
+// measure finds the facts that need every sample.
+func (f *Facts) measure(shape *Shape, values []float64) *pulseq.Error {
+	// Without their sign the bits of floats sort as their sizes do, with NaN last.
+	var peak, steepest uint64
+	var alternating float64
+	before := values[0]
+	for _, v := range values {
+		peak = max(peak, math.Float64bits(v)<<1)
+		steepest = max(steepest, math.Float64bits(v-before)<<1)
+		alternating = v - alternating
+		before = v
+	}
+	f.Peak = math.Float64frombits(peak >> 1)
+	f.Steepest = math.Float64frombits(steepest >> 1)
+	f.Alternating = alternating
+
+	if !(f.Peak <= schema.MaxValue) {
+		return source.Fault(shape.Offset, diag.Shape, "shape %d reaches %g: samples must be numbers within ±1e12",
+			shape.ID, f.Peak)
+	}
+	return nil
+}
+
+// outermost returns the first three of n values. Fewer go on in a straight line.
+func outermost(n int, value func(int) float64) [3]float64 {
+	if n >= 3 {
+		return [3]float64{value(0), value(1), value(2)}
+	}
+	outer, inner := value(0), value(n-1)
+	return [3]float64{outer, inner, 2*inner - outer}
+}
+
+// PulseTiming returns what a time shape that has been studied means for a pulse.
+func (s *Student) PulseTiming(times *Shape) (*PulseTiming, *pulseq.Error) {
+	if times.facts.pulse == nil {
+		values, fault := s.Values(times, 0)
+		if fault != nil {
+			return nil, fault
+		}
+		times.facts.pulse = new(TimePulse(values, s.rasters.RF))
+	}
+	return times.facts.pulse, nil
+}
+
+// AtPeak returns the first and the last of some magnitudes that are at their peak.
+// Midway between those lies the centre of a pulse that does not state it.
+func AtPeak(magnitudes []float64, peak float64) (first, last int) {
+	const nearly = 1 - 1e-5
+	first = -1
+	for i, v := range magnitudes {
+		if math.Abs(v) < peak*nearly {
+			continue
+		}
+		if first < 0 {
+			first = i
+		}
+		last = i
+	}
+	return first, last
+}

@@ -1,0 +1,111 @@
+// Package card samples a run at one rate, without gaps, and interleaves the channels as
+// a card takes them.
+//
+// An output is a channel of the card. Each follows the run with a follower of its own, so
+// a delay is only an offset of that follower's clock, and needs no memory. A chunk is the
+// instants that are worked out together. A gate is a signal that is only on or off.
+//
+// It may import raster, and all that that may.
+package card
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/raster"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/system"
+)
+
+// chunk is in cells. Chunks lie on a grid from time 0, so that a window has the bits of the whole run.
+const chunk = 8192
+
+// A Card is raw output for a plan.
+type Card struct {
+	system.Raw
+	plan       timeline.Plan
+	gamma      float64
+	noModulate bool
+	grid       raster.Grid
+	outputs    []output
+
+	// An output can play so much earlier, and later, than its block.
+	earliest, latest pulseq.Time
+}
+
+type output struct {
+	system.Output
+	source, gate channel.Channel
+	gain         float32
+}
+
+// New returns the card of raw, or an error if that cannot be played.
+func New(plan timeline.Plan, raw system.Raw, gamma float64, noModulate bool) (*Card, error) {
+	if err := raw.Validate(); err != nil {
+		return nil, err
+	}
+	if raw.Rate == 0 || len(raw.Outputs) == 0 {
+		return nil, errors.New("raw output needs a rate and channels: give --rate and --channels, or a profile with [raw]")
+	}
+
+	c := &Card{Raw: raw, plan: plan, gamma: gamma, noModulate: noModulate, grid: raster.GridAt(raw.Rate)}
+	for _, described := range raw.Outputs {
+		o := output{Output: described}
+		o.source, _ = channel.Parse(o.Source) // Validate has done so too
+		o.gate, _ = channel.Parse(o.Gate)
+		if err := cmp.Or(c.checkLarmor(&o), c.checkType(&o)); err != nil {
+			return nil, err
+		}
+		o.gain = c.gainOf(&o)
+		c.outputs = append(c.outputs, o)
+		c.earliest = max(c.earliest, raw.RFGateLead-o.Delay)
+		c.latest = max(c.latest, o.Delay)
+	}
+	return c, nil
+}
+
+func (c *Card) checkLarmor(o *output) error {
+	larmor := c.plan.Larmor
+	hasReference := o.source.Kind == channel.Reference || o.gate.Kind == channel.Reference
+	hasCarrier := o.source.Kind == channel.RFCarrier
+	switch {
+	case hasReference && larmor == 0:
+		return errors.New("reference is a square wave at the Larmor frequency: give --b0 or --larmor")
+	case hasReference && larmor >= c.Rate/2:
+		return fmt.Errorf("a reference of %.9g Hz needs more than twice that rate: raise --rate", larmor)
+	case hasCarrier && larmor == 0:
+		return fmt.Errorf("%s is on the Larmor carrier: give --b0 or --larmor", o.Source)
+	case hasCarrier && larmor >= c.Rate/2:
+		return fmt.Errorf("a carrier of %.9g Hz needs more than twice that rate: raise --rate, or take rf.re and rf.im",
+			larmor)
+	}
+	return nil
+}
+
+func (c *Card) checkType(o *output) error {
+	switch {
+	case c.Type != system.Int16 && o.Gate != "":
+		return fmt.Errorf("%s has a gate in its top bit, which only int16 has: give --dtype int16", o.Source)
+	case c.Type == system.Int16 && !o.source.IsGate() && o.FullScale == 0:
+		return fmt.Errorf("int16 needs a full scale for %s: give it under [[raw.output]] in a profile (--system)",
+			o.Source)
+	}
+	return nil
+}
+
+func (c *Card) gainOf(o *output) float32 {
+	gain := float32(1)
+	if c.Type == system.Int16 && o.source.IsGate() {
+		gain = math.MaxInt16
+	} else if c.Type == system.Int16 {
+		gain = float32(math.MaxInt16 / (o.FullScale * c.gamma))
+	}
+	if o.Invert {
+		return -gain
+	}
+	return gain
+}

@@ -1,0 +1,82 @@
+// Package output writes the samples and the k-space of a run in each format.
+//
+// A format is one file of this package and one row of [Formats]. The extensions, the help,
+// the errors and the completion of the commands all come from that table.
+//
+// It decodes nothing. It may import raster and all before it, and its own packages.
+package output
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/pqrun/pqrun/internal/raster/lanes"
+	"github.com/pqrun/pqrun/internal/support/wording"
+)
+
+// A Format is a kind of file that a command writes.
+type Format struct {
+	Name       string
+	Title      string   // for messages, such as "a CSV table"
+	Extensions []string // that choose it, without their dot
+	IsText     bool     // it may go to a terminal
+
+	// Either may be nil.
+	WriteSamples func(io.Writer, *Request) (lanes.Result, error)
+	WriteKSpace  func(io.Writer, KSpace) error
+}
+
+// Formats are all formats. The first that can write something is the default for that.
+var Formats = []Format{
+	{Name: "stream", Title: "a waveform stream", WriteSamples: writeStream},
+	{Name: "raw", Title: "raw samples", Extensions: []string{"raw"}, WriteSamples: writeRaw},
+	{Name: "npz", Title: "a NumPy archive (npz)", Extensions: []string{"npz"}, WriteSamples: writeNPZ},
+	{Name: "npy", Title: "a NumPy array (npy)", Extensions: []string{"npy"}, WriteKSpace: writeKSpaceNPY},
+	{
+		Name: "csv", Title: "a CSV table", Extensions: []string{"csv"}, IsText: true,
+		WriteSamples: writeCSV, WriteKSpace: writeKSpaceCSV,
+	},
+}
+
+// A List is the formats that one command can write. The first is its default.
+type List []Format
+
+// ForSamples returns the formats that hold samples.
+func ForSamples() List {
+	return slices.DeleteFunc(slices.Clone(Formats), func(f Format) bool { return f.WriteSamples == nil })
+}
+
+// ForKSpace returns the formats that hold k-space.
+func ForKSpace() List {
+	return slices.DeleteFunc(slices.Clone(Formats), func(f Format) bool { return f.WriteKSpace == nil })
+}
+
+// Names returns the names of the formats.
+func (l List) Names() (names []string) {
+	for _, f := range l {
+		names = append(names, f.Name)
+	}
+	return names
+}
+
+// Named returns the format of a name, in any letter case.
+func (l List) Named(name string) (Format, error) {
+	name = strings.ToLower(name)
+	names := l.Names()
+	if i := slices.Index(names, name); i >= 0 {
+		return l[i], nil
+	}
+	return Format{}, fmt.Errorf("%q is not one of %s%s", name, strings.Join(names, ", "), wording.DidYouMean(name, names))
+}
+
+// ByExtension returns the format that an extension chooses, or else the default.
+func (l List) ByExtension(extension string) (f Format, isChosen bool) {
+	for _, f := range l {
+		if slices.Contains(f.Extensions, extension) {
+			return f, true
+		}
+	}
+	return l[0], false
+}

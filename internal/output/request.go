@@ -1,0 +1,93 @@
+package output
+
+import (
+	"bufio"
+	"cmp"
+	"io"
+	"iter"
+
+	"github.com/pqrun/pqrun/internal/raster"
+	"github.com/pqrun/pqrun/internal/raster/lanes"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/report"
+	"github.com/pqrun/pqrun/interp/stream"
+	"github.com/pqrun/pqrun/interp/system"
+)
+
+// A Request is a job whose samples are wanted. A format calls Ready before its first byte.
+type Request struct {
+	*timeline.Job
+	Header     *stream.Header
+	NoModulate bool
+
+	// These are for a card.
+	Raw   system.Raw
+	Gamma float64
+}
+
+func (r *Request) rasterOptions(tracks raster.Tracks) raster.Options {
+	return raster.Options{Tracks: tracks, From: r.Window.From, To: r.Window.To, NoModulate: r.NoModulate}
+}
+
+// Frames renders some tracks on the caller's goroutine, as often as it is asked to. An
+// error of visit ends the run, and is returned.
+func (r *Request) Frames(tracks raster.Tracks, visit func(*stream.Frame) error) (lanes.Result, error) {
+	visitor := &frameVisitor{visit: visit}
+	result, err := lanes.New(r.Seq, r.rasterOptions(tracks), 1).Write(r.Ctx, visitor, nil, r.Start())
+	return result, cmp.Or(visitor.err, err)
+}
+
+// A frameVisitor is written whole frames, and hands them on where they lie.
+type frameVisitor struct {
+	visit func(*stream.Frame) error
+	frame stream.Frame
+	err   error
+}
+
+func (v *frameVisitor) Write(frames []byte) (int, error) {
+	for rest := frames; len(rest) > 0 && v.err == nil; {
+		var size int
+		size, v.err = v.frame.Decode(rest)
+		if v.err == nil {
+			v.err = v.visit(&v.frame)
+		}
+		rest = rest[size:]
+	}
+	return len(frames), v.err
+}
+
+// KSpace is the positions of the ADC samples of a run that has been checked.
+type KSpace struct {
+	Count   int64
+	Samples iter.Seq2[report.KSample, error]
+}
+
+const bufferSize = 256 << 10
+
+// writeRows writes a head, and then what appendRow makes of each sample.
+func (k KSpace) writeRows(w io.Writer, head []byte, appendRow func([]byte, report.KSample) []byte) error {
+	out := bufio.NewWriterSize(w, bufferSize)
+	_, _ = out.Write(head) // its error stays with out
+	var row []byte
+	for sample, err := range k.Samples {
+		if err != nil {
+			return err
+		}
+		row = appendRow(row[:0], sample)
+		if _, err := out.Write(row); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+type countingWriter struct {
+	w     io.Writer
+	bytes int64
+}
+
+func (c *countingWriter) Write(p []byte) (int, error) {
+	n, err := c.w.Write(p)
+	c.bytes += int64(n)
+	return n, err
+}

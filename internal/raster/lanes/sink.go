@@ -1,0 +1,97 @@
+package lanes
+
+import (
+	"context"
+	"io"
+	"sync/atomic"
+	"time"
+
+	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+const (
+	// After a cancellation, so many more bytes may go out to finish a block.
+	graceBytes = 64 << 20
+	// A write as slow as this has waited for its reader.
+	slowWrite = 15 * time.Microsecond
+)
+
+var epoch = time.Now() // time.Since reads only one clock, and time.Now two
+
+// A sink is the writer of a stream, and what it has been given. Its first error ends the output.
+type sink struct {
+	Result
+	ctx context.Context
+	w   io.Writer
+
+	isTorn    bool  // the output ends inside a block or a frame
+	lateBytes int64 // since the cancellation
+	err       error
+
+	// Any lane may read these.
+	hasFailed atomic.Bool
+	isSlow    atomic.Bool
+}
+
+func (s *sink) start(ctx context.Context, w io.Writer, header []byte) {
+	s.ctx, s.w = ctx, w
+	s.send(header, framing.Totals{Bytes: int64(len(header))})
+}
+
+func (s *sink) fail(err error) {
+	if s.err == nil && err != nil {
+		s.err = err
+		s.hasFailed.Store(true)
+	}
+}
+
+// send reports whether it has written content.
+func (s *sink) send(content []byte, totals framing.Totals) bool {
+	if s.err != nil {
+		return false
+	}
+	start := time.Since(epoch)
+	_, err := s.w.Write(content)
+	s.isSlow.Store(time.Since(epoch)-start > slowWrite)
+	s.Add(totals)
+	if err != nil {
+		s.isTorn = true
+		s.fail(err)
+	}
+	return err == nil
+}
+
+// sendBlocks writes a buffer that ends with a whole block, which ends at a time.
+func (s *sink) sendBlocks(out *framing.Buffer, end pulseq.Time) {
+	if s.send(out.Content(), out.Totals) {
+		s.Reached = end
+		s.isTorn = false
+	}
+}
+
+func (s *sink) sendPartOfBlock(out *framing.Buffer) error {
+	if s.ctx.Err() != nil {
+		s.lateBytes += out.Bytes
+	}
+	if s.lateBytes > graceBytes {
+		s.fail(context.Cause(s.ctx))
+	}
+	if s.send(out.Content(), out.Totals) {
+		s.isTorn = true
+	}
+	return s.err
+}
+
+// end writes the last frame, for which it uses out.
+func (s *sink) end(out *framing.Buffer) {
+	out.Clear()
+	switch {
+	case s.err == nil:
+		out.AddEnd(s.Reached, s.Totals)
+		s.send(out.Content(), out.Totals)
+	case !s.isTorn:
+		out.AddAbort(s.Reached, s.err.Error())
+		_, _ = s.w.Write(out.Content()) // the reason for the abort is the error to tell
+	}
+}

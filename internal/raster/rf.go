@@ -1,0 +1,94 @@
+package raster
+
+import (
+	"math"
+
+	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/internal/support/kernel"
+	"github.com/pqrun/pqrun/internal/wave"
+)
+
+// modulation returns the part of an event's offsets that goes into its samples, in Hz and turns.
+func (r *Renderer) modulation(e *framing.Event) (frequency, turns float64) {
+	if r.opts.NoModulate {
+		return 0, 0
+	}
+	return e.Frequency, e.Phase / (2 * math.Pi)
+}
+
+// sendRF sends a part on each transmit channel.
+func (r *Renderer) sendRF(p *part) {
+	b := r.block
+	event := framing.Event{
+		Samples:  b.RF.Samples,
+		Centre:   b.RF.Centre,
+		Channels: uint16(b.TransmitChannels()),
+		Use:      b.RF.Use,
+	}
+	event.Frequency, event.Phase = b.RF.At(b.Larmor)
+	frequency, turns := r.modulation(&event)
+	phasor := wave.Phasor(turns)
+	if b.Shifted {
+		r.sampleShift(r.scratch.shift[:p.count], p)
+	}
+
+	for channel := range max(1, int(event.Channels)) {
+		pulse, weight := b.Transmit(channel)
+		r.pulses.makeRoom()
+		samples := r.samplePulse(pulse, frequency, p)[p.skip:]
+		if b.Shifted {
+			kernel.Multiply(r.scratch.shifted[:p.count], samples, r.scratch.shift)
+			samples = r.scratch.shifted
+		}
+
+		head, body := r.addFrame(framing.RF, p.start, p.step, p.count)
+		head.Flags = p.flags
+		if event.Channels > 0 {
+			head.Channel = uint16(channel + 1)
+		}
+		event.PutRF(body)
+		kernel.Turn(framing.View[complex64](body[framing.RFPrefix:], p.count), samples, complex64(weight*phasor))
+		r.Out.Samples += int64(p.count)
+	}
+}
+
+// samplePulse returns the chunk of a part of an envelope, at a frequency.
+func (r *Renderer) samplePulse(pulse int, frequency float64, p *part) []complex64 {
+	rf := r.block.RF
+	k := newKey(ofPulse, p.size, p.first)
+	k.event = [3]uint64{pair(rf.MagnitudeShape, rf.PhaseShape), pair(pulse, rf.TimeShape), math.Float64bits(frequency)}
+	s := r.pulses.claim(&k)
+	floats := 2 * p.size
+	if s.isStored() {
+		return asComplex(r.pulses.arena[s.at : s.at+floats])
+	}
+
+	// Many a frequency never comes again, and would only wear the cache out.
+	samples := r.scratch.pulse[:p.size]
+	if frequency != 0 && s.at == neverSeen {
+		s.at = seenOnce
+	} else {
+		samples = asComplex(r.pulses.store(s, floats))
+	}
+
+	step := float64(p.step)
+	if frequency != 0 {
+		unmodulated := r.samplePulse(pulse, 0, p)
+		wave.Oscillate(samples, unmodulated, wave.Turns(frequency, p.centre(0)), wave.Turns(frequency, step))
+	} else if r.load() {
+		envelope := r.waves.Envelope(pulse)
+		envelope.Sample(samples, p.centre(0), step)
+	}
+	return samples
+}
+
+// sampleShift fills dst with the phasors of the shift of the field of view.
+func (r *Renderer) sampleShift(dst []complex64, p *part) {
+	if !r.load() {
+		return
+	}
+	origin := float64(r.block.RFStart())
+	for i := range dst {
+		dst[i] = complex64(wave.Phasor(r.rfMoments.ShiftTurns(origin + p.centre(p.skip+i))))
+	}
+}

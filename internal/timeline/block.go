@@ -1,0 +1,34 @@
+package timeline
+
+import (
+	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/decode/library"
+	"github.com/pqrun/pqrun/internal/support/space"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// A Block is a block as it is played.
+type Block struct {
+	decode.Block // its Duration is resolved; Row keeps the stored one
+
+	Start    pulseq.Time
+	Pass     uint32
+	Changes  []library.LabelChange // the labels that differ from the previous block's, by number
+	Larmor   float64               // for the ppm terms
+	DelaySet bool                  // the soft delay has been given a value
+	Switches
+
+	// Transform turns the block's own axes into the physical ones; nil if they are the same.
+	Transform *space.Matrix
+	matrix    space.Matrix // room for one that positioning makes
+
+	Shifted bool       // the pulse and the readout get the phase of the shift
+	Shift   [3]float64 // m, along the block's own axes
+	Turns   float64    // the phase that the shift has gathered by the block's start
+}
+
+// Switches are the labels that switch positioning off.
+type Switches struct{ NoRotation, NoShift, NoScale bool }
+
+// End returns when the block ends.
+func (b *Block) End() pulseq.Time { return b.Start + b.Duration }

@@ -1,0 +1,72 @@
+// Package timeline turns the blocks of a file into a run.
+//
+// A run is one playing of a sequence. It has one pass over the file for each repeat, on one
+// clock, without the blocks that ONCE leaves out. Its blocks have their soft delays resolved,
+// their labels, and their position in the magnet. A [Plan] says how to play; a window is the
+// part of a run that is wanted. A [Guard] sees every block of a run. The preflight is a run
+// without samples, which finds all faults before there is output.
+//
+// It touches no sample. It may import decode, layout and support.
+package timeline
+
+import (
+	"slices"
+
+	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// A Plan is a sequence and how it is to be played. Any number of runs can follow one.
+type Plan struct {
+	Seq *decode.Sequence
+
+	Repeats     int                    // at least 1
+	RepeatLabel string                 // gets the index of the pass added; may be empty
+	SoftDelays  map[string]pulseq.Time // by hint or number
+
+	Larmor       float64 // Hz; 0 if it is not known
+	WithoutField FieldPolicy
+
+	Position Position
+	Window   Window
+
+	// Progress is told the clock now and then. It may be nil.
+	Progress func(now pulseq.Time)
+}
+
+// A FieldPolicy says what becomes of offsets in ppm if the field is not known.
+type FieldPolicy int
+
+// The policies.
+const (
+	RequireField FieldPolicy = iota // they are an error
+	AssumeField                     // they get 1.5 T, and a warning
+	IgnoreField                     // nobody looks at frequencies and phases
+)
+
+// AsStored returns the plan that plays a file once, as it is, for its times and its gradients.
+func AsStored(seq *decode.Sequence) Plan {
+	return Plan{Seq: seq, Repeats: 1, WithoutField: IgnoreField, Window: Everything}
+}
+
+// PlaysOnce reports whether the run has the labels that the file's own directives give.
+func (p *Plan) PlaysOnce() bool { return p.Repeats == 1 && p.RepeatLabel == "" }
+
+// Whole returns the plan without its window, and with nobody watching.
+func (p *Plan) Whole() Plan {
+	whole := *p
+	whole.Window = Everything
+	whole.Progress = nil
+	return whole
+}
+
+// LabelNames returns the labels of the run by number, from 1: the file's, and the repeat
+// label if that is a new one.
+func (p *Plan) LabelNames() []string {
+	name := schema.CanonicalLabel(p.RepeatLabel)
+	if name == "" || slices.Contains(p.Seq.Labels, name) {
+		return p.Seq.Labels
+	}
+	return append(slices.Clip(p.Seq.Labels), name)
+}

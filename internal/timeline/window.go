@@ -1,0 +1,95 @@
+package timeline
+
+import (
+	"math"
+
+	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// A Window is the part of a run that is wanted: the times [From, To), of the blocks from
+// First to Last the first time that they play.
+type Window struct {
+	From, To    pulseq.Time
+	First, Last uint32
+}
+
+// Everything is the window of a whole run.
+var Everything = Window{To: math.MaxInt64, Last: math.MaxUint32}
+
+func (w Window) isByBlocks() bool { return w.First != Everything.First || w.Last != Everything.Last }
+
+// Touches reports whether a part of b is in the window, in whichever pass.
+func (w Window) Touches(b *Block) bool {
+	if b.Index < w.First || b.Index > w.Last || b.Start >= w.To {
+		return false
+	}
+	return b.Start >= w.From || b.Start+max(b.Duration, b.Busy) > w.From
+}
+
+// A Span is the times of a window. To is that of Everything if it is open.
+type Span struct{ From, To pulseq.Time }
+
+// Where says how a block lies to a window.
+type Where int
+
+// The places of a block.
+const (
+	Before Where = iota
+	Inside
+	Past
+)
+
+// A windowTracker follows the blocks of a run through a window.
+type windowTracker struct {
+	Window
+	hasEntered, hasLeft bool
+	pass                uint32 // of the first block in the window
+	blocks              Span   // of those in it so far
+}
+
+// follow takes the next block.
+func (t *windowTracker) follow(b *Block) Where {
+	touches := t.Touches(b)
+	if t.isByBlocks() {
+		t.hasLeft = t.hasLeft || t.hasEntered && (!touches || b.Pass != t.pass)
+	} else {
+		t.hasLeft = b.Start >= t.To
+	}
+	switch {
+	case t.hasLeft:
+		return Past
+	case !touches:
+		return Before
+	}
+
+	if !t.hasEntered {
+		t.hasEntered = true
+		t.pass = b.Pass
+		t.blocks.From = b.Start
+	}
+	t.blocks.To = b.End()
+	return Inside
+}
+
+// span returns the times of a window that has been followed to its end.
+func (t *windowTracker) span() Span {
+	if t.isByBlocks() {
+		return t.blocks
+	}
+	return Span{From: t.From, To: t.To}
+}
+
+// checkEntered returns an error if the window holds nothing of a run that has reached a time.
+func (t *windowTracker) checkEntered(seq *decode.Sequence, end pulseq.Time) error {
+	switch {
+	case t.hasEntered || t.Window == Everything:
+		return nil
+	case t.isByBlocks():
+		return seq.Errorf(diag.Option, "the run plays no block from %d on that is in the range asked for", t.First)
+	case t.From < end: // in a pass that was skimmed
+		return nil
+	}
+	return seq.Errorf(diag.Option, "the window starts at %v, and the run ends at %v", t.From, end)
+}

@@ -1,0 +1,94 @@
+package wave
+
+import (
+	"math"
+
+	"github.com/pqrun/pqrun/internal/support/space"
+)
+
+// A Segment is a stretch in which the gradients on the physical axes are straight.
+type Segment struct {
+	Start, End float64
+	From, To   [3]float64 // Hz/m
+	Slope      [3]float64 // Hz/m for each picosecond
+
+	// Ending is the last points of the lines that end at Start. A sample at that very instant has them too.
+	Ending [3]float64
+	// Inferred says that the slope runs from or to an edge that the file does not state.
+	Inferred [3]bool
+}
+
+// Segments walks a block from its start to its end. No segment is empty, and a step lies between two of them.
+type Segments struct {
+	Segment
+	axes      [3]walker
+	duration  float64
+	transform *space.Matrix
+}
+
+// Begin puts s before the first segment of the current block of w.
+func (s *Segments) Begin(w *Waves) {
+	for axis := range s.axes {
+		s.axes[axis].begin(&w.Lines[axis])
+	}
+	s.End = 0
+	s.duration = float64(w.block.Duration)
+	s.transform = w.block.Transform
+}
+
+// Next moves to the next segment, and reports whether there is one.
+func (s *Segments) Next() bool {
+	if s.End >= s.duration {
+		return false
+	}
+	s.Start = s.End
+	s.End = s.duration
+	for axis := range s.axes {
+		w := &s.axes[axis]
+		w.seek(s.Start)
+		if w.end < s.End { // min would also look for NaN
+			s.End = w.end
+		}
+	}
+
+	for axis := range s.axes {
+		w := &s.axes[axis]
+		s.From[axis] = w.value(s.Start)
+		s.To[axis] = w.value(s.End)
+		s.Slope[axis] = w.slope
+		s.Inferred[axis] = w.isOnInferredEdge()
+		s.Ending[axis] = 0
+		if w.start == s.Start {
+			s.Ending[axis] = w.last
+		}
+	}
+	if s.transform != nil {
+		s.turn(s.transform)
+	}
+	return true
+}
+
+// turn takes s from the block's own axes to the physical ones.
+func (s *Segment) turn(m *space.Matrix) {
+	s.From = m.Apply(s.From)
+	s.To = m.Apply(s.To)
+	s.Slope = m.Apply(s.Slope)
+	s.Ending = m.Apply(s.Ending)
+
+	own := s.Inferred
+	for axis, row := range m {
+		s.Inferred[axis] = own[0] && row[0] != 0 || own[1] && row[1] != 0 || own[2] && row[2] != 0
+	}
+}
+
+// Peaks returns the largest size of the gradient on each physical axis.
+func (w *Waves) Peaks() (peaks [3]float64) {
+	var s Segments
+	for s.Begin(w); s.Next(); {
+		for axis := range peaks {
+			atStart := max(math.Abs(s.From[axis]), math.Abs(s.From[axis]+s.Ending[axis]))
+			peaks[axis] = max(peaks[axis], atStart, math.Abs(s.To[axis]))
+		}
+	}
+	return peaks
+}
