@@ -59,7 +59,8 @@ func (h *harness) run(files []string) (err error) {
 		}
 	}
 	for name := range strings.SplitSeq(h.only, ",") {
-		switch i := slices.IndexFunc(workloads, func(l workload) bool { return l.name == name }); {
+		i := slices.IndexFunc(workloads, func(l workload) bool { return l.name == name })
+		switch {
 		case i < 0:
 			err = fmt.Errorf("there is no workload %q", name)
 		case h.keep != "":
@@ -80,14 +81,17 @@ func (h *harness) run(files []string) (err error) {
 
 func (h *harness) report() error {
 	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.AlignRight)
-	fmt.Fprintln(w, "workload\tinput\tsink\tMB in\tMB out\tms\tMblocks/s\tMsamples/s\tGB/s\tx real time\tfirst frame ms\tRssAnon MB\tpeer ms\tx peer\t/ hashing\t/ writing\t")
+	fmt.Fprintln(w,
+		"workload\tinput\tsink\tMB in\tMB out\tms\tMblocks/s\tMsamples/s\tGB/s\tx real time\tfirst frame ms\tRssAnon MB\tpeer ms\tx peer\t/ hashing\t/ writing\t")
 	for _, r := range h.Renderings {
 		peer := "-\t-"
 		if r.PeerSeconds > 0 {
 			peer = fmt.Sprintf("%.0f\t%.1f", 1e3*r.PeerSeconds, r.FasterBy)
 		}
-		fmt.Fprintf(w, "%s\t%s\t%s\t%.0f\t%.0f\t%.0f\t%.2f\t%.0f\t%.1f\t%.0f\t%.0f\t%.1f\t%s\t%.2f\t%.2f\t\n", r.Workload, r.Input, r.Sink,
-			float64(r.InputBytes)/1e6, float64(r.OutputBytes)/1e6, 1e3*r.Seconds, r.BlockRate/1e6, r.SampleRate/1e6, r.ByteRate/1e9, r.RealTime,
+		fmt.Fprintf(w, "%s\t%s\t%s\t%.0f\t%.0f\t%.0f\t%.2f\t%.0f\t%.1f\t%.0f\t%.0f\t%.1f\t%s\t%.2f\t%.2f\t\n",
+			r.Workload, r.Input, r.Sink,
+			float64(r.InputBytes)/1e6, float64(r.OutputBytes)/1e6, 1e3*r.Seconds, r.BlockRate/1e6, r.SampleRate/1e6,
+			r.ByteRate/1e9, r.RealTime,
 			1e3*r.FirstFrame, r.Memory, peer, r.HashingFloor, r.WritingFloor)
 	}
 	if err := w.Flush(); err != nil {
@@ -95,7 +99,8 @@ func (h *harness) report() error {
 	}
 	fmt.Println()
 	for _, t := range h.Targets {
-		fmt.Printf("%-7s %8.4g %-7s %s\n", map[bool]string{true: "met", false: "MISSED"}[t.Met], t.Value, t.Bound, t.What)
+		fmt.Printf("%-7s %8.4g %-7s %s\n", map[bool]string{true: "met", false: "MISSED"}[t.Met], t.Value, t.Bound,
+			t.What)
 	}
 	if h.json == "" {
 		return nil

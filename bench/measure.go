@@ -63,7 +63,8 @@ func piped(args ...string) trial {
 		if err != nil {
 			return err
 		}
-		writer, reader := exec.Command(args[0], args[1:]...), exec.Command("cat")
+		writer := exec.Command(args[0], args[1:]...)
+		reader := exec.Command("cat")
 		writer.Stdout, reader.Stdin = w, r
 		if err := errors.Join(reader.Start(), r.Close()); err != nil {
 			return errors.Join(err, w.Close())
@@ -83,7 +84,7 @@ func hashing(path string) trial {
 		if err != nil {
 			return err
 		}
-		_, err = io.CopyBuffer(md5.New(), struct{ io.Reader }{file}, make([]byte, 128<<10))
+		_, err = io.CopyBuffer(md5.New(), struct{ io.Reader }{Reader: file}, make([]byte, 128<<10))
 		return errors.Join(err, file.Close())
 	}
 }
@@ -159,14 +160,15 @@ func readStream(whole bool, args ...string) (c census, err error) {
 	})
 	_ = stdout.Close() // it has been read
 	c.collections = <-collections
-	if exit := cmd.Wait(); whole {
+	exit := cmd.Wait()
+	if whole {
 		err = errors.Join(err, exit)
 	}
 	return c, err
 }
 
 func (c *census) read(in io.Reader, whole bool, onFirst func()) error {
-	r, err := stream.NewReader(counter{in, &c.bytes})
+	r, err := stream.NewReader(counter{Reader: in, bytes: &c.bytes})
 	if err != nil {
 		return err
 	}
@@ -177,7 +179,9 @@ func (c *census) read(in io.Reader, whole bool, onFirst func()) error {
 		if err != nil || !whole {
 			return err
 		}
-		if c.samples, c.duration = c.samples+int64(f.Len()), f.Start.Seconds(); f.Kind == stream.Block {
+		c.samples = c.samples + int64(f.Len())
+		c.duration = f.Start.Seconds()
+		if f.Kind == stream.Block {
 			c.blocks++
 		}
 	}

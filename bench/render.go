@@ -92,10 +92,26 @@ func (h *harness) measureInput(name, input, path string) error {
 			peer = times[3]
 		}
 		s := times[0]
-		h.Renderings = append(h.Renderings, rendering{Workload: name, Input: input, Sink: sink.name, InputBytes: info.Size(), OutputBytes: c.bytes,
-			Seconds: s, BlockRate: float64(c.blocks) / s, SampleRate: float64(c.samples) / s, ByteRate: float64(c.bytes) / s, RealTime: c.duration / s,
-			FirstFrame: c.firstFrame, Memory: memory, Collections: c.collections, PeerSeconds: peer, FasterBy: peer / s,
-			WritingFloor: s / times[1], HashingFloor: s / times[2], SequenceLasts: c.duration})
+		h.Renderings = append(h.Renderings, rendering{
+			Workload:      name,
+			Input:         input,
+			Sink:          sink.name,
+			InputBytes:    info.Size(),
+			OutputBytes:   c.bytes,
+			Seconds:       s,
+			BlockRate:     float64(c.blocks) / s,
+			SampleRate:    float64(c.samples) / s,
+			ByteRate:      float64(c.bytes) / s,
+			RealTime:      c.duration / s,
+			FirstFrame:    c.firstFrame,
+			Memory:        memory,
+			Collections:   c.collections,
+			PeerSeconds:   peer,
+			FasterBy:      peer / s,
+			WritingFloor:  s / times[1],
+			HashingFloor:  s / times[2],
+			SequenceLasts: c.duration,
+		})
 	}
 	return nil
 }

@@ -17,11 +17,21 @@ type target struct {
 }
 
 func (h *harness) atMost(bound, value float64, what string, args ...any) {
-	h.Targets = append(h.Targets, target{fmt.Sprintf(what, args...), value, fmt.Sprint("<= ", bound), value <= bound})
+	h.Targets = append(h.Targets, target{
+		What:  fmt.Sprintf(what, args...),
+		Value: value,
+		Bound: fmt.Sprint("<= ", bound),
+		Met:   value <= bound,
+	})
 }
 
 func (h *harness) atLeast(bound, value float64, what string, args ...any) {
-	h.Targets = append(h.Targets, target{fmt.Sprintf(what, args...), value, fmt.Sprint(">= ", bound), value >= bound})
+	h.Targets = append(h.Targets, target{
+		What:  fmt.Sprintf(what, args...),
+		Value: value,
+		Bound: fmt.Sprint(">= ", bound),
+		Met:   value >= bound,
+	})
 }
 
 func (h *harness) measureWorkload(l workload) error {
@@ -75,7 +85,8 @@ func (h *harness) measureStart(l workload, path string, r rendering) error {
 }
 
 func (h *harness) measureCommands(path string, r rendering) error {
-	wholeBody, quiet := filepath.Join(h.examples, "whole-body.toml"), filepath.Join(h.dir, "no-bands.toml")
+	wholeBody := filepath.Join(h.examples, "whole-body.toml")
+	quiet := filepath.Join(h.dir, "no-bands.toml")
 	profile, err := os.ReadFile(wholeBody)
 	if err != nil {
 		return err
@@ -99,7 +110,19 @@ func (h *harness) measureCommands(path string, r rendering) error {
 
 	// The whole run is 320 GB of raw output. Its preflight is in the time all the same.
 	seconds := min(r.SequenceLasts, 60)
-	raw := []string{h.pqrun, "render", path, "--system", filepath.Join(h.examples, "low-field.toml"), "--format", "raw", "--to", fmt.Sprint(seconds, "s"), "--out", "-"}
+	raw := []string{
+		h.pqrun,
+		"render",
+		path,
+		"--system",
+		filepath.Join(h.examples, "low-field.toml"),
+		"--format",
+		"raw",
+		"--to",
+		fmt.Sprint(seconds, "s"),
+		"--out",
+		"-",
+	}
 	if times, err = race(h.runs, command(raw...)); err != nil {
 		return err
 	}
@@ -127,7 +150,8 @@ func (h *harness) measureGrowth(l workload, path string) error {
 	case "shapes":
 		h.atMost(128, memory, "shapes: ten times the input, private memory (MB)")
 	case "zte":
-		h.atMost(50, memory*1e6/(30*h.scale*float64(l.count)), "zte: ten times the input, private bytes for each trapezoid")
+		h.atMost(50, memory*1e6/(30*h.scale*float64(l.count)),
+			"zte: ten times the input, private bytes for each trapezoid")
 	}
 	return err
 }

@@ -34,8 +34,10 @@ func (l workload) generate(path string, scale float64) error {
 	}
 	hash := md5.New()
 	w := bufio.NewWriterSize(io.MultiWriter(file, hash), 1<<20)
-	fmt.Fprintf(w, "# Pulseq sequence file\n\n[VERSION]\nmajor 1\nminor 5\nrevision 1\n\n[DEFINITIONS]\nAdcRasterTime 1e-07\n"+
-		"BlockDurationRaster 1e-05\nGradientRasterTime 1e-05\nName %s\nRadiofrequencyRasterTime 1e-06\n\n[BLOCKS]\n", l.name)
+	fmt.Fprintf(w,
+		"# Pulseq sequence file\n\n[VERSION]\nmajor 1\nminor 5\nrevision 1\n\n[DEFINITIONS]\nAdcRasterTime 1e-07\n"+
+			"BlockDurationRaster 1e-05\nGradientRasterTime 1e-05\nName %s\nRadiofrequencyRasterTime 1e-06\n\n[BLOCKS]\n",
+		l.name)
 	l.write(w, max(1, int(float64(l.count)*scale)))
 	err = w.Flush()
 	_, errSign := fmt.Fprintf(file, "\n[SIGNATURE]\nType md5\nHash %x\n", hash.Sum(nil))
@@ -76,7 +78,9 @@ func writeGRE(w io.Writer, count int) {
 	const phases, lines, partitions, fixed = 80, 256, 192, 4
 	block := blockPrinter(w)
 	for n := range count {
-		line, partition, labels := n%lines, n/lines%partitions, 1
+		line := n % lines
+		partition := n / lines % partitions
+		labels := 1
 		if line == lines-1 {
 			labels = 3
 		}
@@ -90,19 +94,27 @@ func writeGRE(w io.Writer, count int) {
 	for n := range phases {
 		fmt.Fprintf(w, "%d 164.6 1 2 0 500 200 0 0 1200 %g e\n", n+1, float32(spoilingPhase(n)))
 	}
-	fmt.Fprint(w, "\n[TRAP]\n1 25000 200 1000 200 0\n2 -650000 200 600 200 0\n3 390625 100 2560 100 0\n4 800000 200 400 200 0\n")
+	fmt.Fprint(w,
+		"\n[TRAP]\n1 25000 200 1000 200 0\n2 -650000 200 600 200 0\n3 390625 100 2560 100 0\n4 800000 200 400 200 0\n")
 	id := fixed
-	for _, table := range []struct{ steps, flat, sign int }{{lines, 600, 1}, {lines, 400, -1}, {partitions, 600, 1}, {partitions, 400, -1}} {
+	for _, table := range []struct{ steps, flat, sign int }{
+		{lines, 600, 1},
+		{lines, 400, -1},
+		{partitions, 600, 1},
+		{partitions, 400, -1},
+	} {
 		for step := range table.steps {
 			id++
-			fmt.Fprintf(w, "%d %.6g 200 %d 200 0\n", id, float64(table.sign)*(float64(step-table.steps/2)+0.5)*3.2e6/float64(table.flat+200), table.flat)
+			fmt.Fprintf(w, "%d %.6g 200 %d 200 0\n", id,
+				float64(table.sign)*(float64(step-table.steps/2)+0.5)*3.2e6/float64(table.flat+200), table.flat)
 		}
 	}
 	fmt.Fprint(w, "\n[ADC]\n")
 	for n := range phases {
 		fmt.Fprintf(w, "%d 256 10000 100 0 0 0 %g 0\n", n+1, float32(spoilingPhase(n)))
 	}
-	fmt.Fprint(w, "\n[EXTENSIONS]\n1 2 1 0\n2 2 2 0\n3 1 1 2\n\nextension LABELSET 1\n1 0 LIN\n\nextension LABELINC 2\n1 1 LIN\n2 1 PAR\n")
+	fmt.Fprint(w,
+		"\n[EXTENSIONS]\n1 2 1 0\n2 2 2 0\n3 1 1 2\n\nextension LABELSET 1\n1 0 LIN\n\nextension LABELINC 2\n1 1 LIN\n2 1 PAR\n")
 	printSinc(w)
 }
 
@@ -126,7 +138,8 @@ func writeZTE(w io.Writer, count int) {
 			fmt.Fprintf(w, "%d %8.6g 70 320 70 0\n", 3*n+1+axis, 4e5*v)
 		}
 	}
-	fmt.Fprint(w, "\n[ADC]\n1 64 5000 70 0 0 0 0 0\n\n[SHAPES]\n\nshape_id 1\nnum_samples 2\n1\n1\n\nshape_id 2\nnum_samples 2\n0\n0\n\nshape_id 3\nnum_samples 2\n0\n10\n")
+	fmt.Fprint(w,
+		"\n[ADC]\n1 64 5000 70 0 0 0 0 0\n\n[SHAPES]\n\nshape_id 1\nnum_samples 2\n1\n1\n\nshape_id 2\nnum_samples 2\n0\n0\n\nshape_id 3\nnum_samples 2\n0\n10\n")
 }
 
 func spiralArm(phase float64) func(float64) float64 {
@@ -142,7 +155,8 @@ func writeSpiral(w io.Writer, count int) {
 	}
 	fmt.Fprint(w, "\n[RF]\n")
 	for n := range count {
-		fmt.Fprintf(w, "%d %.6g 1 2 0 500 200 0 0 %.6g %.6g e\n", n+1, 400+300*math.Sin(float64(n)/160), 1000*math.Sin(float64(n)), spoilingPhase(n))
+		fmt.Fprintf(w, "%d %.6g 1 2 0 500 200 0 0 %.6g %.6g e\n",
+			n+1, 400+300*math.Sin(float64(n)/160), 1000*math.Sin(float64(n)), spoilingPhase(n))
 	}
 	fmt.Fprint(w, "\n[GRADIENTS]\n1 600000 0 0 3 0 0\n2 600000 0 0 4 0 0\n\n[TRAP]\n3 400000 200 1000 200 0\n\n[ADC]\n")
 	for n := range count {

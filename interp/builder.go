@@ -56,7 +56,8 @@ func NewBuilder(opts BuildOptions) (*Builder, error) {
 		b.opts.Definitions = encode.Define(b.opts.Definitions, key, "")
 	}
 	hertz := hertzIn(opts.Units, cmp.Or(b.profile.Gamma, unit.Gamma))
-	b.exact, b.rounded = compile.NewExact(b.profile.Rasters, hertz), compile.NewRounding(b.profile.Rasters, hertz)
+	b.exact = compile.NewExact(b.profile.Rasters, hertz)
+	b.rounded = compile.NewRounding(b.profile.Rasters, hertz)
 	b.rounded.Stretch = opts.NoTimingCheck
 	return b, nil
 }
@@ -85,7 +86,8 @@ func (b *Builder) Append(block *pulseq.Block) error {
 	if err := compile.Validate(block); err != nil {
 		return &Error{Kind: diag.Unwritable, Block: b.blocks + 1, Message: err.Error()}
 	}
-	if b.blocks++; !b.opts.NoLimitCheck {
+	b.blocks++
+	if !b.opts.NoLimitCheck {
 		b.exact.Add(block)
 	}
 	b.rounded.Add(block)
@@ -101,7 +103,8 @@ func (b *Builder) Append(block *pulseq.Block) error {
 //
 // If a check fails, nothing is written.
 func (b *Builder) Write(ctx context.Context, w io.Writer, e Encoding) ([]report.Move, error) {
-	limits, timing := !b.opts.NoLimitCheck, !b.opts.NoTimingCheck
+	limits := !b.opts.NoLimitCheck
+	timing := !b.opts.NoTimingCheck
 	if limits {
 		checkAsGiven := func(s *Sequence) error { return checks{limits: true}.firstFault(ctx, s) }
 		if err := b.withDraft(b.exact, checkAsGiven); err != nil {

@@ -33,11 +33,25 @@ func gradientEcho(b *interp.Builder) error {
 		ky := float64(line-size/2) / fov
 		spoiling := pulseq.Offsets{Phase: float64(line*(line+1)/2*117%360) * math.Pi / 180}
 		for _, block := range []*pulseq.Block{
-			{RF: &pulseq.Pulse{Samples: sinc, Delay: 300*us + us/2, Duration: 1999 * us, Offsets: spoiling, Use: pulseq.Excitation},
+			{RF: &pulseq.Pulse{
+				Samples:  sinc,
+				Delay:    300*us + us/2,
+				Duration: 1999 * us,
+				Offsets:  spoiling,
+				Use:      pulseq.Excitation,
+			},
 				Gradients: [3]*pulseq.Waveform{2: trapezoid(slice, 2000*us)}},
 			{Gradients: [3]*pulseq.Waveform{lobe(-read * gamma * 1.75e-3), lobe(ky), lobe(-slice * gamma * 1.15e-3)}},
-			{ADC: &pulseq.Readout{Samples: size, Delay: 325 * us, Duration: (size - 1) * 50 * us, Offsets: spoiling},
-				Gradients: [3]*pulseq.Waveform{trapezoid(read, 3200*us)}, SetLabels: []pulseq.Label{{Name: "LIN", Value: int32(line)}}},
+			{
+				ADC: &pulseq.Readout{
+					Samples:  size,
+					Delay:    325 * us,
+					Duration: (size - 1) * 50 * us,
+					Offsets:  spoiling,
+				},
+				Gradients: [3]*pulseq.Waveform{trapezoid(read, 3200*us)},
+				SetLabels: []pulseq.Label{{Name: "LIN", Value: int32(line)}},
+			},
 			{Gradients: [3]*pulseq.Waveform{lobe(size / fov), lobe(-ky), trapezoid(22e-3, 700*us)}},
 			{Duration: 1000 * us, SoftDelay: &pulseq.SoftDelay{Hint: "TR", Offset: -9000 * us, Factor: 1}},
 		} {
@@ -53,7 +67,11 @@ func gradientEcho(b *interp.Builder) error {
 func ExampleBuilder() {
 	ctx := context.Background()
 	builder, err := interp.NewBuilder(interp.BuildOptions{Units: pulseq.Tesla,
-		Definitions: []pulseq.Definition{{Key: "Name", Value: "gre"}, {Key: "MaxGrad", Value: "0.03"}, {Key: "MaxSlew", Value: "120"}}})
+		Definitions: []pulseq.Definition{
+			{Key: "Name", Value: "gre"},
+			{Key: "MaxGrad", Value: "0.03"},
+			{Key: "MaxSlew", Value: "120"},
+		}})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -35,7 +35,8 @@ type outcome struct {
 }
 
 func outcomeOf(t tester, text string) (o outcome) {
-	for _, v := range renderRaw[float32](t, text, system.Raw{Rate: 400e3, Outputs: outputs("gx")}, interp.Options{})[0] {
+	for _, v := range renderRaw[float32](t, text, system.Raw{Rate: 400e3, Outputs: outputs("gx")},
+		interp.Options{})[0] {
 		o.numbers = append(o.numbers, float64(v)/1000)
 	}
 	for s, err := range open(t, text).KSpace(ctx, interp.KSpaceOptions{}) {
@@ -56,7 +57,8 @@ func sameOutcomes(t tester, forms ...string) {
 	for _, form := range forms {
 		for _, text := range []string{form, convert(t, form, interp.Encoding{}, interp.Options{})} {
 			got := outcomeOf(t, text)
-			equal := slices.EqualFunc(got.numbers, want.numbers, func(a, b float64) bool { return math.Abs(a-b) <= 1e-4 })
+			equal := slices.EqualFunc(got.numbers,
+				want.numbers, func(a, b float64) bool { return math.Abs(a-b) <= 1e-4 })
 			if !equal || !slices.Equal(got.findings, want.findings) {
 				t.Fatalf("got %v, want %v, for\n%s", got, want, text)
 			}
@@ -105,14 +107,16 @@ func TestSamplesAreTheSameInEveryForm(t *testing.T) {
 
 		plain := shapes(list(values), list(centres))
 		corners := shapes(list(edged), list(slices.Concat([]float64{0}, centres, []float64{float64(n)})))
-		byID, spelled := inBlock(5, "[GRADIENTS];1 9000 0 0 1 0 10"+plain), inBlock(5, "[GRADIENTS];1 9000 0 0 1 2 10"+plain)
+		byID, spelled := inBlock(5, "[GRADIENTS];1 9000 0 0 1 0 10"+plain), inBlock(5,
+			"[GRADIENTS];1 9000 0 0 1 2 10"+plain)
 		sameOutcomes(t, byID, spelled,
 			inBlock(4, "[GRADIENTS];1 9000 1 0 10"+plain),
 			inBlock(4, "[GRADIENTS];1 9000 1 2 10"+plain),
 			inBlock(5, "[GRADIENTS];1 9000 0 0 1 -1 10"+shapes(list(fine[1:]))),
 			inBlock(5, "[GRADIENTS];1 9000 0 0 1 2 10"+corners),
 			inBlock(4, "[GRADIENTS];1 9000 1 2 10"+corners))
-		if convert(t, byID, interp.Encoding{}, interp.Options{}) != convert(t, spelled, interp.Encoding{}, interp.Options{}) {
+		if convert(t, byID, interp.Encoding{}, interp.Options{}) != convert(t, spelled, interp.Encoding{},
+			interp.Options{}) {
 			t.Fatalf("a time shape that spells out id 0 is not written as that")
 		}
 	})
@@ -121,10 +125,12 @@ func TestSamplesAreTheSameInEveryForm(t *testing.T) {
 func TestPulseIsTheSameInEveryForm(t *testing.T) {
 	for id, times := range map[int]string{0: "0.5 1.5 2.5", -1: "0.5 1 1.5"} {
 		pulse := func(timeID int) string {
-			return v15(fmt.Sprintf("[BLOCKS];1 1 1 0 0 0 0 0;[RF];1 10 1 0 %d 1 2 0 0 0 0 e", timeID) + shapes("0.2 1 0.4", times))
+			return v15(fmt.Sprintf("[BLOCKS];1 1 1 0 0 0 0 0;[RF];1 10 1 0 %d 1 2 0 0 0 0 e", timeID) +
+				shapes("0.2 1 0.4", times))
 		}
 		raw, strict := system.Raw{Rate: 4e6, Outputs: outputs("rf.re")}, interp.Options{Strict: true}
-		if got, want := renderRaw[float32](t, pulse(2), raw, strict)[0], renderRaw[float32](t, pulse(id), raw, strict)[0]; !slices.Equal(got, want) {
+		got, want := renderRaw[float32](t, pulse(2), raw, strict)[0], renderRaw[float32](t, pulse(id), raw, strict)[0]
+		if !slices.Equal(got, want) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 		if convert(t, pulse(2), interp.Encoding{}, strict) != convert(t, pulse(id), interp.Encoding{}, strict) {
@@ -134,7 +140,8 @@ func TestPulseIsTheSameInEveryForm(t *testing.T) {
 }
 
 func TestBlockMayEndAtTheLastPointOfATimeShape(t *testing.T) {
-	text := strings.Replace(v15("[BLOCKS];1 3 0 1 0 0 0 0;2 1 0 0 0 0 0 0;[GRADIENTS];1 10 0 0 1 2 0"+shapes("1 0.5", "0.5 1.5")), "DurationRaster 1e-05", "DurationRaster 5e-06", 1)
+	text := strings.Replace(v15("[BLOCKS];1 3 0 1 0 0 0 0;2 1 0 0 0 0 0 0;[GRADIENTS];1 10 0 0 1 2 0"+
+		shapes("1 0.5", "0.5 1.5")), "DurationRaster 1e-05", "DurationRaster 5e-06", 1)
 	for _, text := range []string{text, convert(t, text, interp.Encoding{}, interp.Options{})} {
 		same(t, play(t, text, interp.Options{Strict: true}).samples(), gx(10), 1e-6)
 	}
@@ -174,7 +181,8 @@ func TestInferredEdgesShowNoMoreThanTheSamples(t *testing.T) {
 		for i := range padded[1:] {
 			want = max(want, 100*math.Abs(padded[i+1]-padded[i]))
 		}
-		if near(t, "the slew rate", result.PeakSlew[0], want, 1e-3); slices.ContainsFunc(result.Findings, isStep) {
+		near(t, "the slew rate", result.PeakSlew[0], want, 1e-3)
+		if slices.ContainsFunc(result.Findings, isStep) {
 			t.Fatalf("got %+v for %v", result.Findings, walk)
 		}
 	})
@@ -207,8 +215,9 @@ func TestInferredEdges(t *testing.T) {
 		"a blip":                    {oldChain([]float64{0.5, 0.5}), 0},
 		"a corner at the join":      {oldChain([]float64{0.125, 0.375, 0.625, 0.875}, []float64{1, 1, 1}), 1000},
 		"a flat top after a corner": {oldChain([]float64{0.2, 0.6, 1, 1, 1, 1}, []float64{1, 1, 1}), 1000},
-		"what a ramp starts with": {version(4, "[BLOCKS];1 3 0 1 0 0 0 0;2 9 0 2 0 0 0 0;[GRADIENTS];1 1000 1 0 0;2 1111 2 3 0"+
-			shapes("0.2 0.6 1", "1 0", "0 9")), 1111},
+		"what a ramp starts with": {version(4,
+			"[BLOCKS];1 3 0 1 0 0 0 0;2 9 0 2 0 0 0 0;[GRADIENTS];1 1000 1 0 0;2 1111 2 3 0"+
+				shapes("0.2 0.6 1", "1 0", "0 9")), 1111},
 	} {
 		if got := fileOf(t, c.text).Gradients[1]; got.Last != c.want {
 			t.Errorf("%s: got %v, want %v", name, got.Last, c.want)
@@ -240,12 +249,14 @@ func TestConvertKeepsTheVerdictOrWarns(t *testing.T) {
 			var out strings.Builder
 			warned := false
 			opts := interp.Options{OnWarning: func(w *pulseq.Error) { warned = warned || w.Kind == "changed-verdict" }}
-			must(t, openOn(t, file, &system.Profile{Gamma: 1e6}).Convert(ctx, &out, interp.Encoding{Format: format}, opts))
+			must(t,
+				openOn(t, file, &system.Profile{Gamma: 1e6}).Convert(ctx, &out, interp.Encoding{Format: format}, opts))
 
 			peaks, kinds := verdict(out.String())
 			equal := slices.EqualFunc(peaks, wantPeaks, func(a, b float64) bool { return math.Abs(a-b) <= 2e-4*b+1e-8 })
 			if !warned && (!equal || !slices.Equal(kinds, wantKinds)) {
-				t.Fatalf("format %d gives %v %v in silence, for %v %v of\n%s", format, peaks, kinds, wantPeaks, wantKinds, file)
+				t.Fatalf("format %d gives %v %v in silence, for %v %v of\n%s",
+					format, peaks, kinds, wantPeaks, wantKinds, file)
 			}
 		}
 	})

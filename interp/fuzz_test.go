@@ -18,14 +18,16 @@ func FuzzText(f *testing.F) {
 	features := testdata(f, "features.seq")
 	f.Add(features)
 	f.Add(strings.Replace(features, "minor 5", "minor 4", 1))
-	f.Add(version(2, "[BLOCKS];1 1 1 1 2 0 1;[RF];1 1 1 1 0 0 0 1 1;[TRAP];1 10 10 0 10 0;[GRADIENTS];2 1 1 3;[ADC];1 4 100 0 0 0;[DELAYS];1 30"+shapes("0.5 0.25 -0.75")))
+	f.Add(version(2,
+		"[BLOCKS];1 1 1 1 2 0 1;[RF];1 1 1 1 0 0 0 1 1;[TRAP];1 10 10 0 10 0;[GRADIENTS];2 1 1 3;[ADC];1 4 100 0 0 0;[DELAYS];1 30"+shapes("0.5 0.25 -0.75")))
 	f.Add(v15("[BLOCKS];1 3 1 1 0 0 1 0;[RF];1 1 1 1 2 0 0 1 1 1 1 e;[GRADIENTS];1 1 1 1 3 -1 2.5;[ADC];1 3 150 0 0 0 9 0 3" + shapes("1 0.5 0.25 0.75", "0.5 1.5 0.5 1.5", "1 2 3")))
 	f.Fuzz(survive)
 }
 
 func FuzzBinary(f *testing.F) {
 	f.Add(convert(f, testdata(f, "features.seq"), interp.Encoding{Format: interp.Binary15}, interp.Options{})[binaryHead:])
-	head := convert(f, v15("[BLOCKS];1 1 0 0 0 0 0 0"), interp.Encoding{Format: interp.Binary15}, interp.Options{})[:binaryHead]
+	head := convert(f, v15("[BLOCKS];1 1 0 0 0 0 0 0"), interp.Encoding{Format: interp.Binary15},
+		interp.Options{})[:binaryHead]
 	f.Fuzz(func(t *testing.T, rest string) { survive(t, head+rest) })
 }
 
@@ -55,7 +57,12 @@ func survive(t *testing.T, text string) {
 	if info, err := seq.Info(ctx, interp.Options{}); !typed(err) && info.Libraries.ShapeSamples > 1e5 {
 		return
 	}
-	opts := interp.Options{B0: 3, Repeats: 2, Window: stream.Window{To: 3 * ms}, FOV: stream.FOV{Shift: [3]float64{float64(len(text)%2) / 10}}}
+	opts := interp.Options{
+		B0:      3,
+		Repeats: 2,
+		Window:  stream.Window{To: 3 * ms},
+		FOV:     stream.FOV{Shift: [3]float64{float64(len(text)%2) / 10}},
+	}
 	_, err = seq.Check(ctx, opts)
 	typed(err)
 	samples := 0

@@ -48,7 +48,8 @@ func v15(body string) string { return version(5, body) }
 // shapes returns a section of plain shapes, with ids from 1.
 func shapes(lists ...string) (text string) {
 	for i, list := range lists {
-		text += fmt.Sprintf(";shape_id %d;num_samples %d;%s", i+1, len(strings.Fields(list)), strings.ReplaceAll(list, " ", ";"))
+		text += fmt.Sprintf(";shape_id %d;num_samples %d;%s",
+			i+1, len(strings.Fields(list)), strings.ReplaceAll(list, " ", ";"))
 	}
 	return ";[SHAPES]" + text
 }

@@ -51,16 +51,17 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	replace := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(tidy) }
 	want := play(t, tidy, interp.Options{})
 	for name, c := range map[string]struct{ text, warning string }{
-		"CRLF":                {text: replace("\n", "\r\n")},
-		"CR":                  {text: replace("\n", "\r")},
-		"byte-order mark":     {text: "\ufeff" + tidy},
-		"UTF-16":              {text: wide},
-		"Latin-1":             {text: "# \xb5s\n" + tidy},
-		"tabs and comments":   {text: replace(" ", "\t", "\n", " # note\n\n")},
-		"no last line end":    {text: strings.TrimSpace(tidy)},
-		"lower case":          {text: strings.ToLower(tidy)},
-		"sections reordered":  {text: "[RF]" + tail + head},
-		"old keywords":        {text: replace("[GRADIENTS]", "[GRAD]", "shape_id", "Shape_ID", "num_samples", "Num_Uncompressed")},
+		"CRLF":               {text: replace("\n", "\r\n")},
+		"CR":                 {text: replace("\n", "\r")},
+		"byte-order mark":    {text: "\ufeff" + tidy},
+		"UTF-16":             {text: wide},
+		"Latin-1":            {text: "# \xb5s\n" + tidy},
+		"tabs and comments":  {text: replace(" ", "\t", "\n", " # note\n\n")},
+		"no last line end":   {text: strings.TrimSpace(tidy)},
+		"lower case":         {text: strings.ToLower(tidy)},
+		"sections reordered": {text: "[RF]" + tail + head},
+		"old keywords": {text: replace("[GRADIENTS]", "[GRAD]", "shape_id", "Shape_ID", "num_samples",
+			"Num_Uncompressed")},
 		"samples on one line": {text: replace("0.25\n0.75\n0.75\n", "0.25 0.75 0.75 ")},
 		"exponents":           {text: replace("4000 20 20 20 0", "4e3 2e1 20.0 +20 0", "3 100 0", "3 1e2 0")},
 		"sparse ids":          {text: replace("2 6 1 0 0 1", "9 6 1 0 0 2000000000", "1 4000", "2000000000 4000")},
@@ -68,10 +69,11 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"gzip":                {text: zipped.String()},
 		"zstd":                {text: string(packer.EncodeAll([]byte(tidy), nil))},
 		"gzip and zeros":      {text: zipped.String() + strings.Repeat("\x00", 5000)},
-		"zstd, skippable":     {text: "\x5f\x2a\x4d\x18\x02\x00\x00\x00ab" + string(packer.EncodeAll([]byte(tidy), nil))},
-		"a title":             {"My sequence\n" + tidy, "stray-text"},
-		"unknown section":     {tidy + "[NOTES]\nanything\n", "unknown-section"},
-		"unknown extension":   {replace("[SHAPES]", "extension MINE 9\n1 2 3\n[SHAPES]"), "unknown-extension"},
+		"zstd, skippable": {text: "\x5f\x2a\x4d\x18\x02\x00\x00\x00ab" +
+			string(packer.EncodeAll([]byte(tidy), nil))},
+		"a title":           {"My sequence\n" + tidy, "stray-text"},
+		"unknown section":   {tidy + "[NOTES]\nanything\n", "unknown-section"},
+		"unknown extension": {replace("[SHAPES]", "extension MINE 9\n1 2 3\n[SHAPES]"), "unknown-extension"},
 	} {
 		got := play(t, c.text, interp.Options{})
 		if fmt.Sprint(got.frames) != fmt.Sprint(want.frames) || strings.Join(got.warnings, " ") != c.warning {
@@ -89,7 +91,8 @@ func TestLargeTablesOfManyTimings(t *testing.T) {
 	}
 	text := v15(fmt.Sprintf("[BLOCKS];1 2 0 %d 0 0 %d 0;[TRAP];%s[ADC];%s", count, count, &trapezoids, &readouts))
 	p := play(t, text+"99999 1 1000 0 0 0\n", interp.Options{})
-	if same(t, p.samples(), join(gx(count, count), series("adc", us/2, 0, cmplx.Rect(1, count))), 1e-6); fmt.Sprint(p.warnings) != "[row-layout]" {
+	same(t, p.samples(), join(gx(count, count), series("adc", us/2, 0, cmplx.Rect(1, count))), 1e-6)
+	if fmt.Sprint(p.warnings) != "[row-layout]" {
 		t.Errorf("got the warnings %q", p.warnings)
 	}
 	if e := refusal(t, text+"7 1 1000 0 0 0 0 0 0\n", interp.Options{}); e.Kind != "duplicate-id" {
@@ -99,13 +102,24 @@ func TestLargeTablesOfManyTimings(t *testing.T) {
 
 func TestSignatures(t *testing.T) {
 	body := []byte(testdata(t, "features.seq"))
-	for kind, sum := range map[string]string{"md5": fmt.Sprintf("%x", md5.Sum(body)), "sha1": fmt.Sprintf("%x", sha1.Sum(body)), "sha256": fmt.Sprintf("%x", sha256.Sum256(body))} {
+	for kind, sum := range map[string]string{
+		"md5":    fmt.Sprintf("%x", md5.Sum(body)),
+		"sha1":   fmt.Sprintf("%x", sha1.Sum(body)),
+		"sha256": fmt.Sprintf("%x", sha256.Sum256(body)),
+	} {
 		signed := fmt.Sprintf("%s\n[SIGNATURE]\nType %s\nHash %s\n", body, kind, sum)
 		inBinary := convert(t, signed, interp.Encoding{Format: interp.Binary15, Signature: kind}, interp.Options{})
-		for text, want := range map[string]string{signed: "valid", strings.ReplaceAll(signed, "\n", "\r\n"): "valid", "#" + signed: "mismatch",
-			signed[:len(signed)-9]: "unchecked", inBinary: "valid", strings.Replace(inBinary, "features", "fEatures", 1): "mismatch"} {
+		for text, want := range map[string]string{
+			signed:                                   "valid",
+			strings.ReplaceAll(signed, "\n", "\r\n"): "valid",
+			"#" + signed:                             "mismatch",
+			signed[:len(signed)-9]:                   "unchecked",
+			inBinary:                                 "valid",
+			strings.Replace(inBinary, "features", "fEatures", 1): "mismatch",
+		} {
 			info, err := open(t, text).Info(ctx, interp.Options{})
-			if must(t, err); info.Signature.State != want || info.Signature.Type != kind {
+			must(t, err)
+			if info.Signature.State != want || info.Signature.Type != kind {
 				t.Errorf("got %+v, want %s %s", info.Signature, want, kind)
 			}
 			if want != "valid" && refusal(t, text, interp.Options{Strict: true}).Kind != "signature" {
@@ -132,7 +146,11 @@ func TestRefusals(t *testing.T) {
 		{text: "PQWAVES\n\x01\x00", kind: "input", want: "waveform stream"},
 		{text: "Dear colleague\n", kind: "input", want: "not a Pulseq file"},
 		{text: "\x1f\x8b\x08\x00", kind: "input", want: "cut short"},
-		{text: "\x28\xb5\x2f\xfd\x00\xa8\x09\x00\x00x", kind: "input", want: "limit of 256 MiB: unpack the file first"}, // a window of 2 GiB
+		{
+			text: "\x28\xb5\x2f\xfd\x00\xa8\x09\x00\x00x",
+			kind: "input",
+			want: "limit of 256 MiB: unpack the file first",
+		}, // a window of 2 GiB
 		{text: features, opts: set("te", ms), kind: "soft-delay", want: "did you mean TE?"},
 		{text: version(6, ""), kind: "version", want: "1.6.1"},
 		{text: "[BLOCKS]\n1 0 0 0 0 0 0 0\n", kind: "version", want: "[VERSION]"},
@@ -140,7 +158,11 @@ func TestRefusals(t *testing.T) {
 		{text: v15("RequiredExtensions WARP;" + block + "0"), kind: "extension", want: "WARP"},
 		{text: v15("[BLOCKS]"), kind: "syntax", want: "no blocks"},
 		{text: v15(onX + "[TRAP];1 1,5 10 10 10 0"), kind: "syntax", want: "decimal point"},
-		{text: v15(onX + "[TRAP];1 \x1b[2J 10 10 10 0"), kind: "syntax", want: "test.seq:13: \"\\x1b[2J\" is not a finite number\n    1 \\x1b[2J 10"},
+		{
+			text: v15(onX + "[TRAP];1 \x1b[2J 10 10 10 0"),
+			kind: "syntax",
+			want: "test.seq:13: \"\\x1b[2J\" is not a finite number\n    1 \\x1b[2J 10",
+		},
 		{text: v15(onX + "[TRAP];1 1 10 10 10 0;2 1 10 10 10 0 0"), kind: "syntax", want: "7 columns"},
 		{text: v15(onX + "[TRAP];1 1 -10 10 10 0"), kind: "syntax", want: "negative"},
 		{text: v15(onX + "[TRAP];1 1 10 10 10 0;[GRADIENTS];1 1 0 0 1 0 0"), kind: "duplicate-id", want: "gradient 1"},
@@ -148,21 +170,46 @@ func TestRefusals(t *testing.T) {
 		{text: v15(onX + "[TRAP];1 1 10 90 10 0"), kind: "overrun", want: "ends at 110 us"},
 		{text: v15(onX + "[GRADIENTS];1 1 0 0 1 2 0" + shapes("0 1 0", "0 2 1")), kind: "shape", want: "backwards"},
 		{text: v15(onX + "[GRADIENTS];1 1 0 0 1 -1 0" + shapes("0 1")), kind: "shape", want: "odd"},
-		{text: v15(onX + "[GRADIENTS];1 1 0 0 1 0 0;[SHAPES];shape_id 1;num_samples 5;1;1;1"), kind: "shape", want: "make 3"},
+		{
+			text: v15(onX + "[GRADIENTS];1 1 0 0 1 0 0;[SHAPES];shape_id 1;num_samples 5;1;1;1"),
+			kind: "shape",
+			want: "make 3",
+		},
 		{text: v15(onX + "[GRADIENTS];1 1 0 0 1 0 0" + shapes("0 nan")), kind: "syntax", want: "nan"},
 		{text: v15(block + "1;[EXTENSIONS];1 1 1 1;extension LABELINC 1;1 1 LIN"), kind: "extension", want: "loop"},
-		{text: v15(block + "1;[EXTENSIONS];1 1 1 0;extension ROTATIONS 1;1 0 0 0 0"), kind: "syntax", want: "quaternion"},
+		{
+			text: v15(block + "1;[EXTENSIONS];1 1 1 0;extension ROTATIONS 1;1 0 0 0 0"),
+			kind: "syntax",
+			want: "quaternion",
+		},
 		{text: v15("[BLOCKS];1 1 0 0 0 0 1 0;[ADC];1 1 100 0 3 0 0 0 0"), kind: "no-field", want: "--b0"},
 		{text: features, opts: set("TE", 900*us), kind: "soft-delay", want: "at least 1 ms"},
 		{text: features, opts: set("TR", ms), kind: "soft-delay", want: "TE (0)"},
 
-		{text: v15(onX + "[GRADIENTS];1 1 0 0 1 0 0;[SHAPES];shape_id 1;num_samples 134217729;0;0;134217727"), kind: "limit", want: "134217728"},
-		{text: v15("[BLOCKS];1 1 0 1 2 0 0 0;[GRADIENTS];1 1 0 0 1 0 0;2 1 0 0 2 0 0;[SHAPES];shape_id 1;num_samples 1e8;0;shape_id 2;num_samples 1e8;0"), kind: "limit", want: "200000000"},
+		{
+			text: v15(onX + "[GRADIENTS];1 1 0 0 1 0 0;[SHAPES];shape_id 1;num_samples 134217729;0;0;134217727"),
+			kind: "limit",
+			want: "134217728",
+		},
+		{
+			text: v15("[BLOCKS];1 1 0 1 2 0 0 0;[GRADIENTS];1 1 0 0 1 0 0;2 1 0 0 2 0 0;[SHAPES];shape_id 1;num_samples 1e8;0;shape_id 2;num_samples 1e8;0"),
+			kind: "limit",
+			want: "200000000",
+		},
 		{text: v15("[BLOCKS];1 1e15 0 0 0 0 0 0"), kind: "limit", want: "duration"},
-		{text: features, opts: interp.Options{Repeats: 1<<31 - 1, SoftDelays: set("TE", pulseq.Second).SoftDelays}, kind: "limit", want: "repeats"},
+		{
+			text: features,
+			opts: interp.Options{Repeats: 1<<31 - 1, SoftDelays: set("TE", pulseq.Second).SoftDelays},
+			kind: "limit",
+			want: "repeats",
+		},
 		{text: v15(block + "0;[ADC];1 2000000000 100 0 0 0 0 0 0"), kind: "limit", want: "readout"},
 		{text: v15(block + "0;extension RF_SHIMS 1;1 5000 1 0"), kind: "limit", want: "1024"},
-		{text: v15(block + "1;1 1 0 0 0 0 0 1;[EXTENSIONS];1 1 1 0;extension LABELINC 1;1 2000000000 LIN"), kind: "limit", want: "overflows"},
+		{
+			text: v15(block + "1;1 1 0 0 0 0 0 1;[EXTENSIONS];1 1 1 0;extension LABELINC 1;1 2000000000 LIN"),
+			kind: "limit",
+			want: "overflows",
+		},
 		{text: oldBinary()[:24] + "\xff\xff\xff\xff\xff\xff\xff\x0f", kind: "syntax", want: "cut short"},
 	} {
 		if e := refusal(t, c.text, c.opts); e.Kind != c.kind || !strings.Contains(e.Error(), c.want) {
@@ -189,7 +236,8 @@ func TestCutFileIsRefusedOrPlaysTheSame(t *testing.T) {
 			}
 			switch {
 			case err != nil:
-				if refused++; strings.Contains(err.Error(), "cut short") {
+				refused++
+				if strings.Contains(err.Error(), "cut short") {
 					hinted++
 				}
 			case strings.HasPrefix(whole[n:], "0\n\n\n[SIGNATURE]"): // within the very last number, which nothing can show

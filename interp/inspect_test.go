@@ -22,18 +22,27 @@ import (
 func TestInfo(t *testing.T) {
 	got, err := open(t, testdata(t, "features.seq")).Info(ctx, interp.Options{Repeats: 2, RepeatLabel: "REP"})
 	must(t, err)
-	want := &report.Info{Version: "1.5.1", Definitions: got.Definitions, Rasters: pulseq.Rasters{Gradient: 10 * us, RF: us, ADC: us / 10, Block: 10 * us},
-		Signature: report.Signature{State: "none"}, Extensions: []string{"TRIGGERS", "LABELSET", "LABELINC", "DELAYS", "RF_SHIMS", "ROTATIONS"},
+	want := &report.Info{
+		Version:       "1.5.1",
+		Definitions:   got.Definitions,
+		Rasters:       pulseq.Rasters{Gradient: 10 * us, RF: us, ADC: us / 10, Block: 10 * us},
+		Signature:     report.Signature{State: "none"},
+		Extensions:    []string{"TRIGGERS", "LABELSET", "LABELINC", "DELAYS", "RF_SHIMS", "ROTATIONS"},
 		Libraries:     report.Libraries{RF: 2, Trapezoids: 2, Gradients: 2, ADC: 1, Shapes: 8, ShapeSamples: 24},
 		TotalDuration: &report.TotalDuration{Defined: 0.00226, Actual: 0.00226, Agrees: true},
-		Duration:      0.00342, Blocks: 10, Events: report.Events{RF: 4, Gradients: [3]int64{2, 2, 4}, ADC: 2, ADCSamples: 8, Triggers: 1},
-		Labels:     []report.LabelRange{{Name: "REP", Max: 1}, {Name: "LIN", Min: 1, Max: 1}, {Name: "ONCE"}},
-		SoftDelays: []report.SoftDelay{{Hint: "TE", Blocks: 2, Default: new(0.003), Min: new(0.001)}}}
+		Duration:      0.00342,
+		Blocks:        10,
+		Events:        report.Events{RF: 4, Gradients: [3]int64{2, 2, 4}, ADC: 2, ADCSamples: 8, Triggers: 1},
+		Labels:        []report.LabelRange{{Name: "REP", Max: 1}, {Name: "LIN", Min: 1, Max: 1}, {Name: "ONCE"}},
+		SoftDelays:    []report.SoftDelay{{Hint: "TE", Blocks: 2, Default: new(0.003), Min: new(0.001)}},
+	}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
-	got, err = open(t, strings.Replace(testdata(t, "features.seq"), "0.00226", "0.00227", 1)).Info(ctx, interp.Options{})
-	if must(t, err); got.TotalDuration.Agrees {
+	got, err = open(t, strings.Replace(testdata(t, "features.seq"), "0.00226", "0.00227", 1)).Info(ctx,
+		interp.Options{})
+	must(t, err)
+	if got.TotalDuration.Agrees {
 		t.Error("a TotalDuration that is a raster too long agrees")
 	}
 }
@@ -55,7 +64,11 @@ func TestKSpaceOfASpinEcho(t *testing.T) {
 		{stated("s"), interp.KSpaceOptions{}, []float64{9, 13, 29, 33}},
 		{old, interp.KSpaceOptions{}, []float64{9, 13, 9, 13}},
 		{old, interp.KSpaceOptions{InferUse: true}, []float64{9, 13, -11, -7}},
-		{stated("r"), interp.KSpaceOptions{Options: interp.Options{Window: stream.Window{From: 350 * us}}}, []float64{-7}},
+		{
+			stated("r"),
+			interp.KSpaceOptions{Options: interp.Options{Window: stream.Window{From: 350 * us}}},
+			[]float64{-7},
+		},
 	} {
 		var out bytes.Buffer
 		var table []float64
@@ -111,7 +124,8 @@ func wantArray[T comparable](t *testing.T, archive *zip.Reader, name string, wan
 	entry, err := archive.Open(name + ".npy")
 	must(t, err)
 	var got []T
-	if must(t, npyio.Read(entry, &got)); !slices.Equal(got, want) {
+	must(t, npyio.Read(entry, &got))
+	if !slices.Equal(got, want) {
 		t.Errorf("%s is %v, want %v", name, got, want)
 	}
 }
@@ -123,8 +137,13 @@ func TestTextInCSVStaysText(t *testing.T) {
 	must(t, err)
 	got, err := csv.NewReader(&out).ReadAll()
 	must(t, err)
-	if diff := cmp.Diff([][]string{{"t_s", "block", "channel", "re", "im"}, {"0", "1", "block", "0.00002", "0"}, {"0", "1", `label:=A("1,2")\x1b`, "-4", "0"},
-		{"0.000005", "1", "gx", "1.5", "0"}, {"0.000015", "1", "gx", "1.5", "0"}}, got); diff != "" {
+	if diff := cmp.Diff([][]string{
+		{"t_s", "block", "channel", "re", "im"},
+		{"0", "1", "block", "0.00002", "0"},
+		{"0", "1", `label:=A("1,2")\x1b`, "-4", "0"},
+		{"0.000005", "1", "gx", "1.5", "0"},
+		{"0.000015", "1", "gx", "1.5", "0"},
+	}, got); diff != "" {
 		t.Error(diff)
 	}
 }

@@ -92,12 +92,26 @@ func drawShots(t *rapid.T) (blocks []*pulseq.Block) {
 		return w
 	}
 	slice := &pulseq.Waveform{Samples: []float64{4e5}, Rise: 30 * us, Duration: 40 * us, Fall: 30 * us}
-	pulse := &pulseq.Pulse{Samples: []complex128{2500}, Delay: 10 * us, Duration: 80 * us, Offsets: pulseq.Offsets{Frequency: 900, Phase: 1}}
-	readout := &pulseq.Readout{Samples: 60, Delay: 12 * us, Duration: 59 * 4 * us, Offsets: pulseq.Offsets{Frequency: 500}}
+	pulse := &pulseq.Pulse{
+		Samples:  []complex128{2500},
+		Delay:    10 * us,
+		Duration: 80 * us,
+		Offsets:  pulseq.Offsets{Frequency: 900, Phase: 1},
+	}
+	readout := &pulseq.Readout{
+		Samples:  60,
+		Delay:    12 * us,
+		Duration: 59 * 4 * us,
+		Offsets:  pulseq.Offsets{Frequency: 500},
+	}
 	for range 2 {
 		blocks = append(blocks,
 			&pulseq.Block{Duration: 100 * us, RF: pulse, Gradients: [3]*pulseq.Waveform{2: slice}},
-			&pulseq.Block{Duration: 300 * us, ADC: readout, Gradients: [3]*pulseq.Waveform{spiral(0), spiral(math.Pi / 2)}})
+			&pulseq.Block{
+				Duration:  300 * us,
+				ADC:       readout,
+				Gradients: [3]*pulseq.Waveform{spiral(0), spiral(math.Pi / 2)},
+			})
 	}
 	for _, b := range blocks {
 		b.Rotation = drawRotation(t)
@@ -110,7 +124,10 @@ func drawShots(t *rapid.T) (blocks []*pulseq.Block) {
 
 func TestShiftedSpinLooksLikeOneAtTheCentre(t *testing.T) {
 	proptest.Check(t, func(t *rapid.T) {
-		m := magnet{blocks: drawShots(t), fov: stream.FOV{Shift: [3]float64{0.03, -0.05, 0.04}, Rotation: drawRotation(t)}}
+		m := magnet{
+			blocks: drawShots(t),
+			fov:    stream.FOV{Shift: [3]float64{0.03, -0.05, 0.04}, Rotation: drawRotation(t)},
+		}
 		if rapid.Bool().Draw(t, "scaled") {
 			m.fov.Scale = &[3]float64{1.5, -1, 0.5}
 		}

@@ -62,7 +62,8 @@ func (f *roughFile) addGradient(t *rapid.T) int {
 	case form == "oversampled" && len(values)%2 == 1:
 		timeID = -1
 	}
-	switch id := f.addShape(values); f.minor {
+	id := f.addShape(values)
+	switch f.minor {
 	case 5:
 		fmt.Fprintf(&f.shaped, "%d 1000 %g %g %d %d %d;", f.events, level(t), level(t), id, timeID, delay)
 	case 4:
@@ -80,10 +81,13 @@ func drawRoughFile(t *rapid.T) string {
 		if f.minor < 4 {
 			duration = 0
 		}
-		fmt.Fprintf(&f.blocks, "%d %d 0 %d %d 0 0 %d;", i+1, duration, f.addGradient(t), f.addGradient(t), rapid.IntRange(0, 4).Draw(t, "extension"))
+		fmt.Fprintf(&f.blocks, "%d %d 0 %d %d 0 0 %d;", i+1, duration, f.addGradient(t), f.addGradient(t),
+			rapid.IntRange(0, 4).Draw(t, "extension"))
 	}
 	const extensions = "[EXTENSIONS];1 1 1 0;2 1 2 0;3 1 3 0;4 2 1 0;extension LABELSET 1;1 0 ONCE;2 1 ONCE;3 2 ONCE;extension ROTATIONS 2;1 3 1 -1 2"
-	return version(f.minor, fmt.Sprintf("[BLOCKS];%s[GRADIENTS];%s[TRAP];%s%s;[SHAPES];%s", &f.blocks, &f.shaped, &f.traps, extensions, &f.shapes))
+	return version(f.minor,
+		fmt.Sprintf("[BLOCKS];%s[GRADIENTS];%s[TRAP];%s%s;[SHAPES];%s",
+			&f.blocks, &f.shaped, &f.traps, extensions, &f.shapes))
 }
 
 // sentPeaks is a plain loop over a stream: its largest sample, and the largest difference of two in a row.
@@ -111,7 +115,10 @@ func TestNothingPastALimitIsSent(t *testing.T) {
 	proptest.Check(t, func(t *rapid.T) {
 		for range 3 {
 			file := drawRoughFile(t)
-			opts := interp.Options{Repeats: rapid.IntRange(1, 3).Draw(t, "repeats"), FOV: stream.FOV{Rotation: drawRotation(t)}}
+			opts := interp.Options{
+				Repeats: rapid.IntRange(1, 3).Draw(t, "repeats"),
+				FOV:     stream.FOV{Rotation: drawRotation(t)},
+			}
 			if rapid.Bool().Draw(t, "scaled") {
 				opts.FOV.Scale = &[3]float64{2, -0.5, 1}
 			}
@@ -121,7 +128,10 @@ func TestNothingPastALimitIsSent(t *testing.T) {
 			}
 
 			const below = 0.999
-			for _, limits := range []system.Limits{{Gradient: below * sample / 1e6}, {Slew: below * difference / 1e6 / 10e-6}} {
+			for _, limits := range []system.Limits{
+				{Gradient: below * sample / 1e6},
+				{Slew: below * difference / 1e6 / 10e-6},
+			} {
 				seq := openOn(t, file, &system.Profile{Gamma: 1e6, Limits: limits})
 				var out bytes.Buffer
 				_, err := seq.Render(ctx, &out, opts)
@@ -140,7 +150,8 @@ func TestStepAndSlopeShareOneLimit(t *testing.T) {
 	// 190 T/m/s on both sides of a step of 0.5 mT/m.
 	text := v15("[BLOCKS];1 30 0 1 0 0 0 0;[GRADIENTS];1 1000 0 0 1 2 0" + shapes("0 19 19.5 23.3 0", "0 10 10 12 30"))
 	near(t, "the slew rate", check(t, text, system.Limits{}, interp.Options{}).PeakSlew[0], 240, 1e-6)
-	_, err := openOn(t, text, &system.Profile{Gamma: 1e6, Limits: system.Limits{Slew: 200}}).Render(ctx, &bytes.Buffer{}, interp.Options{})
+	_, err := openOn(t, text, &system.Profile{Gamma: 1e6, Limits: system.Limits{Slew: 200}}).Render(ctx,
+		&bytes.Buffer{}, interp.Options{})
 	wantError(t, err, "slew-limit", "240 T/m/s")
 }
 
@@ -154,8 +165,10 @@ func TestWindowThatCutsAGradientWarns(t *testing.T) {
 	} {
 		got := ""
 		opts := interp.Options{Window: window, OnWarning: func(w *pulseq.Error) { got = w.Message }}
-		_, err := openOn(t, text, &system.Profile{Gamma: 1e6, Limits: system.Limits{Slew: 200}}).Render(ctx, &bytes.Buffer{}, opts)
-		if must(t, err); !strings.Contains(got, want) || want == "" && got != "" {
+		_, err := openOn(t, text, &system.Profile{Gamma: 1e6, Limits: system.Limits{Slew: 200}}).Render(ctx,
+			&bytes.Buffer{}, opts)
+		must(t, err)
+		if !strings.Contains(got, want) || want == "" && got != "" {
 			t.Errorf("%+v: got %q, want %q", window, got, want)
 		}
 	}

@@ -45,10 +45,13 @@ func TestTrapezoidSamplesAddUpToItsArea(t *testing.T) {
 	proptest.Check(t, func(t *rapid.T) {
 		rise, flat, fall, amplitude := ticks(t, 1, 300, 10), ticks(t, 0, 20000, 10), ticks(t, 1, 300, 10), 1e3*level(t)
 		var sum float64
-		for _, v := range play(t, v15(fmt.Sprintf("[BLOCKS];1 30000 0 0 1 0 0 0;[TRAP];1 %g %d %d %d 70", amplitude, rise, flat, fall)), interp.Options{}).samples() {
+		for _, v := range play(t,
+			v15(fmt.Sprintf("[BLOCKS];1 30000 0 0 1 0 0 0;[TRAP];1 %g %d %d %d 70", amplitude, rise, flat, fall)),
+			interp.Options{}).samples() {
 			sum += 10 * real(v)
 		}
-		near(t, "the area over the amplitude", sum/amplitude, float64(flat)+float64(rise+fall)/2, 1e-6*float64(rise+flat+fall))
+		near(t, "the area over the amplitude", sum/amplitude, float64(flat)+float64(rise+fall)/2,
+			1e-6*float64(rise+flat+fall))
 	})
 }
 
@@ -64,14 +67,23 @@ func TestRotationKeepsLength(t *testing.T) {
 	}
 	proptest.Check(t, func(t *rapid.T) {
 		file := build(t, drawBlocks(t, true), interp.Text15)
-		turned := interp.Options{FOV: stream.FOV{Rotation: &pulseq.Rotation{W: level(t), X: level(t), Y: level(t), Z: level(t)}}}
+		turned := interp.Options{FOV: stream.FOV{Rotation: &pulseq.Rotation{
+			W: level(t),
+			X: level(t),
+			Y: level(t),
+			Z: level(t),
+		}}}
 		same(t, lengths(play(t, file, turned)), lengths(play(t, file, interp.Options{})), 1e-6)
 	})
 }
 
 func TestStreamReadsBackAsTheFrames(t *testing.T) {
 	proptest.Check(t, func(t *rapid.T) {
-		file, opts := build(t, drawBlocks(t, true), interp.Text15), interp.Options{Repeats: 2, RepeatLabel: "MINE", NoModulate: rapid.Bool().Draw(t, "bare")}
+		file, opts := build(t, drawBlocks(t, true), interp.Text15), interp.Options{
+			Repeats:     2,
+			RepeatLabel: "MINE",
+			NoModulate:  rapid.Bool().Draw(t, "bare"),
+		}
 		r, err := stream.NewReader(bytes.NewReader(render(t, file, opts)))
 		must(t, err)
 		var frames []stream.Frame
@@ -88,7 +100,10 @@ func TestStreamReadsBackAsTheFrames(t *testing.T) {
 func TestWindowHasExactlyTheSamplesOfTheRun(t *testing.T) {
 	proptest.Check(t, func(t *rapid.T) {
 		file := build(t, drawBlocks(t, true), interp.Text15)
-		opts := interp.Options{Repeats: 3, FOV: stream.FOV{Shift: [3]float64{0, rapid.SampledFrom([]float64{0, 0.1}).Draw(t, "shift")}}}
+		opts := interp.Options{
+			Repeats: 3,
+			FOV:     stream.FOV{Shift: [3]float64{0, rapid.SampledFrom([]float64{0, 0.1}).Draw(t, "shift")}},
+		}
 		whole := play(t, file, opts)
 		from := ticks(t, 0, int(whole.duration()/(us/2))-1, us/2)
 		opts.Window = stream.Window{From: from, To: from + ticks(t, 1, 2000, us/2)}
@@ -106,6 +121,7 @@ func TestPositioningAndItsSwitches(t *testing.T) {
 		"[EXTENSIONS];1 1 1 0;2 1 2 0;3 1 3 0;extension LABELSET 1;1 1 NOSCL;2 1 NOROT;3 1 NOPOS")
 	// The shift names a place on y, which feels only the first two.
 	fov := stream.FOV{Scale: &[3]float64{2, 1, 1}, Shift: [3]float64{10}, Rotation: &pulseq.Rotation{W: 1, Z: 1}}
-	same(t, play(t, text, interp.Options{FOV: fov}).samples(), join(series("gy", 5*us, 10*us, 100, 100, 50, 50), series("gx", 45*us, 10*us, 50, 50, 50, 50),
-		series("adc", 10*us, 20*us, turn(0.01), turn(0.025), turn(0.03), 1)), 1e-6)
+	same(t, play(t, text, interp.Options{FOV: fov}).samples(),
+		join(series("gy", 5*us, 10*us, 100, 100, 50, 50), series("gx", 45*us, 10*us, 50, 50, 50, 50),
+			series("adc", 10*us, 20*us, turn(0.01), turn(0.025), turn(0.03), 1)), 1e-6)
 }

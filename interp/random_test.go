@@ -22,7 +22,10 @@ func ticks(t *rapid.T, least, most int, raster pulseq.Time) pulseq.Time {
 func level(t *rapid.T) float64 { return float64(rapid.IntRange(-999, 999).Draw(t, "level")) + 0.5 }
 
 func offsets(t *rapid.T) pulseq.Offsets {
-	return pulseq.Offsets{Frequency: rapid.SampledFrom([]float64{0, 1250, -33333.3}).Draw(t, "frequency"), Phase: level(t) / 100}
+	return pulseq.Offsets{
+		Frequency: rapid.SampledFrom([]float64{0, 1250, -33333.3}).Draw(t, "frequency"),
+		Phase:     level(t) / 100,
+	}
 }
 
 func drawWaveform(t *rapid.T) *pulseq.Waveform {
@@ -51,7 +54,8 @@ func drawWaveform(t *rapid.T) *pulseq.Waveform {
 }
 
 func drawPulse(t *rapid.T) *pulseq.Pulse {
-	p, n := &pulseq.Pulse{Delay: ticks(t, 0, 20, us), Offsets: offsets(t), Use: pulseq.Other}, rapid.IntRange(2, 9).Draw(t, "samples")
+	p, n := &pulseq.Pulse{Delay: ticks(t, 0, 20, us), Offsets: offsets(t), Use: pulseq.Other}, rapid.IntRange(2,
+		9).Draw(t, "samples")
 	switch rapid.SampledFrom([]string{"none", "block", "raster", "held", "lines"}).Draw(t, "form") {
 	case "none":
 		return nil
@@ -75,10 +79,19 @@ func drawPulse(t *rapid.T) *pulseq.Pulse {
 // drawBlocks draws blocks on the rasters. Only with all does it draw what Pulseq 1.4 cannot hold.
 func drawBlocks(t *rapid.T, all bool) (blocks []*pulseq.Block) {
 	for range rapid.IntRange(1, 5).Draw(t, "blocks") {
-		b := &pulseq.Block{Duration: 400 * us, RF: drawPulse(t), Gradients: [3]*pulseq.Waveform{drawWaveform(t), drawWaveform(t), drawWaveform(t)}}
+		b := &pulseq.Block{
+			Duration:  400 * us,
+			RF:        drawPulse(t),
+			Gradients: [3]*pulseq.Waveform{drawWaveform(t), drawWaveform(t), drawWaveform(t)},
+		}
 		if n := rapid.Int64Range(0, 20).Draw(t, "readout"); n > 0 {
 			dwell := ticks(t, 1, 50, us/5)
-			b.ADC = &pulseq.Readout{Samples: n, Delay: ticks(t, 0, 30, us) + dwell/2, Duration: pulseq.Time(max(n-1, 1)) * dwell, Offsets: offsets(t)}
+			b.ADC = &pulseq.Readout{
+				Samples:  n,
+				Delay:    ticks(t, 0, 30, us) + dwell/2,
+				Duration: pulseq.Time(max(n-1, 1)) * dwell,
+				Offsets:  offsets(t),
+			}
 			for i := int64(0); all && n%2 == 0 && i < n; i++ {
 				b.ADC.Phases = append(b.ADC.Phases, level(t))
 			}
@@ -104,7 +117,8 @@ func build(t tester, blocks []*pulseq.Block, format interp.Format) string {
 	}
 	var file bytes.Buffer
 	moves, err := builder.Write(ctx, &file, interp.Encoding{Format: format})
-	if must(t, err); len(moves) > 0 {
+	must(t, err)
+	if len(moves) > 0 {
 		t.Fatalf("times on the rasters have moved: %v", moves)
 	}
 	return file.String()
@@ -122,7 +136,8 @@ func (p *polyline) add(t float64, v complex128) {
 
 func (p *polyline) at(t float64) complex128 {
 	for i := 1; i < len(p.times); i++ {
-		if a, b := p.times[i-1], p.times[i]; a <= t && t < b {
+		a, b := p.times[i-1], p.times[i]
+		if a <= t && t < b {
 			return p.values[i-1] + (p.values[i]-p.values[i-1])*complex((t-a)/(b-a), 0)
 		}
 	}
@@ -155,7 +170,8 @@ func gradientAt(b *pulseq.Block, t float64) (g [3]float64) {
 				samples = append(samples, complex(v, 0))
 			}
 			line.add(float64(w.Delay), complex(w.First, 0))
-			line.add(line.addSamples(float64(w.Delay+w.Rise), samples, w.Duration, w.Steps)+float64(w.Fall), complex(w.Last, 0))
+			line.add(line.addSamples(float64(w.Delay+w.Rise), samples, w.Duration, w.Steps)+float64(w.Fall),
+				complex(w.Last, 0))
 			g[axis] = real(line.at(t))
 		}
 	}
@@ -184,7 +200,8 @@ func pulseAt(b *pulseq.Block, t float64) complex128 {
 		return 0
 	}
 	var line polyline
-	if start := float64(p.Delay); p.Held {
+	start := float64(p.Delay)
+	if p.Held {
 		step := float64(p.Duration) / float64(len(p.Samples)-1)
 		for i, v := range p.Samples {
 			line.add(start+(float64(i)-0.5)*step, v)
@@ -209,7 +226,8 @@ func expected(blocks []*pulseq.Block) map[place]complex128 {
 				want[place{"rf0", start + t}] = pulseAt(b, float64(t))
 			}
 			for i, w := range b.Shim {
-				want[place{fmt.Sprint("rf", i+1), start + t}] = pulseAt(b, float64(t)) * cmplx.Rect(w.Magnitude, w.Phase)
+				want[place{fmt.Sprint("rf", i+1), start + t}] = pulseAt(b, float64(t)) * cmplx.Rect(w.Magnitude,
+					w.Phase)
 			}
 		}
 		for i := 0; b.ADC != nil && i < int(b.ADC.Samples); i++ {
@@ -218,7 +236,8 @@ func expected(blocks []*pulseq.Block) map[place]complex128 {
 			if r.Phases != nil {
 				phase += r.Phases[i]
 			}
-			want[place{"adc", start + r.Delay + pulseq.Time(i)*dwell}] = cmplx.Rect(1, phase+2*math.Pi*r.Frequency*(float64(i)+0.5)*dwell.Seconds())
+			want[place{"adc", start + r.Delay + pulseq.Time(i)*dwell}] = cmplx.Rect(1,
+				phase+2*math.Pi*r.Frequency*(float64(i)+0.5)*dwell.Seconds())
 		}
 		start += b.Duration
 	}

@@ -34,7 +34,8 @@ func renderRaw[T float32 | uint16](t tester, text string, raw system.Raw, opts i
 	summary, err := open(t, text).RenderRaw(ctx, &out, raw, opts)
 	must(t, err)
 	interleaved, columns := make([]T, summary.Samples), make([][]T, len(raw.Outputs))
-	if must(t, binary.Read(&out, binary.LittleEndian, interleaved)); out.Len() > 0 {
+	must(t, binary.Read(&out, binary.LittleEndian, interleaved))
+	if out.Len() > 0 {
 		t.Fatalf("%d bytes are not in the summary", out.Len())
 	}
 	for i, v := range interleaved {
@@ -47,13 +48,21 @@ func TestRawFollowsTheTrueWaveforms(t *testing.T) {
 	proptest.Check(t, func(t *rapid.T) {
 		blocks, larmor := drawBlocks(t, false), 1.234567e6
 		rate := rapid.SampledFrom([]float64{5e6, 20e6, 12.288e6}).Draw(t, "rate")
-		got := renderRaw[float32](t, build(t, blocks, interp.Text15), system.Raw{Rate: rate, Outputs: outputs("gx gy gz rf.re rf.im rf")}, interp.Options{Larmor: larmor})
+		got := renderRaw[float32](t, build(t, blocks, interp.Text15),
+			system.Raw{Rate: rate, Outputs: outputs("gx gy gz rf.re rf.im rf")}, interp.Options{Larmor: larmor})
 		near(t, "the length", float64(len(got[0])), float64(len(blocks))*400e-6*rate, 0.5)
 		for n := 0; n < len(got[0]); n += 7 {
 			at := (float64(n) + 0.5) / rate * 1e12
 			b, since := blocks[int(at/400e6)], math.Mod(at, 400e6)
 			g, pulse := gradientAt(b, since), pulseAt(b, since)
-			for i, want := range []float64{g[0], g[1], g[2], real(pulse), imag(pulse), real(pulse * turn(larmor*at*1e-12))} {
+			for i, want := range []float64{
+				g[0],
+				g[1],
+				g[2],
+				real(pulse),
+				imag(pulse),
+				real(pulse * turn(larmor*at*1e-12)),
+			} {
 				near(t, "a sample", float64(got[i][n]), want, 2e-3)
 			}
 		}
@@ -73,11 +82,19 @@ func TestRawAtTheGradientRasterEqualsTheStream(t *testing.T) {
 }
 
 func TestRawWindowIsASliceOfTheRun(t *testing.T) {
-	text, raw := testdata(t, "gre.seq"), system.Raw{Rate: 1e6, RFGateLead: 40 * us, Outputs: outputs("gz rf rf.gate adc.gate")}
+	text, raw := testdata(t, "gre.seq"), system.Raw{
+		Rate:       1e6,
+		RFGateLead: 40 * us,
+		Outputs:    outputs("gz rf rf.gate adc.gate"),
+	}
 	raw.Outputs[0].Delay = -3 * us
 	opts := interp.Options{Larmor: 3e5, FOV: stream.FOV{Shift: [3]float64{2: 0.01}}}
 	whole := renderRaw[float32](t, text, raw, opts)
-	for window, cells := range map[stream.Window][2]int{{From: 31*ms + us/2, To: 52*ms + us/2}: {31000, 52000}, {FirstBlock: 6, LastBlock: 7}: {10000, 13900}, {From: 630 * ms}: {630000, 640000}} {
+	for window, cells := range map[stream.Window][2]int{
+		{From: 31*ms + us/2, To: 52*ms + us/2}: {31000, 52000},
+		{FirstBlock: 6, LastBlock: 7}:          {10000, 13900},
+		{From: 630 * ms}:                       {630000, 640000},
+	} {
 		opts.Window = window
 		for i, got := range renderRaw[float32](t, text, raw, opts) {
 			if !slices.Equal(got, whole[i][cells[0]:cells[1]]) {
@@ -90,11 +107,13 @@ func TestRawWindowIsASliceOfTheRun(t *testing.T) {
 func TestCarrierDoesNotDriftInAnHour(t *testing.T) {
 	const rate, larmor, hour = 122_880_000, 2_000_001, 3600 * pulseq.Second
 	text := v15("[BLOCKS];1 360000000 0 0 0 0 0 0;2 1 1 0 0 0 0 0;[RF];1 1 1 0 2 0 0 0 0 0 0 e" + shapes("1 1", "0 10"))
-	got := renderRaw[float32](t, text, system.Raw{Rate: rate, Outputs: outputs("rf")}, interp.Options{Larmor: larmor, Window: stream.Window{From: hour}})[0]
+	got := renderRaw[float32](t, text, system.Raw{Rate: rate, Outputs: outputs("rf")},
+		interp.Options{Larmor: larmor, Window: stream.Window{From: hour}})[0]
 	near(t, "the length", float64(len(got)), 1229, 0)
 	for n, v := range got {
 		cycles := new(big.Int).Mul(big.NewInt(larmor), big.NewInt(2*(3600*rate+int64(n))+1))
-		near(t, "the carrier", float64(v), real(turn(float64(cycles.Mod(cycles, big.NewInt(2*rate)).Int64())/(2*rate))), 1e-6)
+		near(t, "the carrier", float64(v), real(turn(float64(cycles.Mod(cycles, big.NewInt(2*rate)).Int64())/(2*rate))),
+			1e-6)
 	}
 }
 
@@ -108,8 +127,15 @@ func TestGatesDelaysAndWords(t *testing.T) {
 		Outputs: append(outputs("rf.gate trigger3 trigger1"), x, late, gated, clear)}, interp.Options{Strict: true})
 	const on, quarter, threeQuarters = 32767, 8192, 24575
 	const low, high = 1<<16 - quarter, 1<<16 - threeQuarters
-	for i, want := range [][]uint16{{0, on, on, on, 0, 0, 0}, {0, on, 0, 0, 0, 0, 0}, {0, 0, 0, 0, 0, 0, 0}, {0, 0, low, high, high, low, 0},
-		{0, 0, 0, quarter, threeQuarters, threeQuarters, quarter}, {0, 0, low >> 1, high >> 1, high>>1 | 1<<15, low>>1 | 1<<15, 0}, {0, 0, low >> 1, high >> 1, high >> 1, low >> 1, 0}} {
+	for i, want := range [][]uint16{
+		{0, on, on, on, 0, 0, 0},
+		{0, on, 0, 0, 0, 0, 0},
+		{0, 0, 0, 0, 0, 0, 0},
+		{0, 0, low, high, high, low, 0},
+		{0, 0, 0, quarter, threeQuarters, threeQuarters, quarter},
+		{0, 0, low >> 1, high >> 1, high>>1 | 1<<15, low>>1 | 1<<15, 0},
+		{0, 0, low >> 1, high >> 1, high >> 1, low >> 1, 0},
+	} {
 		if !slices.Equal(got[i], want) {
 			t.Errorf("output %d is %v, want %v", i, got[i], want)
 		}
@@ -118,11 +144,18 @@ func TestGatesDelaysAndWords(t *testing.T) {
 
 func TestWordsOfACardFollowItsFloats(t *testing.T) {
 	text, opts := testdata(t, "gre.seq"), interp.Options{Larmor: 1e5, Window: stream.Window{To: 30 * ms}}
-	floats := renderRaw[float32](t, text, system.Raw{Rate: 777e3, Outputs: outputs("rf gx gy gz adc.gate rf.gate")}, opts)
-	card := []system.Output{{Source: "rf", FullScale: 2e-6}, {Source: "gx", FullScale: 0.03, Gate: "adc.gate"}, {Source: "gy", FullScale: 0.03, Gate: "none"}, {Source: "gz", FullScale: 0.03, Gate: "rf.gate"}}
+	floats := renderRaw[float32](t, text, system.Raw{Rate: 777e3, Outputs: outputs("rf gx gy gz adc.gate rf.gate")},
+		opts)
+	card := []system.Output{
+		{Source: "rf", FullScale: 2e-6},
+		{Source: "gx", FullScale: 0.03, Gate: "adc.gate"},
+		{Source: "gy", FullScale: 0.03, Gate: "none"},
+		{Source: "gz", FullScale: 0.03, Gate: "rf.gate"},
+	}
 	for i, words := range renderRaw[uint16](t, text, system.Raw{Rate: 777e3, Type: system.Int16, Outputs: card}, opts) {
 		for n, word := range words {
-			if gates := [][]float32{1: floats[4], 3: floats[5]}[i]; i > 0 {
+			gates := [][]float32{1: floats[4], 3: floats[5]}[i]
+			if i > 0 {
 				if open := len(gates) > 0 && gates[n] == 1; open != (word>>15 == 1) {
 					t.Fatalf("word %d of %s is %#x, and its gate %v", n, card[i].Source, word, open)
 				}
@@ -136,11 +169,14 @@ func TestWordsOfACardFollowItsFloats(t *testing.T) {
 func TestGateThatNeverOpensDoesNotReadAhead(t *testing.T) {
 	endless := interp.Options{Repeats: 1 << 20, Window: stream.Window{To: ms}, NoPreflight: true}
 	text := v15("[BLOCKS];" + strings.Repeat("1 1 0 0 0 0 0 0;", 20000) + "1 1 0 0 0 0 7 0")
-	near(t, "the length", float64(len(renderRaw[float32](t, text, system.Raw{Rate: 1e6, Outputs: outputs("trigger")}, endless)[0])), 1000, 0)
+	near(t, "the length",
+		float64(len(renderRaw[float32](t, text, system.Raw{Rate: 1e6, Outputs: outputs("trigger")}, endless)[0])), 1000,
+		0)
 }
 
 func TestRawTransmitChannels(t *testing.T) {
-	got := renderRaw[float32](t, testdata(t, "features.seq"), system.Raw{Rate: 1e6, Outputs: outputs("rf1.im rf2.im")}, interp.Options{})
+	got := renderRaw[float32](t, testdata(t, "features.seq"), system.Raw{Rate: 1e6, Outputs: outputs("rf1.im rf2.im")},
+		interp.Options{})
 	for channel, want := range []float64{1000, -500} {
 		near(t, "the shimmed pulse", float64(got[channel][1235]), want, 1e-3)
 		near(t, "the pulse of one signal", float64(got[channel][121]), imag(cmplx.Rect(2500, 3*math.Pi/8)), 1e-3)
@@ -154,18 +190,35 @@ func TestWhatACardCannotPlayIsRefusedFirst(t *testing.T) {
 		raw              system.Raw
 		text, kind, want string
 	}{
-		{system.Raw{Rate: 1e5, Outputs: []system.Output{{Source: "gx", FullScale: 1990 / gamma}}}, features, "full-scale", "block 4: gx"}, // its samples reach only 1750
-		{system.Raw{Rate: 1e6, Outputs: []system.Output{{Source: "rf1.re", FullScale: 2499 / gamma}}}, features, "full-scale", "block 2: rf1.re"},
+		{
+			system.Raw{Rate: 1e5, Outputs: []system.Output{{Source: "gx", FullScale: 1990 / gamma}}},
+			features,
+			"full-scale",
+			"block 4: gx",
+		}, // its samples reach only 1750
+		{
+			system.Raw{Rate: 1e6, Outputs: []system.Output{{Source: "rf1.re", FullScale: 2499 / gamma}}},
+			features,
+			"full-scale",
+			"block 2: rf1.re",
+		},
 		{system.Raw{Rate: 1e6, Outputs: outputs("rf.re")}, features, "option", "rf1.re"},
 		{system.Raw{Rate: 1e5, Type: system.Int16, Outputs: outputs("gx")}, features, "option", "full scale"},
 		{system.Raw{Rate: 1e6, Outputs: outputs("rf")}, features, "option", "--larmor"},
-		{system.Raw{Rate: 1e6, RFGateLead: ms, Outputs: outputs("rf.gate")}, features, "output-loss", "880 us before the run"},
+		{
+			system.Raw{Rate: 1e6, RFGateLead: ms, Outputs: outputs("rf.gate")},
+			features,
+			"output-loss",
+			"880 us before the run",
+		},
 		{system.Raw{Rate: 1e3, Outputs: outputs("trigger")}, features, "output-loss", "raise the rate"},
 		{system.Raw{Rate: 1e5, Outputs: outputs("gx")}, waits, "wait-trigger", "block 1"},
 	} {
 		for _, hasty := range []bool{false, true} {
-			summary, err := open(t, c.text).RenderRaw(ctx, io.Discard, c.raw, interp.Options{Strict: true, NoPreflight: hasty})
-			if wantError(t, err, c.kind, c.want); summary.Bytes > 0 {
+			summary, err := open(t, c.text).RenderRaw(ctx, io.Discard, c.raw,
+				interp.Options{Strict: true, NoPreflight: hasty})
+			wantError(t, err, c.kind, c.want)
+			if summary.Bytes > 0 {
 				t.Errorf("%s: %d bytes were written", c.want, summary.Bytes)
 			}
 		}
@@ -193,6 +246,7 @@ func TestReferenceIsTheSignOfTheCarrier(t *testing.T) {
 			}
 		}
 	}
-	_, err := open(t, text).RenderRaw(ctx, io.Discard, system.Raw{Rate: 20e6, Outputs: outputs("reference")}, interp.Options{})
+	_, err := open(t, text).RenderRaw(ctx, io.Discard, system.Raw{Rate: 20e6, Outputs: outputs("reference")},
+		interp.Options{})
 	wantError(t, err, "option", "--larmor")
 }

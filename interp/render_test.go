@@ -36,14 +36,16 @@ func restless(blocks int) string {
 		fmt.Fprintf(&pulses, "%d 4096 %d 0 0 0 0 0 0 %d 0 e;", i, i, i%7)
 		fmt.Fprintf(&library, "shape_id %d;num_samples %d;%v;0;0;%d;", i, n, float64(i)/4096, n-3)
 	}
-	return v15("[BLOCKS];" + rows.String() + "[GRADIENTS];" + gradients.String() + "[RF];" + pulses.String() + "[SHAPES];" + library.String())
+	return v15("[BLOCKS];" + rows.String() + "[GRADIENTS];" + gradients.String() + "[RF];" + pulses.String() +
+		"[SHAPES];" + library.String())
 }
 
 func TestSamplesAreRightWhileCachesThrash(t *testing.T) {
 	frames := 0
 	for f, err := range open(t, restless(3000)).Frames(ctx, interp.Options{Repeats: 2}) {
 		must(t, err)
-		if i := int(f.Block); f.Kind == stream.Gradient || f.Kind == stream.RF {
+		i := int(f.Block)
+		if f.Kind == stream.Gradient || f.Kind == stream.RF {
 			frames++
 			near(t, "the length", float64(f.Len()), float64(600+i%50), 0)
 			if f.Kind == stream.RF {
@@ -58,8 +60,19 @@ func TestSamplesAreRightWhileCachesThrash(t *testing.T) {
 
 func TestBlocksThatLookAlikeKeepTheirOwnSamples(t *testing.T) {
 	// All pairs of blocks here differ in one thing that their frames depend on.
-	rows := []string{"6 0 1 0 0 0 0", "6 0 2 0 0 0 0", "6 0 3 0 0 0 0", "6 0 0 1 0 0 0", "6 0 1 0 0 0 1", "6 0 4 0 0 0 0", "6 0 5 0 0 0 0",
-		"6 1 1 0 0 0 0", "6 2 1 0 0 0 0", "6 0 1 0 0 1 0", "6 0 1 0 0 2 0"}
+	rows := []string{
+		"6 0 1 0 0 0 0",
+		"6 0 2 0 0 0 0",
+		"6 0 3 0 0 0 0",
+		"6 0 0 1 0 0 0",
+		"6 0 1 0 0 0 1",
+		"6 0 4 0 0 0 0",
+		"6 0 5 0 0 0 0",
+		"6 1 1 0 0 0 0",
+		"6 2 1 0 0 0 0",
+		"6 0 1 0 0 1 0",
+		"6 0 1 0 0 2 0",
+	}
 	const libraries = "[TRAP];1 9 10 20 30 0;2 9 30 20 10 0;3 0 10 20 30 0;[GRADIENTS];4 9 0 0 1 0 0;5 9 0 0 2 0 0;[RF];1 1 1 0 0 0 0 0 0 0 0 e;2 1 2 0 0 0 1 0 0 0 0 e;" +
 		"[ADC];1 2 1000 1 0 0 0 0 0;2 2 2000 1 0 0 0 0 0;[EXTENSIONS];1 1 1 0;extension ROTATIONS 1;1 2 0 0 1"
 	file := func(rows ...string) string {
@@ -97,7 +110,11 @@ func TestBytesDoNotDependOnThreadsOrOtherRenders(t *testing.T) {
 
 func TestSteadyStateAllocatesNothing(t *testing.T) {
 	card := system.Raw{Rate: 1e5, Outputs: outputs("gx rf1.re adc.gate")}
-	for name, text := range map[string]string{"features": testdata(t, "features.seq"), "gre": testdata(t, "gre.seq"), "restless": restless(1500)} {
+	for name, text := range map[string]string{
+		"features": testdata(t, "features.seq"),
+		"gre":      testdata(t, "gre.seq"),
+		"restless": restless(1500),
+	} {
 		seq := open(t, text)
 		for way, run := range map[string]func(interp.Options) (interp.Summary, error){
 			"stream": func(o interp.Options) (interp.Summary, error) { return seq.Render(ctx, io.Discard, o) },
@@ -111,7 +128,8 @@ func TestSteadyStateAllocatesNothing(t *testing.T) {
 			}
 			const noise = 32 // of the standard library's pools; the longer run has hundreds of blocks more
 			few := 2 + 300000/len(text)
-			if short, long := allocations(few), allocations(2*few); long > short+noise {
+			short, long := allocations(few), allocations(2*few)
+			if long > short+noise {
 				t.Errorf("%s as %s: %v allocations, and %v for twice the run", name, way, short, long)
 			}
 		}
@@ -137,7 +155,8 @@ func lastBlock(t *testing.T, data []byte) (last stream.Frame, err error) {
 func wantAbort(t *testing.T, data []byte, reason string) {
 	t.Helper()
 	last, err := lastBlock(t, data)
-	if abort, ok := errors.AsType[*stream.AbortError](err); !ok || abort.Time != last.Start+last.Step || !strings.Contains(abort.Reason, reason) {
+	if abort, ok := errors.AsType[*stream.AbortError](err); !ok || abort.Time != last.Start+last.Step ||
+		!strings.Contains(abort.Reason, reason) {
 		t.Errorf("after the block that ends at %v: %v, want %q", last.Start+last.Step, err, reason)
 	}
 }
@@ -164,7 +183,8 @@ func TestCancellationEndsInAnAbortFrame(t *testing.T) {
 		}
 		return out.Write(p)
 	}), interp.Options{Repeats: 1000})
-	if wantAbort(t, out.Bytes(), "canceled"); !errors.Is(err, context.Canceled) || out.Len() > 12<<20 {
+	wantAbort(t, out.Bytes(), "canceled")
+	if !errors.Is(err, context.Canceled) || out.Len() > 12<<20 {
 		t.Errorf("got %v after %d bytes", err, out.Len())
 	}
 }
@@ -172,7 +192,8 @@ func TestCancellationEndsInAnAbortFrame(t *testing.T) {
 func TestFailedWriteStopsTheRun(t *testing.T) {
 	full, writes := errors.New("full"), 0
 	_, err := open(t, testdata(t, "gre.seq")).Render(ctx, writerFunc(func(p []byte) (int, error) {
-		if writes++; writes >= 50 {
+		writes++
+		if writes >= 50 {
 			return 0, full
 		}
 		return len(p), nil
@@ -185,7 +206,8 @@ func TestFailedWriteStopsTheRun(t *testing.T) {
 func TestLeavingTheLoopEndsTheRun(t *testing.T) {
 	frames := 0
 	for _, err := range open(t, testdata(t, "gre.seq")).Frames(ctx, interp.Options{Repeats: 1 << 20}) {
-		if frames++; err != nil || frames == 3 {
+		frames++
+		if err != nil || frames == 3 {
 			break
 		}
 	}

@@ -35,45 +35,117 @@ func TestSamples(t *testing.T) {
 		want    map[place]complex128
 		warning string
 	}{
-		"trapezoid":                {text: v15(onX + "[TRAP];1 100 20 10 10 10"), want: gx(0, 25, 75, 100, 50)},
-		"trapezoid off the raster": {text: v15(onX + "[TRAP];1 100 20 0 20 3"), want: gx(10, 60, 90, 40), warning: "gradient-raster"},
-		"shape":                    {text: v15(onX + "[GRADIENTS];1 10 0 0 1 0 20" + shapes("0.5 1 -1")), want: gx(0, 0, 5, 10, -10)},
-		"coded shape":              {text: v15(onX + "[GRADIENTS];1 10 0 0 1 0 0;[SHAPES];shape_id 1;num_samples 5;0.25;0.25;2;-1"), want: gx(2.5, 5, 7.5, 10, 0)},
-		"oversampled shape":        {text: v15(onX + "[GRADIENTS];1 10 0 0 1 -1 0" + shapes("0.1 0.9 0.2 0.9 0.3")), want: gx(1, 2, 3)},
-		"edges off the raster":     {text: v15(onX + "[GRADIENTS];1 10 20 -10 1 0 2.5" + shapes("1 1")), want: gx(15, 10), warning: "gradient-raster"},
-		"time shape with a step":   {text: v15(onX + "[GRADIENTS];1 10 0 0 1 2 0" + shapes("0 1 -1 0", "1 3 3 5")), want: gx(0, 2.5, 7.5, -7.5, -2.5)},
-		"beyond one":               {text: v15(onX + "[GRADIENTS];1 10 0 0 1 0 0" + shapes("2 3")), want: gx(20, 30), warning: "shape-range"},
+		"trapezoid": {text: v15(onX + "[TRAP];1 100 20 10 10 10"), want: gx(0, 25, 75, 100, 50)},
+		"trapezoid off the raster": {
+			text:    v15(onX + "[TRAP];1 100 20 0 20 3"),
+			want:    gx(10, 60, 90, 40),
+			warning: "gradient-raster",
+		},
+		"shape": {
+			text: v15(onX + "[GRADIENTS];1 10 0 0 1 0 20" + shapes("0.5 1 -1")),
+			want: gx(0, 0, 5, 10, -10),
+		},
+		"coded shape": {
+			text: v15(onX + "[GRADIENTS];1 10 0 0 1 0 0;[SHAPES];shape_id 1;num_samples 5;0.25;0.25;2;-1"),
+			want: gx(2.5, 5, 7.5, 10, 0),
+		},
+		"oversampled shape": {
+			text: v15(onX + "[GRADIENTS];1 10 0 0 1 -1 0" + shapes("0.1 0.9 0.2 0.9 0.3")),
+			want: gx(1, 2, 3),
+		},
+		"edges off the raster": {
+			text:    v15(onX + "[GRADIENTS];1 10 20 -10 1 0 2.5" + shapes("1 1")),
+			want:    gx(15, 10),
+			warning: "gradient-raster",
+		},
+		"time shape with a step": {
+			text: v15(onX + "[GRADIENTS];1 10 0 0 1 2 0" + shapes("0 1 -1 0", "1 3 3 5")),
+			want: gx(0, 2.5, 7.5, -7.5, -2.5),
+		},
+		"beyond one": {
+			text:    v15(onX + "[GRADIENTS];1 10 0 0 1 0 0" + shapes("2 3")),
+			want:    gx(20, 30),
+			warning: "shape-range",
+		},
 		"rotation of unlike axes": {
 			text: v15("[BLOCKS];1 3 0 1 2 0 0 1;[TRAP];1 8 10 0 10 10;[GRADIENTS];2 1 0 0 1 0 0;[EXTENSIONS];1 1 1 0;extension ROTATIONS 1;1 2 0 0 1" + shapes("1 0.5")),
 			// The angle has a cosine of 0.6 and a sine of 0.8.
 			want: join(gx(-0.8, 2.4-0.4, 2.4), series("gy", 5*us, 10*us, 0.6, 3.2+0.3, 3.2))},
 
-		"pulse with offsets":    {text: v15(onRF + "1 100 1 2 0 1 0 0 0 250000 3.14159265358979 e" + shapes("1 0.5", "0 0.25")), want: rf(100*turn(0.625), 50*turn(1.125))},
-		"not modulated":         {text: v15(onRF + "1 100 1 2 0 1 0 0 0 250000 3 e" + shapes("1 0.5", "0 0.25")), opts: interp.Options{NoModulate: true}, want: rf(100, 50i)},
-		"ppm":                   {text: v15(onRF + "1 1 1 0 0 1 0 2500 0.0314159265358979 0 0 e" + shapes("1 1")), opts: interp.Options{Larmor: 100e6}, want: rf(turn(0.625), turn(0.875))},
-		"assumed field":         {text: v15(onRF + "1 1 1 0 0 1 0 0 0.01 0 0 e" + shapes("1")), opts: interp.Options{AssumeField: true}, want: rf(cmplx.Rect(1, 0.63864)), warning: "no-field"},
-		"oversampled pulse":     {text: v15(onRF + "1 1 1 0 -1 1 0 0 0 0 0 e" + shapes("0.2 1 0.4")), want: rf(0.2, 0.4)},
-		"held at centres":       {text: v15(onRF + "1 1 1 0 2 1 0 0 0 0 0 e" + shapes("1 0.5", "1 3")), want: rf(1, 1, 0.5, 0.5)},
-		"held at ends":          {text: v15(onRF + "1 1 1 0 2 1 0 0 0 0 0 e" + shapes("1 0.5", "2 4")), want: rf(1, 1, 0.5, 0.5)},
-		"lines between complex": {text: v15(onRF + "1 4 1 2 3 1 0 0 0 0 0 e" + shapes("1 1", "0 0.25", "0 2")), want: rf(3+1i, 1+3i)},
-		"two transmit channels": {text: v15(onRF + "1 1 1 0 2 1 0 0 0 0 0 e" + shapes("1 0.5 0.25 0.75", "0.5 1.5 0.5 1.5")),
+		"pulse with offsets": {
+			text: v15(onRF + "1 100 1 2 0 1 0 0 0 250000 3.14159265358979 e" + shapes("1 0.5", "0 0.25")),
+			want: rf(100*turn(0.625), 50*turn(1.125)),
+		},
+		"not modulated": {
+			text: v15(onRF + "1 100 1 2 0 1 0 0 0 250000 3 e" + shapes("1 0.5", "0 0.25")),
+			opts: interp.Options{NoModulate: true},
+			want: rf(100, 50i),
+		},
+		"ppm": {
+			text: v15(onRF + "1 1 1 0 0 1 0 2500 0.0314159265358979 0 0 e" + shapes("1 1")),
+			opts: interp.Options{Larmor: 100e6},
+			want: rf(turn(0.625), turn(0.875)),
+		},
+		"assumed field": {
+			text:    v15(onRF + "1 1 1 0 0 1 0 0 0.01 0 0 e" + shapes("1")),
+			opts:    interp.Options{AssumeField: true},
+			want:    rf(cmplx.Rect(1, 0.63864)),
+			warning: "no-field",
+		},
+		"oversampled pulse": {
+			text: v15(onRF + "1 1 1 0 -1 1 0 0 0 0 0 e" + shapes("0.2 1 0.4")),
+			want: rf(0.2, 0.4),
+		},
+		"held at centres": {
+			text: v15(onRF + "1 1 1 0 2 1 0 0 0 0 0 e" + shapes("1 0.5", "1 3")),
+			want: rf(1, 1, 0.5, 0.5),
+		},
+		"held at ends": {
+			text: v15(onRF + "1 1 1 0 2 1 0 0 0 0 0 e" + shapes("1 0.5", "2 4")),
+			want: rf(1, 1, 0.5, 0.5),
+		},
+		"lines between complex": {
+			text: v15(onRF + "1 4 1 2 3 1 0 0 0 0 0 e" + shapes("1 1", "0 0.25", "0 2")),
+			want: rf(3+1i, 1+3i),
+		},
+		"two transmit channels": {text: v15(onRF + "1 1 1 0 2 1 0 0 0 0 0 e" +
+			shapes("1 0.5 0.25 0.75", "0.5 1.5 0.5 1.5")),
 			want: join(series("rf1", us/2, us, 1, 0.5), series("rf2", us/2, us, 0.25, 0.75))},
 		"shim columns of a fork": {text: version(4, onRF+"1 2 1 0 0 0 0 0 2 3"+shapes("1", "1 0.5", "0 1.5707963268")),
 			want: join(series("rf1", us/2, us, 2), series("rf2", us/2, us, 1i))},
 
-		"readout": {text: v15("[BLOCKS];1 5 0 0 0 0 1 0;[ADC];1 3 4000 10 0 0 62500 0 1" + shapes("0 3.14159265358979 0")),
+		"readout": {text: v15("[BLOCKS];1 5 0 0 0 0 1 0;[ADC];1 3 4000 10 0 0 62500 0 1" +
+			shapes("0 3.14159265358979 0")),
 			want: series("adc", 12*us, 4*us, turn(0.125), turn(0.875), turn(0.625))},
 
-		"1.0: the delay comes first": {text: "[BLOCKS]\n1 1 0 1 0 0 0\n[TRAP]\n1 10 10 0 10\n[DELAYS]\n1 20\n", want: gx(0, 0, 5, 5), warning: "version"},
-		"1.2: it runs alongside":     {text: version(2, "[BLOCKS];1 1 0 1 0 0 0;2 0 0 1 0 0 0;[TRAP];1 10 10 0 10 0;[DELAYS];1 30"), want: gx(5, 5, 0, 5, 5)},
-		"1.3: shapes are coded":      {text: version(3, "[BLOCKS];1 0 0 1 0 0 0 0;[GRADIENTS];1 10 1 0"+shapes("0.5 0.25 -0.75")), want: gx(5, 7.5, 0)},
-		"1.4: shapes are plain":      {text: version(4, onX+"[GRADIENTS];1 10 1 0 0"+shapes("0.5 0.25 -0.75")), want: gx(5, 2.5, -7.5)},
-		"a row of another version":   {text: v15(onX + "[GRADIENTS];1 10 1 0 0" + shapes("0.5 1")), want: gx(5, 10), warning: "row-layout"},
-		"1.0 in binary":              {text: oldBinary(), want: gx(0, 0, 5, 10, 5)},
+		"1.0: the delay comes first": {
+			text:    "[BLOCKS]\n1 1 0 1 0 0 0\n[TRAP]\n1 10 10 0 10\n[DELAYS]\n1 20\n",
+			want:    gx(0, 0, 5, 5),
+			warning: "version",
+		},
+		"1.2: it runs alongside": {
+			text: version(2, "[BLOCKS];1 1 0 1 0 0 0;2 0 0 1 0 0 0;[TRAP];1 10 10 0 10 0;[DELAYS];1 30"),
+			want: gx(5, 5, 0, 5, 5),
+		},
+		"1.3: shapes are coded": {
+			text: version(3, "[BLOCKS];1 0 0 1 0 0 0 0;[GRADIENTS];1 10 1 0"+shapes("0.5 0.25 -0.75")),
+			want: gx(5, 7.5, 0),
+		},
+		"1.4: shapes are plain": {
+			text: version(4, onX+"[GRADIENTS];1 10 1 0 0"+shapes("0.5 0.25 -0.75")),
+			want: gx(5, 2.5, -7.5),
+		},
+		"a row of another version": {
+			text:    v15(onX + "[GRADIENTS];1 10 1 0 0" + shapes("0.5 1")),
+			want:    gx(5, 10),
+			warning: "row-layout",
+		},
+		"1.0 in binary": {text: oldBinary(), want: gx(0, 0, 5, 10, 5)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := play(t, c.text, c.opts)
-			if same(t, p.samples(), c.want, 1e-6); strings.Join(p.warnings, " ") != c.warning {
+			same(t, p.samples(), c.want, 1e-6)
+			if strings.Join(p.warnings, " ") != c.warning {
 				t.Errorf("got the warnings %q, want %q", p.warnings, c.warning)
 			}
 		})
@@ -82,8 +154,9 @@ func TestSamples(t *testing.T) {
 
 func TestLongEventsAreCutIntoFrames(t *testing.T) {
 	const n = 40000
-	p := play(t, v15(fmt.Sprintf("[BLOCKS];1 %d 1 1 0 0 1 0;[RF];1 1 1 0 2 0 0 0 0 1234.5 0 e;[TRAP];1 %d %d 0 0 0;[ADC];1 %d 1000 0 0 0 -777 0 0", n, n, 10*n, n)+
-		shapes("1 1", fmt.Sprint("0 ", n))), interp.Options{})
+	p := play(t,
+		v15(fmt.Sprintf("[BLOCKS];1 %d 1 1 0 0 1 0;[RF];1 1 1 0 2 0 0 0 0 1234.5 0 e;[TRAP];1 %d %d 0 0 0;[ADC];1 %d 1000 0 0 0 -777 0 0", n, n, 10*n, n)+
+			shapes("1 1", fmt.Sprint("0 ", n))), interp.Options{})
 	want := map[place]complex128{}
 	for i := range pulseq.Time(n) {
 		at := i*us + us/2
@@ -91,7 +164,8 @@ func TestLongEventsAreCutIntoFrames(t *testing.T) {
 	}
 	same(t, p.samples(), want, 1e-6)
 	for i, f := range p.of(stream.RF) {
-		if f.Len() != min(16384, n-16384*i) || f.Event.Continued != (i > 0) || f.Event.Continues != (i < 2) || f.Event.Samples != n {
+		if f.Len() != min(16384, n-16384*i) || f.Event.Continued != (i > 0) || f.Event.Continues != (i < 2) ||
+			f.Event.Samples != n {
 			t.Errorf("RF frame %d has %d samples, and %+v", i, f.Len(), f.Event)
 		}
 	}
@@ -101,7 +175,8 @@ func TestLongEventsAreCutIntoFrames(t *testing.T) {
 }
 
 func TestOldPulseGetsItsCentre(t *testing.T) {
-	e := play(t, version(4, "[BLOCKS];1 1 1 0 0 0 0 0;[RF];1 1 1 0 0 0 0 0"+shapes("0.1 1 0.5 1 0.2 0.1")), interp.Options{}).of(stream.RF)[0].Event
+	e := play(t, version(4, "[BLOCKS];1 1 1 0 0 0 0 0;[RF];1 1 1 0 0 0 0 0"+shapes("0.1 1 0.5 1 0.2 0.1")),
+		interp.Options{}).of(stream.RF)[0].Event
 	if e.Centre != 5*us/2 || e.Use != pulseq.Undefined {
 		t.Errorf("got %+v", e)
 	}
@@ -142,7 +217,8 @@ func TestRunTimeFeatures(t *testing.T) {
 func TestEverySetComesBeforeEveryIncrement(t *testing.T) {
 	text := v15("[BLOCKS];1 0 0 0 0 0 0 1;2 0 0 0 0 0 0 4;[EXTENSIONS];1 2 1 2;2 1 1 3;3 1 2 0;4 1 3 0;" +
 		"extension LABELSET 1;1 5 MINE;2 7 MINE;3 1 NOSLC;extension LABELINC 2;1 10 MINE")
-	if got, want := timeline(t, text, interp.Options{}), "1@0,MINE=17 2@0,NOSCL=1"; got != want {
+	got, want := timeline(t, text, interp.Options{}), "1@0,MINE=17 2@0,NOSCL=1"
+	if got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
@@ -152,8 +228,10 @@ func TestLongSharedListOfExtensions(t *testing.T) {
 	for id := 1; id <= 4000; id++ {
 		fmt.Fprintf(&links, "%d 1 1 %d;", id, (id+1)%4001)
 	}
-	text := v15("[BLOCKS];1 0 0 0 0 0 0 1;2 0 0 0 0 0 0 1;3 0 0 0 0 0 0 3001;[EXTENSIONS];" + links.String() + "extension LABELINC 1;1 1 LIN")
-	if got, want := timeline(t, text, interp.Options{}), "1@0,LIN=4000 2@0,LIN=8000 3@0,LIN=9000"; got != want {
+	text := v15("[BLOCKS];1 0 0 0 0 0 0 1;2 0 0 0 0 0 0 1;3 0 0 0 0 0 0 3001;[EXTENSIONS];" + links.String() +
+		"extension LABELINC 1;1 1 LIN")
+	got, want := timeline(t, text, interp.Options{}), "1@0,LIN=4000 2@0,LIN=8000 3@0,LIN=9000"
+	if got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

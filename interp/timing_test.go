@@ -19,27 +19,70 @@ func TestTimingFaultsAreWarnings(t *testing.T) {
 		rasters    pulseq.Rasters
 		checkOnly  bool
 	}{
-		{body: "[BLOCKS];1 10 0 0 0 0 1 0;[ADC];1 2 1000 20.4 0 0 0 0 0", want: "adc-raster: the delay of ADC event 1, 20.4 us, is no multiple of the RF raster of 1 us"},
-		{body: "[BLOCKS];1 10 0 0 0 0 7 0;[ADC];7 2 1250 20 0 0 0 0 0", want: "adc-raster: the dwell of ADC event 7, 1.25 us, is no multiple of the ADC raster of 100 ns"},
-		{body: extended + "extension TRIGGERS 1;1 1 2 0.5 10", want: "trigger-raster: the delay of the trigger on channel 2, 500 ns, is no multiple of the RF raster"},
-		{body: extended + "extension TRIGGERS 1;1 2 1 0 15", want: "trigger-raster: the duration of the trigger on channel 1, 15 us, is no multiple of the gradient raster"},
+		{
+			body: "[BLOCKS];1 10 0 0 0 0 1 0;[ADC];1 2 1000 20.4 0 0 0 0 0",
+			want: "adc-raster: the delay of ADC event 1, 20.4 us, is no multiple of the RF raster of 1 us",
+		},
+		{
+			body: "[BLOCKS];1 10 0 0 0 0 7 0;[ADC];7 2 1250 20 0 0 0 0 0",
+			want: "adc-raster: the dwell of ADC event 7, 1.25 us, is no multiple of the ADC raster of 100 ns",
+		},
+		{
+			body: extended + "extension TRIGGERS 1;1 1 2 0.5 10",
+			want: "trigger-raster: the delay of the trigger on channel 2, 500 ns, is no multiple of the RF raster",
+		},
+		{
+			body: extended + "extension TRIGGERS 1;1 2 1 0 15",
+			want: "trigger-raster: the duration of the trigger on channel 1, 15 us, is no multiple of the gradient raster",
+		},
 		{body: extended + "extension TRIGGERS 1;1 1 1 3 15"},
-		{body: pulse + shapes("0 1 1 0", "0 1.5 7 9"), want: "rf-raster: the grid of the time points of RF event 1, 500 ns"},
-		{body: pulse + shapes("1 1 1 1", "0.625 1.875 3.125 4.375"), want: "rf-raster: the dwell of RF event 1, 1.25 us"},
+		{
+			body: pulse + shapes("0 1 1 0", "0 1.5 7 9"),
+			want: "rf-raster: the grid of the time points of RF event 1, 500 ns",
+		},
+		{
+			body: pulse + shapes("1 1 1 1", "0.625 1.875 3.125 4.375"),
+			want: "rf-raster: the dwell of RF event 1, 1.25 us",
+		},
 		{body: pulse + shapes("1 1 1 1", "1.25 3.75 6.25 8.75")},
 		{body: extended + "extension DELAYS 1;1 0 0 0 TE", want: "soft-delay: no value can set the soft delay TE"},
-		{body: "[BLOCKS];1 10 0 1 0 0 0 1;[TRAP];1 1 10 0 10 0;[EXTENSIONS];1 1 1 0;extension DELAYS 1;1 0 0 1 TE", want: "soft-delay-events: "},
+		{
+			body: "[BLOCKS];1 10 0 1 0 0 0 1;[TRAP];1 1 10 0 10 0;[EXTENSIONS];1 1 1 0;extension DELAYS 1;1 0 0 1 TE",
+			want: "soft-delay-events: ",
+		},
 		{body: "[BLOCKS];1 10 0 0 0 0 0 1;2 10 0 0 0 0 0 2;[EXTENSIONS];1 1 1 0;2 1 2 0;extension DELAYS 1;1 0 0 1 TE;2 0 4 1 TE",
 			want: "soft-delay-conflict: the block's duration gives its soft delay the value 0.096 ms", checkOnly: true},
-		{body: "TotalDuration 0.0002;[BLOCKS];1 10 0 0 0 0 0 0", want: "total-duration: TotalDuration is defined as 0.0002 s, and the blocks take 0.0001 s"},
+		{
+			body: "TotalDuration 0.0002;[BLOCKS];1 10 0 0 0 0 0 0",
+			want: "total-duration: TotalDuration is defined as 0.0002 s, and the blocks take 0.0001 s",
+		},
 		{body: "TotalDuration 0.0001 # s;[BLOCKS];1 10 0 0 0 0 0 0"},
-		{body: "[BLOCKS];1 4 0 0 1 0 0 0;[GRADIENTS];1 8 8 8 1 2 0" + shapes("1", "0"), want: "zero-duration: gradient 1 on y"},
+		{
+			body: "[BLOCKS];1 4 0 0 1 0 0 0;[GRADIENTS];1 8 8 8 1 2 0" + shapes("1", "0"),
+			want: "zero-duration: gradient 1 on y",
+		},
 		{body: "[BLOCKS];1 4 0 0 0 1 0 0;[TRAP];1 8 0 0 0 10", want: "zero-duration: gradient 1 on z"},
 
-		{body: "[BLOCKS];1 3 0 0 0 0 0 0", rasters: scanner, want: "block-raster: the duration of the block, 30 us, is no multiple of the profile's block raster of 20 us"},
-		{body: "[BLOCKS];1 4 0 1 0 0 0 0;[TRAP];1 1 20 0 10 0", rasters: scanner, want: "gradient-raster: the fall of gradient 1"},
-		{body: "[BLOCKS];1 4 0 1 0 0 0 0;[GRADIENTS];1 1 0 0 1 0 0" + shapes("1 1"), rasters: scanner, want: "gradient-raster: the dwell of gradient 1"},
-		{body: "[BLOCKS];1 4 0 0 0 0 1 0;[ADC];1 2 1000 0 0 0 0 0 0", rasters: scanner, want: "adc-raster: the dwell of ADC event 1"},
+		{
+			body:    "[BLOCKS];1 3 0 0 0 0 0 0",
+			rasters: scanner,
+			want:    "block-raster: the duration of the block, 30 us, is no multiple of the profile's block raster of 20 us",
+		},
+		{
+			body:    "[BLOCKS];1 4 0 1 0 0 0 0;[TRAP];1 1 20 0 10 0",
+			rasters: scanner,
+			want:    "gradient-raster: the fall of gradient 1",
+		},
+		{
+			body:    "[BLOCKS];1 4 0 1 0 0 0 0;[GRADIENTS];1 1 0 0 1 0 0" + shapes("1 1"),
+			rasters: scanner,
+			want:    "gradient-raster: the dwell of gradient 1",
+		},
+		{
+			body:    "[BLOCKS];1 4 0 0 0 0 1 0;[ADC];1 2 1000 0 0 0 0 0 0",
+			rasters: scanner,
+			want:    "adc-raster: the dwell of ADC event 1",
+		},
 		{body: "[BLOCKS];1 4 0 1 0 0 1 0;[TRAP];1 1 20 0 20 0;[ADC];1 2 4000 2 0 0 0 0 0", rasters: scanner},
 	} {
 		seq := openOn(t, v15(c.body), &system.Profile{Rasters: c.rasters})
@@ -52,11 +95,21 @@ func TestTimingFaultsAreWarnings(t *testing.T) {
 				t.Errorf("got %+v", f)
 			}
 		}
-		_, err = seq.Render(ctx, io.Discard, interp.Options{OnWarning: func(w *interp.Error) { warned += w.Kind + ": " + w.Message }})
+		_, err = seq.Render(ctx, io.Discard,
+			interp.Options{OnWarning: func(w *interp.Error) { warned += w.Kind + ": " + w.Message }})
 		must(t, err)
 		if !strings.HasPrefix(found, c.want) || c.want == "" && found != "" || warned != found && !c.checkOnly {
 			t.Errorf("check gives %q, and render %q; want %q", found, warned, c.want)
 		}
+	}
+}
+
+// The look ahead for edges and the look aside for a hint must not start each other.
+func TestMissingDelayUnderAShapedGradientIsRefused(t *testing.T) {
+	const blocks = "[BLOCKS];1 1 0 1 0 0 0 0;2 1 0 1 0 0 0 0;[GRADIENTS];1 1 1 0"
+	e := refusal(t, version(3, blocks+shapes("0.5 0.25 -0.75")), interp.Options{})
+	if e.Kind != "missing-event" || e.Block != 1 {
+		t.Fatalf("got %v, want a missing delay in block 1", e)
 	}
 }
 
@@ -87,7 +140,8 @@ func TestDefinitionsStayAsTyped(t *testing.T) {
 		"Release 1.10":               {Key: "Release", Value: "1.10"},
 		"FOV 0.2 0.2 0.005 # metres": {Key: "FOV", Value: "0.2 0.2 0.005"},
 	} {
-		text := strings.Replace(v15(typed+";RequiredExtensions # none;[BLOCKS];1 1 0 0 0 0 0 0"), "1e-05\n", "1e-05 # 10 us\n", 2)
+		text := strings.Replace(v15(typed+";RequiredExtensions # none;[BLOCKS];1 1 0 0 0 0 0 0"), "1e-05\n",
+			"1e-05 # 10 us\n", 2)
 		inBinary := convert(t, text, interp.Encoding{Format: interp.Binary15}, interp.Options{})
 		for _, text := range []string{text, inBinary, convert(t, inBinary, interp.Encoding{}, interp.Options{})} {
 			header, err := open(t, text).Header(interp.Options{})

@@ -103,16 +103,21 @@ func WriteFile(ctx context.Context, w io.Writer, f *pulseq.File, e Encoding, opt
 	if err != nil {
 		return err
 	}
-	return withDraft(draft, f.Definitions, f.Unknown, nil, func(s *Sequence) error { return s.Convert(ctx, w, e, opts) })
+	convert := func(s *Sequence) error { return s.Convert(ctx, w, e, opts) }
+	return withDraft(draft, f.Definitions, f.Unknown, nil, convert)
 }
 
 // withDraft opens a draft as a sequence.
-func withDraft(draft *encode.Writer, definitions []pulseq.Definition, unknown []pulseq.UnknownExtension, profile *system.Profile, use func(*Sequence) error) error {
+func withDraft(
+	draft *encode.Writer, definitions []pulseq.Definition, unknown []pulseq.UnknownExtension,
+	profile *system.Profile, use func(*Sequence) error,
+) error {
 	var text bytes.Buffer
 	if err := draft.Emit(&text, encode.Define(definitions, schema.TotalDuration, ""), unknown); err != nil {
 		return err
 	}
-	s, err := open("", profile, func() (*source.Source, error) { return source.Draft(bytes.NewReader(text.Bytes())), nil })
+	src := source.Draft(bytes.NewReader(text.Bytes()))
+	s, err := open("", profile, func() (*source.Source, error) { return src, nil })
 	if err != nil {
 		return err
 	}

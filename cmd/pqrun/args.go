@@ -42,7 +42,8 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		case len(words) == 0:
 			return nil, usagef("%s needs a value", word)
 		case looksLikeFlag(command, words[0]):
-			return nil, usagef("%s needs a value, and %s is a flag: if it is the value, write %[1]s=%[2]s", word, words[0])
+			return nil, usagef("%s needs a value, and %s is a flag: if it is the value, write %[1]s=%[2]s",
+				word, words[0])
 		default:
 			flags = append(flags, word, words[0])
 			words = words[1:]
@@ -131,10 +132,12 @@ type flagReader struct {
 }
 
 func readFlag[T any](r *flagReader, name string, into *T, parse func(string) (T, error)) {
-	if r.err == nil && r.IsSet(name) {
-		var err error
-		if *into, err = parse(r.String(name)); err != nil {
-			r.err = usagef("--%s: %w", name, err)
-		}
+	if r.err != nil || !r.IsSet(name) {
+		return
 	}
+	value, err := parse(r.String(name))
+	if err != nil {
+		r.err = usagef("--%s: %w", name, err)
+	}
+	*into = value
 }

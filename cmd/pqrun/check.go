@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -38,22 +39,33 @@ func check(c *call) error {
 		return err
 	})
 	c.display.clear()
+	if err != nil {
+		return cmp.Or(c.printRefusal(err), err)
+	}
+
 	w := bufio.NewWriter(os.Stdout)
-	refusal, refused := errors.AsType[*interp.Error](err)
-	switch {
-	case refused && (refusal.Kind != diag.Option || c.several) && c.Bool("json"):
-		return errors.Join(err, printJSON(c, os.Stdout, report.Refusal(refusal)))
-	case err != nil:
-		return err
-	case c.Bool("json"):
+	if c.Bool("json") {
 		err = printJSON(c, w, result)
-	default:
+	} else {
 		printCheck(w, result)
 	}
-	if err = errors.Join(err, w.Flush()); err == nil && !result.OK {
-		return errTold
+	if err := errors.Join(err, w.Flush()); err != nil {
+		return err
 	}
-	return err
+	if !result.OK {
+		return errExplained
+	}
+	return nil
+}
+
+// printRefusal gives a file that cannot be checked its JSON all the same.
+func (c *call) printRefusal(err error) error {
+	refusal, isRefusal := errors.AsType[*interp.Error](err)
+	isOfFile := isRefusal && (refusal.Kind != diag.Option || c.several)
+	if !isOfFile || !c.Bool("json") {
+		return nil
+	}
+	return printJSON(c, os.Stdout, report.Refusal(refusal))
 }
 
 func printCheck(w *bufio.Writer, r *report.Check) {
@@ -65,12 +77,18 @@ func printCheck(w *bufio.Writer, r *report.Check) {
 	if r.PeakStimulation != nil {
 		printRow(w, "Stimulation", "%.1f %% of the threshold", 100**r.PeakStimulation)
 	}
+
 	counts := map[report.Severity]int{}
 	for _, f := range r.Findings {
 		counts[f.Severity]++
 		fmt.Fprintf(w, "%s: %s\n", f.Severity, printable.String(describeFinding(&f)))
 	}
-	printRow(w, "Result", "%s (errors: %d, warnings: %d)", map[bool]string{true: "passed", false: "FAILED"}[r.OK], counts[report.Error], counts[report.Warning])
+
+	verdict := "FAILED"
+	if r.OK {
+		verdict = "passed"
+	}
+	printRow(w, "Result", "%s (errors: %d, warnings: %d)", verdict, counts[report.Error], counts[report.Warning])
 }
 
 func describeFinding(f *report.Finding) (text string) {
@@ -79,7 +97,8 @@ func describeFinding(f *report.Finding) (text string) {
 	} else if f.Line > 0 {
 		text = fmt.Sprintf("line %d: ", f.Line)
 	}
-	if text += f.Message + " [" + f.Kind; f.Count > 1 {
+	text += f.Message + " [" + f.Kind
+	if f.Count > 1 {
 		text += fmt.Sprintf(", %d times", f.Count)
 	}
 	if f.Worst != f.Value {

@@ -26,7 +26,9 @@ func TestNothingReleasedIsLost(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	released, now := strings.FieldsFunc(string(stored), func(r rune) bool { return r == '\n' || r == '\r' }), append(flagLines(), apiLines(t)...)
+	released, now := strings.FieldsFunc(string(stored), func(r rune) bool {
+		return r == '\n' || r == '\r'
+	}), append(flagLines(), apiLines(t)...)
 	for _, line := range released {
 		if !slices.Contains(now, line) {
 			t.Errorf("lost or changed: %s", line)
@@ -36,12 +38,14 @@ func TestNothingReleasedIsLost(t *testing.T) {
 		if slices.Contains(released, line) {
 			continue
 		}
-		if released = append(released, line); !*extend {
+		released = append(released, line)
+		if !*extend {
 			t.Errorf("new, and to be listed with -extend: %s", line)
 		}
 	}
 	if *extend {
-		if err := os.WriteFile(path, []byte(strings.Join(slices.Sorted(slices.Values(released)), "\n")+"\n"), 0o666); err != nil {
+		if err := os.WriteFile(path, []byte(strings.Join(slices.Sorted(slices.Values(released)), "\n")+"\n"),
+			0o666); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -73,7 +77,8 @@ func flagLines() (lines []string) {
 
 func apiLines(t *testing.T) (lines []string) {
 	const public = "github.com/pqrun/pqrun/interp"
-	listed, err := exec.Command("go", "list", "-deps", "-export", "-f", "{{.ImportPath}} {{.Export}}", public+"/...").Output()
+	listed, err := exec.Command("go", "list", "-deps", "-export", "-f", "{{.ImportPath}} {{.Export}}",
+		public+"/...").Output()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -82,7 +87,8 @@ func apiLines(t *testing.T) (lines []string) {
 		path, file, _ := strings.Cut(strings.TrimSpace(line), " ")
 		exports[path] = file
 	}
-	packages := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
+	packages := importer.ForCompiler(token.NewFileSet(),
+		"gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
 	for path := range exports {
 		if !strings.HasPrefix(path, public) {
 			continue
@@ -110,10 +116,12 @@ func describe(name string, object types.Object) (lines []string) {
 	}
 	if fields, ok := named.Underlying().(*types.Struct); ok {
 		// Comparing with == must keep compiling too.
-		lines = append(lines, fmt.Sprint(name, " struct", map[bool]string{true: ", comparable"}[types.Comparable(named)]))
+		lines = append(lines,
+			fmt.Sprint(name, " struct", map[bool]string{true: ", comparable"}[types.Comparable(named)]))
 		for i := range fields.NumFields() {
 			if f := fields.Field(i); f.Exported() {
-				lines = append(lines, strings.TrimSpace(fmt.Sprint(name, ".", f.Name(), " ", typeText(f.Type()), " ", fields.Tag(i))))
+				lines = append(lines,
+					strings.TrimSpace(fmt.Sprint(name, ".", f.Name(), " ", typeText(f.Type()), " ", fields.Tag(i))))
 			}
 		}
 	} else {
@@ -137,7 +145,8 @@ func typeText(t types.Type) string {
 			}
 			return types.NewTuple(variables...)
 		}
-		t = types.NewSignatureType(nil, nil, nil, unnamed(signature.Params()), unnamed(signature.Results()), signature.Variadic())
+		t = types.NewSignatureType(nil, nil, nil, unnamed(signature.Params()), unnamed(signature.Results()),
+			signature.Variadic())
 	}
 	return types.TypeString(t, (*types.Package).Name)
 }

@@ -5,59 +5,87 @@ import (
 	"os"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
-
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/schollz/progressbar/v3"
+)
+
+const (
+	firstDrawAfter = time.Second // a short run shows no progress
+	drawEvery      = 100 * time.Millisecond
+	barSteps       = 1000
 )
 
 // A display is standard error: warnings, and on a terminal progress and a summary.
 type display struct {
-	terminal bool
-	start    time.Time
-	drawn    time.Time
-	bar      *progressbar.ProgressBar
-	total    pulseq.Time
-	told     map[string]bool
+	isTerminal bool
+	start      time.Time
+	hasWarned  map[string]bool // of a kind
+
+	bar      *progressbar.ProgressBar // nil while none is shown
+	barTotal pulseq.Time
+	nextDraw time.Time
 }
 
 func newDisplay() *display {
 	now := time.Now()
-	return &display{terminal: isTerminal(os.Stderr), start: now, drawn: now.Add(time.Second), told: map[string]bool{}}
+	return &display{
+		isTerminal: isTerminal(os.Stderr),
+		start:      now,
+		hasWarned:  map[string]bool{},
+		nextDraw:   now.Add(firstDrawAfter),
+	}
 }
 
 func (d *display) attach(opts *interp.Options) {
-	opts.OnWarning = func(warning *interp.Error) {
-		if !d.told[warning.Kind] { // a command may play the run more than once
-			d.told[warning.Kind] = true
-			d.clear()
-			tell("warning", warning)
-		}
-	}
-	if d.terminal {
+	opts.OnWarning = d.warn
+	if d.isTerminal {
 		opts.OnProgress = d.progress
 	}
 }
 
-// mute leaves the terminal to the output.
-func (d *display) mute() { d.terminal = false }
-
-func (d *display) progress(now, total pulseq.Time) {
-	if !d.terminal || time.Since(d.drawn) < 100*time.Millisecond {
+func (d *display) warn(warning *interp.Error) {
+	if d.hasWarned[warning.Kind] { // a command may play the run more than once
 		return
 	}
-	if d.drawn = time.Now(); d.bar == nil || total != d.total {
-		d.clear()
-		steps := int64(1000)
-		if total == 0 {
-			steps = -1 // a spinner
-		}
-		d.total, d.bar = total, progressbar.NewOptions64(steps, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetPredictTime(false),
-			progressbar.OptionSetElapsedTime(false), progressbar.OptionSetSpinnerChangeInterval(0), progressbar.OptionSetWidth(30))
+	d.hasWarned[warning.Kind] = true
+	d.clear()
+	tell("warning", warning)
+}
+
+// mute leaves the terminal to the output.
+func (d *display) mute() { d.isTerminal = false }
+
+func (d *display) progress(now, total pulseq.Time) {
+	if !d.isTerminal || time.Now().Before(d.nextDraw) {
+		return
 	}
+	d.nextDraw = time.Now().Add(drawEvery)
+	if d.bar == nil || total != d.barTotal {
+		d.clear()
+		d.bar = newBar(total)
+		d.barTotal = total
+	}
+
+	share := now.Seconds() / max(total, now, 1).Seconds()
 	d.bar.Describe(fmt.Sprintf("at %.1f s of the run", now.Seconds()))
-	_ = d.bar.Set(min(int(1000*now.Seconds()/max(total, now, 1).Seconds()), 999)) // a bar that fails is no reason to stop
+	_ = d.bar.Set(min(int(share*barSteps), barSteps-1)) // a bar that fails is no reason to stop
+}
+
+// newBar returns a spinner if the total is not known.
+func newBar(total pulseq.Time) *progressbar.ProgressBar {
+	steps := barSteps
+	if total == 0 {
+		steps = -1
+	}
+	return progressbar.NewOptions(steps,
+		progressbar.OptionSetWriter(os.Stderr),
+		progressbar.OptionSetPredictTime(false),
+		progressbar.OptionSetElapsedTime(false),
+		progressbar.OptionSetSpinnerChangeInterval(0),
+		progressbar.OptionSetWidth(30),
+	)
 }
 
 func (d *display) clear() {
@@ -68,9 +96,12 @@ func (d *display) clear() {
 }
 
 func (d *display) summarise(s interp.Summary) {
-	if d.clear(); d.terminal {
-		took := time.Since(d.start).Seconds()
-		fmt.Fprintf(os.Stderr, "%s to %.6g s, %s, %.1f MB in %.2f s\n", wording.Count(s.Blocks, "block"), s.Duration.Seconds(),
-			wording.Count(s.Samples, "sample"), float64(s.Bytes)/1e6, took)
+	d.clear()
+	if !d.isTerminal {
+		return
 	}
+	blocks := wording.Count(s.Blocks, "block")
+	samples := wording.Count(s.Samples, "sample")
+	fmt.Fprintf(os.Stderr, "%s to %.6g s, %s, %.1f MB in %.2f s\n",
+		blocks, s.Duration.Seconds(), samples, float64(s.Bytes)/1e6, time.Since(d.start).Seconds())
 }

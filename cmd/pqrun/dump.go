@@ -43,10 +43,14 @@ func dump(c *cli.Context) error {
 	file := os.Stdin
 	if name == "-" {
 		name = "standard input"
-	} else if file, err = os.Open(name); err != nil {
+	} else {
+		file, err = os.Open(name)
+	}
+	if err != nil {
 		return diag.InputError(name, err)
 	}
 	defer file.Close()
+
 	w := bufio.NewWriter(os.Stdout)
 	fault := printStream(w, file, c.Bool("summary"), c.Bool("samples"))
 	if errors.Is(fault, stream.ErrIncomplete) {
@@ -73,6 +77,7 @@ func printStream(w *bufio.Writer, file io.Reader, summary, samples bool) error {
 		return err
 	}
 	fmt.Fprintln(w, "header", printable.JSON(header))
+
 	counts := map[stream.Kind]int64{}
 	for f, err := range r.Frames() {
 		if err == nil && !summary {
@@ -81,24 +86,35 @@ func printStream(w *bufio.Writer, file io.Reader, summary, samples bool) error {
 		if err != nil {
 			return err
 		}
-		if counts[f.Kind]++; f.Kind == stream.End {
-			fmt.Fprintf(w, "complete: %v; %d block, %d trigger, %d gradient, %d RF and %s\n", f.Start,
-				counts[stream.Block], counts[stream.Trigger], counts[stream.Gradient], counts[stream.RF], wording.Count(counts[stream.ADC], "ADC frame"))
+		counts[f.Kind]++
+		if f.Kind == stream.End {
+			printCounts(w, f.Start, counts)
 		}
 	}
 	return nil
 }
 
+func printCounts(w *bufio.Writer, duration pulseq.Time, counts map[stream.Kind]int64) {
+	fmt.Fprintf(w, "complete: %v; %d block, %d trigger, %d gradient, %d RF and %s\n",
+		duration, counts[stream.Block], counts[stream.Trigger], counts[stream.Gradient], counts[stream.RF],
+		wording.Count(counts[stream.ADC], "ADC frame"))
+}
+
 func printFrame(w *bufio.Writer, f *stream.Frame, labels []string, samples bool) error {
 	fmt.Fprintf(w, "%15.9f %-8v ", f.Start.Seconds(), f.Kind)
-	switch e := &f.Event; f.Kind {
+	e := &f.Event
+	switch f.Kind {
 	case stream.Block:
 		fmt.Fprintf(w, "%d, pass %d, for %v", f.Block, f.Pass, f.Step)
 		for _, label := range f.Labels {
 			fmt.Fprintf(w, ", %s=%d", printable.String(labels[label.Number-1]), label.Value)
 		}
 	case stream.Trigger:
-		fmt.Fprintf(w, "%s on channel %d, for %v", map[bool]string{false: "output", true: "wait"}[f.TriggerType == pulseq.TriggerWait], f.Channel, f.Step)
+		action := "output"
+		if f.TriggerType == pulseq.TriggerWait {
+			action = "wait"
+		}
+		fmt.Fprintf(w, "%s on channel %d, for %v", action, f.Channel, f.Step)
 	case stream.Gradient:
 		fmt.Fprintf(w, "%c, %d x %v", "xyz"[f.Channel], f.Len(), f.Step)
 	case stream.RF:

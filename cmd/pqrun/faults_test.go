@@ -43,7 +43,8 @@ func newTrial(t *testing.T, line string) *trial {
 	t.Parallel()
 	r := &trial{Cmd: exec.Command("sh", "-c", line), t: t}
 	r.Dir, r.Stderr = t.TempDir(), &r.stderr
-	r.Env = append(os.Environ(), "SEQ="+filepath.Join(root(t), "testdata", "gre.seq"), "LONG=--repeats 1000000", "TMPDIR="+r.Dir)
+	r.Env = append(os.Environ(), "SEQ="+filepath.Join(root(t), "testdata", "gre.seq"), "LONG=--repeats 1000000",
+		"TMPDIR="+r.Dir)
 	must(t, os.WriteFile(r.path("out"), []byte(oldOutput), 0o640))
 	return r
 }
@@ -63,7 +64,8 @@ func (r *trial) files() (names []string) {
 func (r *trial) wantFailure(err error, message string) {
 	r.t.Helper()
 	kept, _ := os.ReadFile(r.path("out"))
-	if fmt.Sprint(err) != "exit status 1" || !strings.Contains(r.stderr.String(), message) || message == "" && r.stderr.Len() > 0 ||
+	if fmt.Sprint(err) != "exit status 1" || !strings.Contains(r.stderr.String(), message) ||
+		message == "" && r.stderr.Len() > 0 ||
 		string(kept) != oldOutput || !slices.Equal(r.files(), []string{"out"}) {
 		r.t.Errorf("got %v, %q and the files %q with %.20q; want %q", err, &r.stderr, r.files(), kept, message)
 	}
@@ -118,7 +120,8 @@ func TestProtectedFileIsNotReplaced(t *testing.T) {
 }
 
 func TestLinksAndModesAreKept(t *testing.T) {
-	r := newTrial(t, `ln -s out link && pqrun render "$SEQ" --out link && test -L link && pqrun dump --summary out && stat -c %a out`)
+	r := newTrial(t,
+		`ln -s out link && pqrun render "$SEQ" --out link && test -L link && pqrun dump --summary out && stat -c %a out`)
 	if out, err := r.Output(); err != nil || !strings.HasSuffix(string(out), "frames\n640\n") {
 		t.Errorf("got %v, %q, %s", err, &r.stderr, out)
 	}
@@ -155,7 +158,8 @@ func TestOwnerIsKept(t *testing.T) {
 }
 
 func TestFIFOIsWrittenToAndStays(t *testing.T) {
-	r := newTrial(t, `mkfifo fifo; pqrun render "$SEQ" --out fifo & pqrun dump --summary fifo && wait $! && test -p fifo && pqrun render "$SEQ" --out /dev/null && test -c /dev/null`)
+	r := newTrial(t,
+		`mkfifo fifo; pqrun render "$SEQ" --out fifo & pqrun dump --summary fifo && wait $! && test -p fifo && pqrun render "$SEQ" --out /dev/null && test -c /dev/null`)
 	if out, err := r.Output(); err != nil || !strings.Contains(string(out), "complete: 640 ms") {
 		t.Errorf("got %v, %q, %s", err, &r.stderr, out)
 	}
@@ -174,7 +178,8 @@ func TestSignalEndsAPipeWithAnAbortFrame(t *testing.T) {
 			r := newTrial(t, `exec pqrun render "$SEQ" $LONG --out -`)
 			rest, first := r.startFlowing()
 			must(t, r.Process.Signal(signal))
-			if abort, ok := errors.AsType[*stream.AbortError](readToEnd(io.MultiReader(bytes.NewReader(first), rest))); !ok || abort.Reason != "interrupted" {
+			if abort, ok := errors.AsType[*stream.AbortError](readToEnd(io.MultiReader(bytes.NewReader(first),
+				rest))); !ok || abort.Reason != "interrupted" {
 				t.Errorf("got %v", abort)
 			}
 			r.wantFailure(r.Wait(), "interrupted")
@@ -199,7 +204,10 @@ func TestSignalEndsARunWhoseReaderStalls(t *testing.T) {
 }
 
 func TestSignalLeavesNoFileBehind(t *testing.T) {
-	for signal, flags := range map[syscall.Signal]string{syscall.SIGINT: `"$SEQ" $LONG --format csv`, syscall.SIGTERM: "-"} {
+	for signal, flags := range map[syscall.Signal]string{
+		syscall.SIGINT:  `"$SEQ" $LONG --format csv`,
+		syscall.SIGTERM: "-",
+	} {
 		t.Run(signal.String(), func(t *testing.T) {
 			r := newTrial(t, "exec pqrun render --out out "+flags)
 			_, err := r.StdinPipe() // which never ends
@@ -228,7 +236,8 @@ func TestTerminalGetsASummaryAndNoBinary(t *testing.T) {
 	must(t, errors.Join(r.Start(), terminal.Close()))
 	shown, _ := io.ReadAll(master) // it ends with an error, once the last writer has gone
 	must(t, r.Wait())
-	if text := string(shown); !strings.HasPrefix(text, "320 blocks to 0.64 s") || !strings.Contains(text, "terminal: pipe it") || !strings.HasSuffix(text, "exit 2\r\n") {
+	if text := string(shown); !strings.HasPrefix(text, "320 blocks to 0.64 s") ||
+		!strings.Contains(text, "terminal: pipe it") || !strings.HasSuffix(text, "exit 2\r\n") {
 		t.Errorf("got %.300q", text)
 	}
 }

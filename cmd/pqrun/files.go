@@ -19,7 +19,8 @@ import (
 func forEachFile(action func(*call) error) cli.ActionFunc {
 	return func(line *cli.Context) error {
 		files := line.Args().Slice()
-		switch first := slices.Index(files, "-"); {
+		first := slices.Index(files, "-")
+		switch {
 		case len(files) == 0:
 			return usagef("%s takes one file or several, or - for standard input", line.Command.Name)
 		case len(files) == 1:
@@ -44,7 +45,7 @@ func forEachFile(action func(*call) error) cli.ActionFunc {
 			}
 			if err != nil {
 				exitCode(err)
-				worst = errTold
+				worst = errExplained
 			}
 		}
 		return worst

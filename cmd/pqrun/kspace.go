@@ -27,7 +27,8 @@ Example:
 }
 
 func inferUseFlag() cli.Flag {
-	return switchFlag(runGroup, "infer-use", "take a pulse of no stated use, as before Pulseq 1.5, as refocusing if it is above 90°")
+	return switchFlag(runGroup, "infer-use",
+		"take a pulse of no stated use, as before Pulseq 1.5, as refocusing if it is above 90°")
 }
 
 func (c *call) kspaceOptions() interp.KSpaceOptions {

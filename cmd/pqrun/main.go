@@ -32,10 +32,12 @@ func main() {
 }
 
 // postponeCollection lets the heap reach 64 MB before the first collection. Most
-// renders then have none, where one would slow both lanes for as long as it runs.
+// renders then have none, where one would slow all lanes for as long as it runs.
 func postponeCollection() {
 	if os.Getenv("GOGC") == "" {
-		usual := debug.SetGCPercent(1600)
+		const percentFor64MB = 1600
+		usual := debug.SetGCPercent(percentFor64MB)
+		// The first collection finds this array unused, and so restores the setting.
 		runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
 	}
 }
@@ -47,15 +49,17 @@ func newApp() *cli.App {
 		Usage:     "play, check, draw and convert Pulseq MRI sequences",
 		UsageText: "pqrun COMMAND FILE [options]\npqrun render seq.seq --out waveforms.bin",
 		Version:   cmp.Or(version, "see --version"),
-		Commands: []*cli.Command{renderCommand(), infoCommand(), checkCommand(), kspaceCommand(), plotCommand(),
-			convertCommand(), dumpCommand(), completionCommand()},
-		Action: func(c *cli.Context) error {
-			if !c.Args().Present() {
-				c.App.Writer = os.Stderr
-				return errors.Join(cli.ShowAppHelp(c), usagef("a command is missing"))
-			}
-			return unknownCommand(c.App, c.Args().First())
+		Commands: []*cli.Command{
+			renderCommand(),
+			infoCommand(),
+			checkCommand(),
+			kspaceCommand(),
+			plotCommand(),
+			convertCommand(),
+			dumpCommand(),
+			completionCommand(),
 		},
+		Action:                    withoutCommand,
 		OnUsageError:              appUsageError,
 		ExitErrHandler:            func(*cli.Context, error) {},
 		EnableBashCompletion:      true,
@@ -63,38 +67,49 @@ func newApp() *cli.App {
 	}
 	app.CommandNotFound = func(_ *cli.Context, topic string) { os.Exit(exitCode(unknownCommand(app, topic))) }
 	for _, command := range app.Commands {
-		command.OnUsageError, command.HideHelpCommand = asUsageError, true
+		command.OnUsageError = asUsageError
+		command.HideHelpCommand = true
 	}
 	return app
+}
+
+func withoutCommand(c *cli.Context) error {
+	if c.Args().Present() {
+		return unknownCommand(c.App, c.Args().First())
+	}
+	c.App.Writer = os.Stderr
+	return errors.Join(cli.ShowAppHelp(c), usagef("a command is missing"))
 }
 
 // A usageError is a fault of the command line.
 type usageError struct{ error }
 
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+func usagef(format string, args ...any) error { return usageError{error: fmt.Errorf(format, args...)} }
 
-func asUsageError(_ *cli.Context, err error, _ bool) error { return usageError{err} }
+func asUsageError(_ *cli.Context, err error, _ bool) error { return usageError{error: err} }
 
 // appUsageError is for a flag that stands before the command.
 func appUsageError(_ *cli.Context, err error, _ bool) error {
 	if _, flag, ok := strings.Cut(err.Error(), "not defined: -"); ok {
 		return usagef("there is no flag --%s before a command%s", flag, suggestFlag(flag, []string{"help", "version"}))
 	}
-	return usageError{err}
+	return usageError{error: err}
 }
 
-// errTold is a failure that the command's output explains.
-var errTold = errors.New("failed")
+// errExplained is a failure that the command's output explains.
+var errExplained = errors.New("failed")
 
+// exitCode tells the user of an error, and returns the code for it.
 func exitCode(err error) int {
 	_, isUsage := errors.AsType[usageError](err)
 	switch {
 	case err == nil:
 		return 0
 	case isUsage:
-		fmt.Fprintf(os.Stderr, "pqrun: %s\nRun 'pqrun help' or 'pqrun COMMAND --help' for the usage.\n", printable.String(err.Error()))
+		fmt.Fprintf(os.Stderr, "pqrun: %s\nRun 'pqrun help' or 'pqrun COMMAND --help' for the usage.\n",
+			printable.String(err.Error()))
 		return exitUsage
-	case !errors.Is(err, errTold) && !readerLeft(err):
+	case !errors.Is(err, errExplained) && !readerLeft(err):
 		tell("error", err)
 	}
 	return exitFailure

@@ -45,7 +45,8 @@ func status(ts *testscript.TestScript, _ bool, args []string) {
 // size FILE BYTES holds that a file has a size.
 func size(ts *testscript.TestScript, _ bool, args []string) {
 	info, err := os.Stat(ts.MkAbs(args[0]))
-	if ts.Check(err); strconv.FormatInt(info.Size(), 10) != args[1] {
+	ts.Check(err)
+	if strconv.FormatInt(info.Size(), 10) != args[1] {
 		ts.Fatalf("%s has %d bytes, want %s", args[0], info.Size(), args[1])
 	}
 }

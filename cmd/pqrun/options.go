@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -27,7 +28,12 @@ const (
 // runFlags say what is played.
 func runFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.StringSliceFlag{Category: runGroup, Name: "set", Usage: "give a soft delay a value: `NAME=30ms`", KeepSpace: true},
+		&cli.StringSliceFlag{
+			Category:  runGroup,
+			Name:      "set",
+			Usage:     "give a soft delay a value: `NAME=30ms`",
+			KeepSpace: true,
+		},
 		textFlag(runGroup, "repeats", "play the file `N` times, following ONCE"),
 		textFlag(runGroup, "repeat-label", "add the index of the pass to the label `NAME`"),
 		textFlag(runGroup, "system", "take the scanner's field, limits and outputs from `PROFILE`.toml"),
@@ -39,20 +45,28 @@ func runFlags() []cli.Flag {
 
 // playFlags are runFlags, the window and the position, and then a command's own.
 func playFlags(own ...cli.Flag) []cli.Flag {
-	return append(append(runFlags(),
+	placing := []cli.Flag{
 		textFlag(windowGroup, "from", "start at `TIME`, such as 1.2s"),
 		textFlag(windowGroup, "to", "end before `TIME`"),
 		textFlag(windowGroup, "blocks", "only the blocks `FIRST-LAST`, counted from 1"),
 		textFlag(positionGroup, "fov-scale", "multiply the gradients by `S`, or by SX,SY,SZ"),
 		textFlag(positionGroup, "fov-shift", "move the field of view by `X,Y,Z`, such as 10mm,0,0"),
-		textFlag(positionGroup, "fov-rotate", "turn it by `TURNS`, such as z:90deg,x:15deg, or by a quaternion W,X,Y,Z"),
-	), own...)
+		textFlag(positionGroup, "fov-rotate",
+			"turn it by `TURNS`, such as z:90deg,x:15deg, or by a quaternion W,X,Y,Z"),
+	}
+	return slices.Concat(runFlags(), placing, own)
 }
 
 func readOptions(c *cli.Context) (interp.Options, error) {
-	o := interp.Options{RepeatLabel: c.String("repeat-label"), Strict: c.Bool("strict"), NoModulate: c.Bool("no-modulate"), NoPreflight: c.Bool("no-preflight")}
+	o := interp.Options{
+		RepeatLabel: c.String("repeat-label"),
+		Strict:      c.Bool("strict"),
+		NoModulate:  c.Bool("no-modulate"),
+		NoPreflight: c.Bool("no-preflight"),
+	}
 	r := &flagReader{Context: c}
-	readFlag(r, "set", &o.SoftDelays, func(string) (map[string]pulseq.Time, error) { return parseSoftDelays(c.StringSlice("set")) })
+	parseEverySet := func(string) (map[string]pulseq.Time, error) { return parseSoftDelays(c.StringSlice("set")) }
+	readFlag(r, "set", &o.SoftDelays, parseEverySet)
 	readFlag(r, "repeats", &o.Repeats, parseCount)
 	readFlag(r, "b0", &o.B0, positive(unit.Field))
 	readFlag(r, "larmor", &o.Larmor, positive(unit.Frequency))
@@ -65,11 +79,12 @@ func readOptions(c *cli.Context) (interp.Options, error) {
 	if r.err != nil {
 		return o, r.err
 	}
+
 	if c.IsSet("to") && o.Window.To == 0 {
 		return o, usagef("--to: a window ends after it starts")
 	}
 	if err := o.Validate(); err != nil {
-		return o, usageError{err}
+		return o, usageError{error: err}
 	}
 	return o, nil
 }
@@ -129,9 +144,10 @@ func parseBlocks(text string) (stream.Window, error) {
 		to = from
 	}
 	first, errFirst := strconv.ParseUint(cmp.Or(from, "1"), 10, 32)
-	last, errLast := strconv.ParseUint(cmp.Or(to, "4294967295"), 10, 32)
+	last, errLast := strconv.ParseUint(cmp.Or(to, fmt.Sprint(uint32(math.MaxUint32))), 10, 32)
 	if errors.Join(errFirst, errLast) != nil || first < 1 || last < first || from+to == "" {
-		return stream.Window{}, fmt.Errorf("%q is no range of blocks such as 100-200, 100- or 7; they count from 1", text)
+		const noRange = "%q is no range of blocks such as 100-200, 100- or 7; they count from 1"
+		return stream.Window{}, fmt.Errorf(noRange, text)
 	}
 	return stream.Window{FirstBlock: uint32(first), LastBlock: uint32(last)}, nil
 }

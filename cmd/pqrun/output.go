@@ -64,7 +64,8 @@ func (c *call) judgeTarget(out *outfile.Target, format output.Format) error {
 	}
 
 	if advice := adviseOnName(c.Command.Name, c.extension(), format); advice != "" {
-		message := fmt.Sprintf("the name ends in .%s, but what is written is %s: %s", c.extension(), format.Title, advice)
+		message := fmt.Sprintf("the name ends in .%s, but what is written is %s: %s",
+			c.extension(), format.Title, advice)
 		if err := c.warn(outputName, name, message); err != nil {
 			return err
 		}

@@ -37,7 +37,8 @@ func draw(c *call) error {
 		return usagef("--out: a picture ends in .png, .svg or .pdf")
 	}
 	return c.writeOutput(writing{format: format}, func(seq *interp.Sequence, w io.Writer) error {
-		if c.opts.AssumeField = true; c.Bool("kspace") {
+		c.opts.AssumeField = true
+		if c.Bool("kspace") {
 			return plot.KSpace(w, plot.Format(format.Name), seq.KSpace(c.ctx(), c.kspaceOptions()))
 		}
 		diagram, err := seq.Diagram(c.ctx(), plot.Columns, c.opts)

@@ -38,12 +38,16 @@ func parseShift(text string) (shift [3]float64, err error) {
 	if len(parts) != 3 {
 		return shift, fmt.Errorf("%q is not three lengths, such as 10mm,0,0", text)
 	}
-	for axis := 0; axis < 3 && err == nil; axis++ {
-		if !isZero(parts[axis]) {
-			shift[axis], err = unit.Parse(parts[axis], unit.Length)
+	for axis, part := range parts {
+		if isZero(part) {
+			continue
+		}
+		shift[axis], err = unit.Parse(part, unit.Length)
+		if err != nil {
+			return shift, err
 		}
 	}
-	return shift, err
+	return shift, nil
 }
 
 // isZero reports whether text is the one quantity that needs no unit.
@@ -52,19 +56,22 @@ func isZero(text string) bool {
 	return ok && numbers[0] == 0
 }
 
+var axes = map[string]quat.Number{"x": {Imag: 1}, "y": {Jmag: 1}, "z": {Kmag: 1}}
+
 // parseRotation reads a quaternion, or turns about the fixed axes in the order given.
 // Three angles without axes are about x, y and z.
 func parseRotation(text string) (*pulseq.Rotation, error) {
 	if q, _ := parseNumbers(text); len(q) == 4 {
 		return &pulseq.Rotation{W: q[0], X: q[1], Y: q[2], Z: q[3]}, nil
 	}
-	q, turns := quat.Number{Real: 1}, strings.Split(text, ",")
+	q := quat.Number{Real: 1}
+	turns := strings.Split(text, ",")
 	for i, turn := range turns {
 		if len(turns) == 3 && !strings.Contains(text, ":") {
 			turn = "xyz"[i:i+1] + ":" + turn
 		}
 		name, size, _ := strings.Cut(strings.TrimSpace(turn), ":")
-		axis, known := map[string]quat.Number{"x": {Imag: 1}, "y": {Jmag: 1}, "z": {Kmag: 1}}[strings.ToLower(name)]
+		axis, known := axes[strings.ToLower(name)]
 		if !known {
 			return nil, fmt.Errorf("%q is neither turns such as z:90deg,x:15deg nor a quaternion W,X,Y,Z", text)
 		}

@@ -80,7 +80,7 @@ func (c *call) readRawFlags(format output.Format) error {
 	}
 
 	if err := raw.Validate(); err != nil {
-		return usageError{err}
+		return usageError{error: err}
 	}
 	if raw.Rate == 0 || len(raw.Outputs) == 0 {
 		return usagef("raw output needs --rate and --channels, or a profile with [raw]")

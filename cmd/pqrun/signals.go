@@ -38,20 +38,28 @@ func watchSignals() context.Context {
 	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
 		signal.Notify(signals, syscall.SIGHUP)
 	}
+
 	go func() {
 		<-signals
-		if cancel(errInterrupted); interrupt.flowing.Load() {
-			select {
-			case <-signals:
-			case <-time.After(grace):
-			}
-		}
-		if interrupt.Lock(); interrupt.temporary != "" {
-			_ = os.Remove(interrupt.temporary) // it may have gone already
-		}
-		os.Exit(exitCode(errInterrupted))
+		cancel(errInterrupted)
+		interrupt.exit(signals)
 	}()
 	return ctx
+}
+
+// exit ends the process, unless the run does so first. Another signal cuts the grace short.
+func (i *interruption) exit(signals <-chan os.Signal) {
+	if i.flowing.Load() {
+		select {
+		case <-signals:
+		case <-time.After(grace):
+		}
+	}
+	i.Lock()
+	if i.temporary != "" {
+		_ = os.Remove(i.temporary) // it may have gone already
+	}
+	os.Exit(exitCode(errInterrupted))
 }
 
 func (i *interruption) createTarget(name string) (*outfile.Target, error) {
@@ -81,5 +89,6 @@ func (write writerFunc) Write(p []byte) (int, error) { return write(p) }
 // readerLeft reports whether err says that the other end of a pipe was closed.
 func readerLeft(err error) bool {
 	const brokenPipe, noData = syscall.Errno(109), syscall.Errno(232) // of Windows
-	return errors.Is(err, syscall.EPIPE) || runtime.GOOS == "windows" && (errors.Is(err, brokenPipe) || errors.Is(err, noData))
+	return errors.Is(err, syscall.EPIPE) ||
+		runtime.GOOS == "windows" && (errors.Is(err, brokenPipe) || errors.Is(err, noData))
 }

@@ -51,6 +51,15 @@ func (s *Sequence) NewCursor(log *diag.Log) *Cursor {
 	return c
 }
 
+// NewSideCursor returns a cursor for a look aside. It tells nobody of faults, and starts
+// no cursor of its own: it infers no edges, and gives no hints.
+func (s *Sequence) NewSideCursor() *Cursor {
+	c := s.NewCursor(&diag.Log{KeepGoing: true})
+	c.infers = false
+	c.givesHints = false
+	return c
+}
+
 // Rewind goes back to before the first block.
 func (c *Cursor) Rewind() {
 	c.rows.reset(c.seq.BlockSpans)

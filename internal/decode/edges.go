@@ -2,7 +2,6 @@ package decode
 
 import (
 	"github.com/pqrun/pqrun/internal/decode/library"
-	"github.com/pqrun/pqrun/internal/support/diag"
 )
 
 // inferEdges completes the gradients of b that lack their edges, and notes where all leave their axes.
@@ -31,7 +30,7 @@ func (c *Cursor) inferEdges(b *Block) {
 	}
 }
 
-// A scout reads ahead of a cursor. It infers no edges, and tells nobody of faults.
+// A scout reads ahead of a cursor.
 type scout struct {
 	cursor *Cursor
 	block  Block
@@ -40,10 +39,10 @@ type scout struct {
 // following returns the shaped gradient that the next block of any duration starts with, or nil.
 func (c *Cursor) following(axis int) *library.ShapedGradient {
 	if c.scout == nil {
-		c.scout = &scout{cursor: c.seq.NewCursor(&diag.Log{KeepGoing: true})}
-		c.scout.cursor.infers = false
+		c.scout = &scout{cursor: c.seq.NewSideCursor()}
 	}
-	ahead, next := c.scout.cursor, &c.scout.block
+	ahead := c.scout.cursor
+	next := &c.scout.block
 	for ahead.index <= c.index || next.Duration == 0 {
 		if !ahead.Next(next) {
 			return nil

@@ -84,7 +84,8 @@ func (c *Cursor) lookUpADC(b *Block) library.Notes {
 }
 
 func (c *Cursor) lookUpGradient(b *Block, axis int) library.Notes {
-	id, g := b.Row.Gradients[axis], &b.Gradients[axis]
+	id := b.Row.Gradients[axis]
+	g := &b.Gradients[axis]
 	if id == 0 {
 		*g = Gradient{}
 		return 0
@@ -107,7 +108,8 @@ func (c *Cursor) lookUpGradient(b *Block, axis int) library.Notes {
 }
 
 func (c *Cursor) lookUpShaped(b *Block, axis int) library.Notes {
-	id, g := b.Row.Gradients[axis], &b.Gradients[axis]
+	id := b.Row.Gradients[axis]
+	g := &b.Gradients[axis]
 	*g = Gradient{}
 	e := c.seq.Gradients.Get(id)
 	if e == nil {

@@ -58,8 +58,7 @@ func (s *Sequence) seemsToStoreDurations() bool {
 	if s.Delays.Len() > 0 {
 		return false
 	}
-	c := s.NewCursor(&diag.Log{KeepGoing: true})
-	c.givesHints = false
+	c := s.NewSideCursor()
 
 	var b Block
 	sawEvents := false

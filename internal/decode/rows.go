@@ -39,7 +39,8 @@ func (r *rows) reset(spans []source.Span) {
 // next returns the next row, or nil at the end.
 func (r *rows) next() (*library.BlockRow, error) {
 	if r.taken == r.read {
-		if err := r.refill(); r.read == 0 {
+		err := r.refill()
+		if r.read == 0 {
 			return nil, err
 		}
 	}

@@ -2,6 +2,7 @@ package lex
 
 import "bytes"
 
+// Sets of bytes that decimals passes over, with a bit for each.
 const (
 	spaces   = 1 << ' '
 	lineEnds = 1<<'\n' | 1<<'\r'
@@ -12,7 +13,9 @@ const (
 func (s *Scanner) Numbers(dst []float64) (n int) {
 	for n < len(dst) {
 		count, next := decimals(s.buf[:s.limit], s.pos, dst[n:], spaces)
-		if n, s.pos = n+count, next; n == len(dst) || !s.oneNumber(&dst[n]) {
+		n += count
+		s.pos = next
+		if n == len(dst) || !s.oneNumber(&dst[n]) {
 			break
 		}
 		n++
@@ -27,7 +30,8 @@ func (s *Scanner) oneNumber(dst *float64) bool {
 	if next == s.pos {
 		return false
 	}
-	*dst, s.pos = value, next
+	*dst = value
+	s.pos = next
 	return true
 }
 
@@ -36,25 +40,31 @@ func (s *Scanner) oneNumber(dst *float64) bool {
 func (s *Scanner) Column(dst []float64) (n int) {
 	for s.More() && n < len(dst) {
 		count, next := decimals(s.buf[:s.limit], s.pos, dst[n:], spaces|lineEnds)
-		if count == 0 {
-			if count = 1; !s.oneNumber(&dst[n]) {
-				break
-			}
-		} else {
-			if at := bytes.LastIndexAny(s.buf[s.pos:next], "\r\n"); at >= 0 {
-				s.line = s.pos + at + 1
-			}
-			s.pos = next
+		if count > 0 {
+			s.moveAcrossLines(next)
+			n += count
+			continue
 		}
-		n += count
+		if !s.oneNumber(&dst[n]) {
+			break
+		}
+		n++
 	}
 	return n
+}
+
+func (s *Scanner) moveAcrossLines(to int) {
+	if lineEnd := bytes.LastIndexAny(s.buf[s.pos:to], "\r\n"); lineEnd >= 0 {
+		s.line = s.pos + lineEnd + 1
+	}
+	s.pos = to
 }
 
 // More moves to the next field, on this line or a later one, and reports whether there is one.
 func (s *Scanner) More() bool {
 	if s.inLine {
-		if s.skipBlanks(); class[s.buf[s.pos]] == ordinary {
+		s.skipBlanks()
+		if class[s.buf[s.pos]] == ordinary {
 			return true
 		}
 	}

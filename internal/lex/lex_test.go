@@ -24,19 +24,59 @@ func scanner(text string) *Scanner {
 func mismatch(field string) string {
 	want, err := strconv.ParseFloat(field, 64)
 	isNumber := err == nil && strings.Trim(field, "0123456789+-.eE") == "" && !strings.Contains(field, "_")
-	for name, read := range map[string]func(*Scanner, []float64) int{"Numbers": (*Scanner).Numbers, "Column": (*Scanner).Column} {
+	for name, read := range map[string]func(*Scanner, []float64) int{
+		"Numbers": (*Scanner).Numbers,
+		"Column":  (*Scanner).Column,
+	} {
 		s, got := scanner("7 "+field+" 8\n"), make([]float64, 3)
 		s.NextLine()
-		if n := read(s, got); isNumber != (n == 3) || isNumber && (math.Float64bits(got[1]) != math.Float64bits(want) || got[2] != 8) {
+		if n := read(s, got); isNumber != (n == 3) ||
+			isNumber && (math.Float64bits(got[1]) != math.Float64bits(want) || got[2] != 8) {
 			return fmt.Sprintf("%s reads %q as %v; strconv gives %v, %v", name, field, got[:n], want, err)
 		}
 	}
 	return ""
 }
 
-var fields = []string{"0", "-0", "+1", "1.", ".5", "-.5", ".", "-", "+", "-.", "1e5", "1E-05", "1e", "1e+", "e5", "1.2.3", "1-2", "--1", "1,5", "0x10",
-	"nan", "inf", "1_0", "1e999", "1e-999", "123456789012345", "1234567890123456", "9007199254740993", "-0.000123456789", "0.1234567890123",
-	"0.30000000000000004", "00000000000000000000001", "1\x01", "\xff1", "1e22", "1e23", "2.2250738585072011e-308"}
+var fields = []string{
+	"0",
+	"-0",
+	"+1",
+	"1.",
+	".5",
+	"-.5",
+	".",
+	"-",
+	"+",
+	"-.",
+	"1e5",
+	"1E-05",
+	"1e",
+	"1e+",
+	"e5",
+	"1.2.3",
+	"1-2",
+	"--1",
+	"1,5",
+	"0x10",
+	"nan",
+	"inf",
+	"1_0",
+	"1e999",
+	"1e-999",
+	"123456789012345",
+	"1234567890123456",
+	"9007199254740993",
+	"-0.000123456789",
+	"0.1234567890123",
+	"0.30000000000000004",
+	"00000000000000000000001",
+	"1\x01",
+	"\xff1",
+	"1e22",
+	"1e23",
+	"2.2250738585072011e-308",
+}
 
 func TestNumbersAreThoseOfStrconv(t *testing.T) {
 	for _, field := range fields {
@@ -91,7 +131,8 @@ func TestColumnCrossesWindowsAndStopsAtItsFault(t *testing.T) {
 }
 
 func TestRowsTakePlainLinesAndLeaveOthers(t *testing.T) {
-	line := rapid.OneOf(rapid.StringMatching(` {0,2}([0-9]{1,8} {1,2}){2}[0-9]{1,9} ?`), rapid.StringMatching(`[0-9 \t.#-]{0,70}`))
+	line := rapid.OneOf(rapid.StringMatching(` {0,2}([0-9]{1,8} {1,2}){2}[0-9]{1,9} ?`),
+		rapid.StringMatching(`[0-9 \t.#-]{0,70}`))
 	proptest.Check(t, func(t *rapid.T) {
 		lines := rapid.SliceOfN(line, 1, 40).Draw(t, "lines")
 		s := scanner(strings.Join(lines, rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "end")))
@@ -114,7 +155,8 @@ func TestRowsTakePlainLinesAndLeaveOthers(t *testing.T) {
 				got = append(got, fmt.Sprint(row.Columns[:3]))
 			}
 			if n == 0 {
-				if more = s.NextLine(); more {
+				more = s.NextLine()
+				if more {
 					got = appendIfPlain(got, s)
 				}
 			}
@@ -129,7 +171,8 @@ func appendIfPlain(rows []string, s *Scanner) []string {
 	var values []uint64
 	for field := s.Field(); len(field) > 0; field = s.Field() {
 		n, err := strconv.ParseUint(string(field), 10, 32)
-		if values = append(values, n); err != nil || len(field) > 8 {
+		values = append(values, n)
+		if err != nil || len(field) > 8 {
 			return rows
 		}
 	}
@@ -167,7 +210,8 @@ func (endlessLine) ReadAt(p []byte, _ int64) (int, error) {
 
 func TestLongLineIsAnError(t *testing.T) {
 	var s Scanner
-	if s.Reset(endlessLine{}, 0, 1<<40); s.NextLine() || !errors.Is(s.Err(), ErrLongLine) {
+	s.Reset(endlessLine{}, 0, 1<<40)
+	if s.NextLine() || !errors.Is(s.Err(), ErrLongLine) {
 		t.Errorf("got %v", s.Err())
 	}
 }

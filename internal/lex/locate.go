@@ -9,22 +9,16 @@ import (
 // width bytes of that line from offset on. It reads all that comes before.
 func Locate(src io.ReaderAt, size, offset int64, width int) (line int64, text string) {
 	buf := make([]byte, min(size, windowSize))
-	line, afterCR := 1, false
-	for at := int64(0); at < offset; {
+	var counter lineCounter
+	for at := int64(0); at < offset; at += int64(len(buf)) {
 		part := buf[:min(int64(len(buf)), offset-at)]
 		if _, err := src.ReadAt(part, at); err != nil {
 			return 0, ""
 		}
-		line += int64(bytes.Count(part, []byte("\n")))
-		if returns := bytes.Count(part, []byte("\r")); returns > 0 {
-			line += int64(returns - bytes.Count(part, []byte("\r\n")))
-		}
-		if afterCR && part[0] == '\n' {
-			line--
-		}
-		afterCR = part[len(part)-1] == '\r'
-		at += int64(len(part))
+		counter.count(part)
 	}
+	line = counter.ends + 1
+
 	part := buf[:min(int64(width), size-offset)]
 	if _, err := src.ReadAt(part, offset); err != nil {
 		return line, ""
@@ -33,4 +27,21 @@ func Locate(src io.ReaderAt, size, offset int64, width int) (line int64, text st
 		part = part[:end]
 	}
 	return line, string(part)
+}
+
+// A lineCounter counts LF, CR and CRLF in a text that comes in parts.
+type lineCounter struct {
+	ends    int64
+	afterCR bool
+}
+
+func (c *lineCounter) count(part []byte) {
+	c.ends += int64(bytes.Count(part, []byte("\n")))
+	if returns := bytes.Count(part, []byte("\r")); returns > 0 {
+		c.ends += int64(returns - bytes.Count(part, []byte("\r\n")))
+	}
+	if c.afterCR && part[0] == '\n' {
+		c.ends--
+	}
+	c.afterCR = part[len(part)-1] == '\r'
 }

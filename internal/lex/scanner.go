@@ -2,7 +2,9 @@
 //
 // A line ends at CR or LF. Fields are separated by blanks, and a # starts a
 // comment. Positions are byte offsets; [Locate] turns one into a line number
-// when a message needs it.
+// when a message needs it. A window is the whole lines that a [Scanner] holds at a time.
+//
+// It does not know what a column means. It may import nothing of pqrun's.
 package lex
 
 import (
@@ -51,7 +53,15 @@ type Scanner struct {
 
 // Reset makes s read the bytes of src from start up to end. It keeps its buffer.
 func (s *Scanner) Reset(src io.ReaderAt, start, end int64) {
-	*s = Scanner{src: src, end: end, buf: s.buf, origin: start - slack, pos: slack, limit: slack, line: slack}
+	*s = Scanner{src: src, end: end, buf: s.buf}
+	s.emptyWindowAt(start)
+}
+
+func (s *Scanner) emptyWindowAt(offset int64) {
+	s.origin = offset - slack
+	s.pos = slack
+	s.line = slack
+	s.limit = slack
 }
 
 // Err returns the error that ended the scan, if any.
@@ -69,29 +79,42 @@ func (s *Scanner) fill() bool {
 	if start >= s.end || s.err != nil {
 		return false
 	}
-	s.origin, s.pos, s.line, s.limit = start-slack, slack, slack, slack
+	s.emptyWindowAt(start)
+
 	for size := windowSize; size <= MaxLine; size *= 4 {
-		n := int(min(int64(size), s.end-start))
-		if len(s.buf) < size+2*slack {
-			s.buf = make([]byte, size+2*slack)
-		}
-		if _, s.err = s.src.ReadAt(s.buf[slack:slack+n], start); s.err != nil {
-			return false
-		}
-		if start+int64(n) == s.end {
-			s.buf[slack+n] = '\n'
-			n++
-		}
-		for n > 0 && class[s.buf[slack+n-1]] != lineEnd {
-			n--
-		}
-		if n > 0 {
-			s.limit = slack + n
-			return true
+		s.limit += s.readWholeLines(start, size)
+		if s.limit > slack || s.err != nil {
+			return s.err == nil
 		}
 	}
 	s.err = ErrLongLine
 	return false
+}
+
+// readWholeLines reads up to size bytes into the window, and returns how many of them are whole lines.
+func (s *Scanner) readWholeLines(start int64, size int) int {
+	if len(s.buf) < size+2*slack {
+		s.buf = make([]byte, size+2*slack)
+	}
+	n := int(min(int64(size), s.end-start))
+	_, s.err = s.src.ReadAt(s.buf[slack:slack+n], start)
+	if s.err != nil {
+		return 0
+	}
+	if start+int64(n) == s.end { // the last line may lack its end
+		s.buf[slack+n] = '\n'
+		n++
+	}
+	return wholeLines(s.buf[slack : slack+n])
+}
+
+// wholeLines returns the length of b up to its last line end.
+func wholeLines(b []byte) int {
+	n := len(b)
+	for n > 0 && class[b[n-1]] != lineEnd {
+		n--
+	}
+	return n
 }
 
 // SkipLine moves to the end of the current line.
@@ -103,7 +126,8 @@ func (s *Scanner) SkipLine() {
 	for class[s.buf[i]] != lineEnd {
 		i++
 	}
-	s.pos, s.inLine = i+1, false
+	s.pos = i + 1
+	s.inLine = false
 }
 
 // NextLine moves to the first field of the next line that has one.
@@ -112,7 +136,8 @@ func (s *Scanner) NextLine() bool {
 	for s.pos < s.limit || s.fill() {
 		switch class[s.buf[s.pos]] {
 		case ordinary:
-			s.line, s.inLine = s.pos, true
+			s.line = s.pos
+			s.inLine = true
 			return true
 		case comment:
 			s.inLine = true
@@ -131,14 +156,12 @@ func (s *Scanner) NextWordLine(lines *int64) bool {
 	s.SkipLine()
 	for s.pos < s.limit || s.fill() {
 		rest := s.buf[s.pos:s.limit]
-		n := numericPrefix(rest)
-		for n > 0 && class[rest[n-1]] != lineEnd {
-			n--
-		}
+		n := wholeLines(rest[:numericPrefix(rest)])
 		if lines != nil {
 			*lines += int64(bytes.Count(rest[:n], []byte{'\n'})) + 1
 		}
-		if s.pos += n; s.pos < s.limit {
+		s.pos += n
+		if s.pos < s.limit {
 			return s.NextLine()
 		}
 	}
@@ -146,7 +169,10 @@ func (s *Scanner) NextWordLine(lines *int64) bool {
 }
 
 // Rewind moves back to the first field of the current line.
-func (s *Scanner) Rewind() { s.pos, s.inLine = s.line, true }
+func (s *Scanner) Rewind() {
+	s.pos = s.line
+	s.inLine = true
+}
 
 func (s *Scanner) skipBlanks() {
 	for class[s.buf[s.pos]] == blank {

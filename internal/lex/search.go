@@ -5,11 +5,12 @@ import "encoding/binary"
 // numericPrefixGo returns the index of the first byte of b that is from '@' up
 // and is no exponent letter, or len(b). Every keyword has such a byte.
 func numericPrefixGo(b []byte) int {
+	const fromAtSignUp = 0xc0 * eachByte
 	for i := 0; i < len(b); i++ {
-		for i+8 < len(b) && binary.LittleEndian.Uint64(b[i:])&(0xc0*eachByte) == 0 {
+		for i+8 < len(b) && binary.LittleEndian.Uint64(b[i:])&fromAtSignUp == 0 {
 			i += 8
 		}
-		if b[i] >= '@' && b[i]|0x20 != 'e' {
+		if b[i] >= '@' && ToLower(b[i]) != 'e' {
 			return i
 		}
 	}
@@ -25,30 +26,39 @@ const (
 // integerRowsGo reads lines from b[start:] while they are blank, or hold so many
 // columns of digits between spaces. It returns the start of the first line that it leaves.
 func integerRowsGo(b []byte, start int, rows []Row, columns int) (count, next int) {
-	for next = start; count < len(rows) && next < len(b); {
-		row, n, i := &rows[count], 0, next
-		for {
-			for b[i] == ' ' {
-				i++
-			}
-			first, value := i, uint32(0)
-			for d := b[i] - '0'; d <= 9; d = b[i] - '0' {
-				value = value*10 + uint32(d)
-				i++
-			}
-			if i == first {
-				break
-			}
-			if i-first > plainDigits || n == columns {
-				return count, next
-			}
-			row.Columns[n] = value
-			n++
-		}
-		if class[b[i]] != lineEnd || i-next >= plainLine || n != 0 && n != columns {
+	next = start
+	for count < len(rows) && next < len(b) {
+		row := &rows[count]
+		n, end := integersGo(b, next, row.Columns[:columns])
+		isPlain := class[b[end]] == lineEnd && end-next < plainLine
+		if !isPlain || n != 0 && n != columns {
 			break
 		}
-		row.Offset, next, count = int64(next), i+1, count+min(n, 1)
+		row.Offset = int64(next)
+		next = end + 1
+		if n > 0 {
+			count++
+		}
 	}
 	return count, next
+}
+
+// integersGo reads plain numbers from b[i:] while they fit dst, and returns their count and where it stopped.
+func integersGo(b []byte, i int, dst []uint32) (n, end int) {
+	for {
+		for b[i] == ' ' {
+			i++
+		}
+		first := i
+		var value uint32
+		for d := b[i] - '0'; d <= 9; d = b[i] - '0' {
+			value = value*10 + uint32(d)
+			i++
+		}
+		if i == first || i-first > plainDigits || n == len(dst) {
+			return n, first
+		}
+		dst[n] = value
+		n++
+	}
 }

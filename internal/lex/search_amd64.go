@@ -22,27 +22,36 @@ func integerRowsAVX2(b []byte, start int, rows []Row, columns int) (count, next 
 func decimalsAVX2(b []byte, start int, dst []float64, skip uint64, forms *decimalForms) (count, next int)
 
 // decimalForms are by a field's length, and by the index of its point, or its length if it has none.
-type decimalForms [16][16]struct {
-	shuffle [16]byte
+type decimalForms [16][16]decimalForm
+
+type decimalForm struct {
+	shuffle [16]byte   // moves the digits to the end of a vector, without the point
 	divisor [2]float64 // for a positive and a negative number
 }
 
 var forms = func() (forms decimalForms) {
 	for length := range forms {
-		for point := 0; point <= length; point++ {
-			f, from := &forms[length][point], length-1
-			for to := 15; to >= 0; to, from = to-1, from-1 {
-				if from == point {
-					from--
-				}
-				f.shuffle[to] = byte(max(from, -1)) // which gives a zero
-			}
-			power := powers[max(length-point-1, 0)]
-			f.divisor = [2]float64{power, -power}
+		for point := range length + 1 {
+			forms[length][point] = formOf(length, point)
 		}
 	}
 	return forms
 }()
+
+func formOf(length, point int) (f decimalForm) {
+	const givesZero = -1
+	from := length - 1
+	for to := len(f.shuffle) - 1; to >= 0; to-- {
+		if from == point {
+			from--
+		}
+		f.shuffle[to] = byte(max(from, givesZero))
+		from--
+	}
+	power := powers[max(length-point-1, 0)]
+	f.divisor = [2]float64{power, -power}
+	return f
+}
 
 // numericPrefix needs the window's slack behind b.
 func numericPrefix(b []byte) int {

@@ -35,8 +35,12 @@ var Formats = []Format{
 	{Name: "npz", Title: "a NumPy archive (npz)", Extensions: []string{"npz"}, WriteSamples: writeNPZ},
 	{Name: "npy", Title: "a NumPy array (npy)", Extensions: []string{"npy"}, WriteKSpace: writeKSpaceNPY},
 	{
-		Name: "csv", Title: "a CSV table", Extensions: []string{"csv"}, IsText: true,
-		WriteSamples: writeCSV, WriteKSpace: writeKSpaceCSV,
+		Name:         "csv",
+		Title:        "a CSV table",
+		Extensions:   []string{"csv"},
+		IsText:       true,
+		WriteSamples: writeCSV,
+		WriteKSpace:  writeKSpaceCSV,
 	},
 }
 
@@ -68,7 +72,8 @@ func (l List) Named(name string) (Format, error) {
 	if i := slices.Index(names, name); i >= 0 {
 		return l[i], nil
 	}
-	return Format{}, fmt.Errorf("%q is not one of %s%s", name, strings.Join(names, ", "), wording.DidYouMean(name, names))
+	return Format{}, fmt.Errorf("%q is not one of %s%s", name, strings.Join(names, ", "),
+		wording.DidYouMean(name, names))
 }
 
 // ByExtension returns the format that an extension chooses, or else the default.

@@ -21,7 +21,7 @@ func writeNPZ(w io.Writer, r *Request) (lanes.Result, error) {
 	source, result, err := countArrays(r)
 	counted := &countingWriter{w: w}
 	if err == nil {
-		err = npzArchive{zip.NewWriter(counted)}.write(source)
+		err = npzArchive{Writer: zip.NewWriter(counted)}.write(source)
 	}
 	result.Bytes = counted.bytes
 	return result, err

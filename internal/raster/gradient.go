@@ -97,7 +97,8 @@ func (r *Renderer) sendGradient(p *part) {
 	r.Out.Samples += int64(p.count)
 
 	dst := framing.View[float32](body, p.count)
-	lines, weights := r.lines.arena, &r.weights[p.track]
+	lines := r.lines.arena
+	weights := &r.weights[p.track]
 	if p.mixed == 1 {
 		kernel.Scale(dst, lines[p.at[0]:], weights[p.axes[0]])
 		return

@@ -112,7 +112,7 @@ func rangeOf(seq *decode.Sequence, rows []*pulseq.SoftDelay) Range {
 		isWanted[row] = true
 	}
 	allowed := Unbounded
-	cursor := seq.NewCursor(&diag.Log{KeepGoing: true})
+	cursor := seq.NewSideCursor()
 	var b decode.Block
 	for cursor.Next(&b) {
 		if isWanted[b.SoftDelay] {

@@ -55,7 +55,8 @@ func (l *Line) set(g *decode.Gradient, shapes *shape.Cache, raster pulseq.Time) 
 	switch {
 	case l.Amplitude == 0:
 	case g.Trapezoid != nil:
-		flatStart, flatEnd := g.Start+g.Trapezoid.Rise, g.End-g.Trapezoid.Fall
+		flatStart := g.Start + g.Trapezoid.Rise
+		flatEnd := g.End - g.Trapezoid.Fall
 		l.corners = [4]float64{float64(g.Start), float64(flatStart), float64(flatEnd), float64(g.End)}
 		l.points = len(l.corners)
 	default:

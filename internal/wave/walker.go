@@ -45,7 +45,9 @@ func (w *walker) advance() {
 	if w.next == w.line.points {
 		w.last = w.from
 		w.end = math.Inf(1)
-		w.from, w.to, w.slope = 0, 0, 0
+		w.from = 0
+		w.to = 0
+		w.slope = 0
 		return
 	}
 	end, to := w.line.point(w.next)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"iter"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -31,26 +32,17 @@ type view struct {
 // KSpace draws the trajectory in the plane where it is widest, and in the other
 // two if it leaves that. It ranges over samples twice.
 func KSpace(w io.Writer, format Format, samples iter.Seq2[report.KSample, error]) error {
-	var extent [3]float64
-	count := int64(0)
-	for s, err := range samples {
-		if err != nil {
-			return err
-		}
-		count++
-		extent = [3]float64{max(extent[0], math.Abs(s.K[0])), max(extent[1], math.Abs(s.K[1])), max(extent[2], math.Abs(s.K[2]))}
+	extent, count, err := measure(samples)
+	if err != nil {
+		return err
 	}
 	if count == 0 {
 		return errors.New("there is no ADC sample to draw")
 	}
-	reach := 1.05 * cmp.Or(max(extent[0], extent[1], extent[2]), 1)
-	views := []*view{{axes: [2]int{0, 1}}, {axes: [2]int{0, 2}}, {axes: [2]int{1, 2}}}
-	for i, v := range views {
-		if extent[3-v.axes[0]-v.axes[1]] < reach/100 {
-			views = views[i : i+1]
-			break
-		}
-	}
+
+	const headroom = 1.05
+	reach := headroom * cmp.Or(slices.Max(extent[:]), 1)
+	views := chooseViews(extent, reach)
 	for s, err := range samples {
 		if err != nil {
 			return err
@@ -59,16 +51,47 @@ func KSpace(w io.Writer, format Format, samples iter.Seq2[report.KSample, error]
 			v.add(s, reach, count <= maxJoined)
 		}
 	}
-	side := 5 * vg.Inch
+
+	const side = 5 * vg.Inch
 	return picture(w, format, side*vg.Length(len(views)), side, func(c draw.Canvas) {
 		tiles := draw.Tiles{Rows: 1, Cols: len(views), PadX: 2 * margin}
 		for i, v := range views {
-			p, area := v.panel(reach, count <= maxDotted), tiles.At(c, i, 0)
-			data := p.DataCanvas(area)
-			excess := data.Size().X - data.Size().Y // both axes get one scale
-			p.Draw(draw.Crop(area, max(excess, 0), 0, 0, min(excess, 0)))
+			drawSquare(v.panel(reach, count <= maxDotted), tiles.At(c, i, 0))
 		}
 	})
+}
+
+// measure returns how far the samples reach on each axis, and their number.
+func measure(samples iter.Seq2[report.KSample, error]) (extent [3]float64, count int64, err error) {
+	for s, err := range samples {
+		if err != nil {
+			return extent, count, err
+		}
+		count++
+		for axis, k := range s.K {
+			extent[axis] = max(extent[axis], math.Abs(k))
+		}
+	}
+	return extent, count, nil
+}
+
+// chooseViews returns the one plane in which the trajectory lies, or else all three.
+func chooseViews(extent [3]float64, reach float64) []*view {
+	views := []*view{{axes: [2]int{0, 1}}, {axes: [2]int{0, 2}}, {axes: [2]int{1, 2}}}
+	for _, v := range views {
+		across := 3 - v.axes[0] - v.axes[1]
+		if extent[across] < reach/100 {
+			return []*view{v}
+		}
+	}
+	return views
+}
+
+// drawSquare gives both axes of a panel one scale.
+func drawSquare(p *plot.Plot, area draw.Canvas) {
+	data := p.DataCanvas(area)
+	excess := data.Size().X - data.Size().Y
+	p.Draw(draw.Crop(area, max(excess, 0), 0, 0, min(excess, 0)))
 }
 
 func (v *view) add(s report.KSample, reach float64, joined bool) {
@@ -77,38 +100,47 @@ func (v *view) add(s report.KSample, reach float64, joined bool) {
 		if v.cells == nil {
 			v.cells = make([]bool, gridCells*gridCells)
 		}
-		v.cells[int((y/reach+1)*gridCells/2)*gridCells+int((x/reach+1)*gridCells/2)] = true
+		cell := func(k float64) int { return int((k/reach + 1) * gridCells / 2) }
+		v.cells[cell(y)*gridCells+cell(x)] = true
 		return
 	}
 	if s.First || v.lines == nil {
 		v.lines = append(v.lines, nil)
 	}
-	v.lines[len(v.lines)-1] = append(v.lines[len(v.lines)-1], vg.Point{X: vg.Length(x), Y: vg.Length(y)})
+	line := &v.lines[len(v.lines)-1]
+	*line = append(*line, vg.Point{X: vg.Length(x), Y: vg.Length(y)})
 }
 
 func (v *view) panel(reach float64, dotted bool) *plot.Plot {
 	p := newPanel()
 	for i, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Min, axis.Max, axis.Label.Text = -reach, reach, []string{"kx", "ky", "kz"}[v.axes[i]]+" (1/m)"
+		axis.Min = -reach
+		axis.Max = reach
+		axis.Label.Text = []string{"kx", "ky", "kz"}[v.axes[i]] + " (1/m)"
 	}
 	p.Add(painter(func(c draw.Canvas, p *plot.Plot) {
-		x, y := p.Transforms(&c)
+		toX, toY := p.Transforms(&c)
 		for _, line := range v.lines {
 			for i, k := range line {
-				line[i] = vg.Point{X: x(float64(k.X)), Y: y(float64(k.Y))}
+				line[i] = vg.Point{X: toX(float64(k.X)), Y: toY(float64(k.Y))}
 			}
-			stroke(c, draw.LineStyle{Color: blue, Width: 0.5}, line)
-			if isSpeck(line) {
-				dot(c, blue, speckRadius, line[0])
-				continue
-			}
-			for i := 0; dotted && i < len(line); i++ {
-				dot(c, blue, sampleRadius, line[i])
-			}
+			paintReadout(c, line, dotted)
 		}
 		v.paintCells(c)
 	}))
 	return p
+}
+
+func paintReadout(c draw.Canvas, line []vg.Point, dotted bool) {
+	stroke(c, draw.LineStyle{Color: blue, Width: 0.5}, line)
+	switch {
+	case isSpeck(line):
+		dot(c, blue, speckRadius, line[0])
+	case dotted:
+		for _, sample := range line {
+			dot(c, blue, sampleRadius, sample)
+		}
+	}
 }
 
 // paintCells fills each run of marked cells in a row as one rectangle. Rows overlap, so that no seam shows.
@@ -119,19 +151,29 @@ func (v *view) paintCells(c draw.Canvas) {
 	c.SetColor(blue)
 	for row := range len(v.cells) / gridCells {
 		var path vg.Path
-		for cells, i := v.cells[row*gridCells:][:gridCells], 0; i < gridCells; i++ {
-			if first := i; cells[i] {
-				for i < gridCells && cells[i] {
-					i++
-				}
-				if i-first == 1 && v.isAlone(first, row) {
-					dot(c, blue, speckRadius, corner(first, row))
-				}
-				path = append(path, vg.Rectangle{Min: corner(first, row), Max: corner(i, row+2)}.Path()...)
+		for first, end := range markedRuns(v.cells[row*gridCells:][:gridCells]) {
+			if end-first == 1 && v.isAlone(first, row) {
+				dot(c, blue, speckRadius, corner(first, row))
 			}
+			path = append(path, vg.Rectangle{Min: corner(first, row), Max: corner(end, row+2)}.Path()...)
 		}
 		if path != nil {
 			c.Fill(path)
+		}
+	}
+}
+
+// markedRuns yields where each run of marked cells starts and ends.
+func markedRuns(cells []bool) iter.Seq2[int, int] {
+	return func(yield func(first, end int) bool) {
+		for i := 0; i < len(cells); i++ {
+			first := i
+			for i < len(cells) && cells[i] {
+				i++
+			}
+			if i > first && !yield(first, i) {
+				return
+			}
 		}
 	}
 }

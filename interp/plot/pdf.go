@@ -18,29 +18,36 @@ func (page pdfPage) FillString(face font.Face, at vg.Point, text string) {
 		page.Canvas.FillString(face, at, text)
 		return
 	}
-	const em = 1000
-	var buffer sfnt.Buffer
 	var path vg.Path
 	for _, r := range text {
-		glyph, _ := face.Face.GlyphIndex(&buffer, r) // a missing one is the font's empty box
-		segments, _ := face.Face.LoadGlyph(&buffer, glyph, fixed.I(em), nil)
-		place := func(p fixed.Point26_6) vg.Point {
-			return at.Add(vg.Point{X: vg.Length(p.X), Y: -vg.Length(p.Y)}.Scale(face.Font.Size / (64 * em)))
-		}
-		var pen vg.Point
-		for _, s := range segments {
-			from, first := pen, place(s.Args[0])
-			switch pen = first; s.Op {
-			case sfnt.SegmentOpMoveTo:
-				path.Move(pen)
-			case sfnt.SegmentOpQuadTo: // PDF has only cubic curves
-				pen = place(s.Args[1])
-				path.CubeTo(from.Add(first.Scale(2)).Scale(1.0/3), pen.Add(first.Scale(2)).Scale(1.0/3), pen)
-			default:
-				path.Line(pen)
-			}
-		}
+		addOutline(&path, face, at, r)
 		at.X += face.Width(string(r))
 	}
 	page.Fill(path)
+}
+
+func addOutline(path *vg.Path, face font.Face, at vg.Point, r rune) {
+	const em, fixedUnit = 1000, 64
+	var buffer sfnt.Buffer
+	glyph, _ := face.Face.GlyphIndex(&buffer, r) // a missing one is the font's empty box
+	segments, _ := face.Face.LoadGlyph(&buffer, glyph, fixed.I(em), nil)
+	place := func(p fixed.Point26_6) vg.Point {
+		return at.Add(vg.Point{X: vg.Length(p.X), Y: -vg.Length(p.Y)}.Scale(face.Font.Size / (fixedUnit * em)))
+	}
+
+	var pen vg.Point
+	for _, s := range segments {
+		to := place(s.Args[0])
+		switch s.Op {
+		case sfnt.SegmentOpMoveTo:
+			path.Move(to)
+		case sfnt.SegmentOpQuadTo: // PDF has only cubic curves
+			twiceControl := to.Scale(2)
+			to = place(s.Args[1])
+			path.CubeTo(pen.Add(twiceControl).Scale(1.0/3), to.Add(twiceControl).Scale(1.0/3), to)
+		default:
+			path.Line(to)
+		}
+		pen = to
+	}
 }

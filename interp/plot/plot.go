@@ -36,14 +36,14 @@ const (
 
 // The palette of Okabe and Ito, which colour-blind readers can tell apart.
 var (
-	blue    = color.RGBA{0, 114, 178, 255}
-	orange  = color.RGBA{213, 94, 0, 255}
-	green   = color.RGBA{0, 158, 115, 255}
-	purple  = color.RGBA{204, 121, 167, 255}
-	yellow  = color.RGBA{230, 159, 0, 255}
-	sky     = color.RGBA{86, 180, 233, 255}
-	ink     = color.RGBA{40, 40, 40, 255}
-	faint   = color.RGBA{205, 205, 205, 255}
+	blue    = color.RGBA{R: 0, G: 114, B: 178, A: 255}
+	orange  = color.RGBA{R: 213, G: 94, B: 0, A: 255}
+	green   = color.RGBA{R: 0, G: 158, B: 115, A: 255}
+	purple  = color.RGBA{R: 204, G: 121, B: 167, A: 255}
+	yellow  = color.RGBA{R: 230, G: 159, B: 0, A: 255}
+	sky     = color.RGBA{R: 86, G: 180, B: 233, A: 255}
+	ink     = color.RGBA{R: 40, G: 40, B: 40, A: 255}
+	faint   = color.RGBA{R: 205, G: 205, B: 205, A: 255}
 	palette = []color.RGBA{ink, blue, orange, green, purple, yellow, sky}
 )
 
@@ -56,7 +56,7 @@ func picture(w io.Writer, format Format, width, height vg.Length, paint func(dra
 	case SVG:
 		page = vgsvg.New(width, height)
 	case PDF:
-		page = pdfPage{vgpdf.New(width, height)}
+		page = pdfPage{Canvas: vgpdf.New(width, height)}
 	default:
 		return fmt.Errorf("a picture is png, svg or pdf, not %q", format)
 	}
@@ -74,10 +74,14 @@ func sans(points vg.Length) font.Font {
 
 func newPanel() *plot.Plot {
 	p := plot.New()
-	p.Title.TextStyle.Font, p.Title.Padding = sans(12), 6
+	p.Title.TextStyle.Font = sans(12)
+	p.Title.Padding = 6
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(10), sans(9)
-		axis.Label.Padding, axis.Tick.Length, axis.Padding = 4, 4, 3
+		axis.Label.TextStyle.Font = sans(10)
+		axis.Tick.Label.Font = sans(9)
+		axis.Label.Padding = 4
+		axis.Tick.Length = 4
+		axis.Padding = 3
 		axis.Tick.Marker = roundTicks(8)
 	}
 	return p

@@ -53,11 +53,13 @@ func TestTitleStaysText(t *testing.T) {
 	var svg struct {
 		Texts []string `xml:"g>text"`
 	}
-	if err := xml.Unmarshal(out.Bytes(), &svg); err != nil || len(svg.Texts) == 0 || svg.Texts[0] != `</text><script>&\x1b` {
+	if err := xml.Unmarshal(out.Bytes(), &svg); err != nil || len(svg.Texts) == 0 ||
+		svg.Texts[0] != `</text><script>&\x1b` {
 		t.Errorf("got %q, %v", svg.Texts, err)
 	}
 	out.Reset()
-	if err := plot.Diagram(&out, plot.PDF, diagram(`π 序 (\`, 1)); err != nil || !bytes.HasPrefix(out.Bytes(), []byte("%PDF-")) {
+	if err := plot.Diagram(&out, plot.PDF, diagram(`π 序 (\`, 1)); err != nil ||
+		!bytes.HasPrefix(out.Bytes(), []byte("%PDF-")) {
 		t.Errorf("as PDF: %v", err)
 	}
 }
@@ -66,7 +68,8 @@ func TestKSpaceDrawsFewSamplesAndMany(t *testing.T) {
 	for _, count := range []int{100, 300_000} {
 		var out bytes.Buffer
 		err := plot.KSpace(&out, plot.PNG, func(yield func(report.KSample, error) bool) {
-			for i := 0; i < count && yield(report.KSample{K: [3]float64{0, float64(2*i-count) / float64(count)}}, nil); i++ {
+			for i := 0; i < count &&
+				yield(report.KSample{K: [3]float64{0, float64(2*i-count) / float64(count)}}, nil); i++ {
 			}
 		})
 		if err != nil {

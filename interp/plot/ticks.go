@@ -13,20 +13,26 @@ import (
 type roundTicks int
 
 func (most roundTicks) Ticks(from, to float64) (ticks []plot.Tick) {
-	power := math.Floor(math.Log10((to - from) / float64(most)))
-	step := math.Pow(10, power)
-	for _, factor := range []float64{1, 2, 5, 10} {
-		if (to-from)/(step*factor) <= float64(most) {
-			step *= factor
-			break
-		}
-	}
-	digits := max(0, int(math.Ceil(-math.Log10(step)-1e-9)))
-	for i := math.Ceil(from/step - 1e-9); i*step <= to+1e-9*step && len(ticks) <= int(most); i++ {
+	const rounding = 1e-9
+	step := roundStep(to-from, float64(most))
+	digits := max(0, int(math.Ceil(-math.Log10(step)-rounding)))
+	for i := math.Ceil(from/step - rounding); i*step <= to+rounding*step && len(ticks) <= int(most); i++ {
 		value := i*step + 0 // not -0
-		ticks = append(ticks, plot.Tick{Value: max(from, min(value, to)), Label: strings.Replace(strconv.FormatFloat(value, 'f', digits, 64), "-", "−", 1)})
+		label := strconv.FormatFloat(value, 'f', digits, 64)
+		ticks = append(ticks, plot.Tick{Value: max(from, min(value, to)), Label: strings.Replace(label, "-", "−", 1)})
 	}
 	return ticks
+}
+
+// roundStep returns the shortest round step of which a length has at most so many.
+func roundStep(length, most float64) float64 {
+	power := math.Pow(10, math.Floor(math.Log10(length/most)))
+	for _, factor := range []float64{1, 2, 5, 10} {
+		if length/(power*factor) <= most {
+			return power * factor
+		}
+	}
+	return power
 }
 
 // unlabelled keeps the marks of a ticker.

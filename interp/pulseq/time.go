@@ -27,7 +27,8 @@ func (t Time) Seconds() float64 { return float64(t) / float64(Second) }
 // String prints t exactly, in the largest of s, ms, us and ns that fits.
 func (t Time) String() string {
 	places, name := 3, " ns"
-	switch size := max(t, -t); {
+	size := max(t, -t)
+	switch {
 	case size >= Second || size == 0:
 		places, name = 12, " s"
 	case size >= Millisecond:

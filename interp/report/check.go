@@ -49,5 +49,12 @@ type Finding struct {
 
 // Refusal returns the check of a file that cannot be opened.
 func Refusal(e *pulseq.Error) *Check {
-	return &Check{Findings: []Finding{{Severity: Error, Kind: e.Kind, Message: e.Message, Line: e.Line, Block: e.Block, Count: 1}}}
+	return &Check{Findings: []Finding{{
+		Severity: Error,
+		Kind:     e.Kind,
+		Message:  e.Message,
+		Line:     e.Line,
+		Block:    e.Block,
+		Count:    1,
+	}}}
 }

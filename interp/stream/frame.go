@@ -31,7 +31,15 @@ const (
 	End      Kind = framing.End
 )
 
-var kindNames = map[Kind]string{Block: "block", Trigger: "trigger", Gradient: "gradient", RF: "rf", ADC: "adc", Abort: "abort", End: "end"}
+var kindNames = map[Kind]string{
+	Block:    "block",
+	Trigger:  "trigger",
+	Gradient: "gradient",
+	RF:       "rf",
+	ADC:      "adc",
+	Abort:    "abort",
+	End:      "end",
+}
 
 // String returns the name of k, in lower case.
 func (k Kind) String() string {
@@ -104,38 +112,56 @@ func (f *Frame) Decode(b []byte) (int, error) {
 	if len(b) < framing.HeadSize+size {
 		return 0, io.ErrUnexpectedEOF
 	}
-	if b = b[:framing.HeadSize+size]; uintptr(unsafe.Pointer(&b[0]))%8 != 0 {
+
+	b = b[:framing.HeadSize+size]
+	if uintptr(unsafe.Pointer(&b[0]))%framing.Alignment != 0 {
 		b = slices.Clone(b)
 	}
-	head, body := &framing.View[framing.Head](b, 1)[0], b[framing.HeadSize:]
+	head := &framing.View[framing.Head](b, 1)[0]
+	body := b[framing.HeadSize:]
+	if head.Kind == framing.Gradient && head.Channel > lastAxis {
+		return 0, fmt.Errorf("a gradient frame is for axis %d, and there are three", head.Channel)
+	}
+	f.set(head, body)
+	return len(b), nil
+}
+
+const lastAxis = 2
+
+func (f *Frame) set(head *framing.Head, body []byte) {
 	*f = Frame{Kind: Kind(head.Kind), Channel: int(head.Channel), Start: head.Start, Step: head.Step, Block: head.Block}
-	switch count := int(head.Count); f.Kind {
+	count := int(head.Count)
+	switch f.Kind {
 	case Block:
-		f.Pass, f.Labels = le.Uint32(body), framing.View[Label](body[framing.BlockPrefix:], count)
+		f.Pass = le.Uint32(body)
+		f.Labels = framing.View[Label](body[framing.BlockPrefix:], count)
 	case Trigger:
 		f.TriggerType = int(le.Uint32(body))
 	case Gradient:
-		if f.Gradient = framing.View[float32](body, count); f.Channel > 2 {
-			return 0, fmt.Errorf("a gradient frame is for axis %d, and there are three", f.Channel)
-		}
+		f.Gradient = framing.View[float32](body, count)
 	case RF:
-		f.Event, f.RF = readEvent(head, body), framing.View[complex64](body[framing.RFPrefix:], count)
+		f.Event = readEvent(head, body)
+		f.RF = framing.View[complex64](body[framing.RFPrefix:], count)
 	case ADC:
-		f.Event, f.Phase = readEvent(head, body), framing.View[float32](body[framing.ADCPrefix:], count)
+		f.Event = readEvent(head, body)
+		f.Phase = framing.View[float32](body[framing.ADCPrefix:], count)
 	case Abort:
 		f.Reason = string(body[:count])
 	}
-	return len(b), nil
 }
 
 // bodySize checks the head of a frame.
 func bodySize(head []byte) (int, error) {
-	kind, size, count := Kind(head[0]), le.Uint32(head[4:]), le.Uint32(head[24:])
+	const sizeAt, countAt = 4, 24
+	const firstUnskippable = 128
+	kind := Kind(head[0])
+	size := le.Uint32(head[sizeAt:])
+	count := le.Uint32(head[countAt:])
 	need := framing.BodySize(head[0], int(min(count, framing.MaxBody)))
 	switch {
-	case need < 0 && kind >= 128:
+	case need < 0 && kind >= firstUnskippable:
 		return 0, fmt.Errorf("a frame is of the unknown kind %d, which cannot be skipped", kind)
-	case size > framing.MaxBody || size%8 != 0 || need >= 0 && need != int(size):
+	case size > framing.MaxBody || size%framing.Alignment != 0 || need >= 0 && need != int(size):
 		return 0, fmt.Errorf("a %v frame of count %d cannot have %d bytes", kind, count, size)
 	case count > framing.MaxSamples && kind >= Gradient && kind <= ADC:
 		return 0, fmt.Errorf("a %v frame has %d samples, past the limit of %d", kind, count, framing.MaxSamples)
@@ -145,6 +171,15 @@ func bodySize(head []byte) (int, error) {
 
 func readEvent(head *framing.Head, body []byte) Event {
 	e := framing.ReadEvent(head.Kind, body)
-	return Event{Frequency: e.Frequency, Phase: e.Phase, Samples: e.Samples, Centre: e.Centre, Channels: int(e.Channels), Use: e.Use,
-		Continued: head.Flags&framing.Continued != 0, Continues: head.Flags&framing.Continues != 0, Unmodulated: head.Flags&framing.Unmodulated != 0}
+	return Event{
+		Frequency:   e.Frequency,
+		Phase:       e.Phase,
+		Samples:     e.Samples,
+		Centre:      e.Centre,
+		Channels:    int(e.Channels),
+		Use:         e.Use,
+		Continued:   head.Flags&framing.Continued != 0,
+		Continues:   head.Flags&framing.Continues != 0,
+		Unmodulated: head.Flags&framing.Unmodulated != 0,
+	}
 }

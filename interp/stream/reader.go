@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"strings"
 
 	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/support/printable"
@@ -45,30 +46,46 @@ type Reader struct {
 
 // NewReader reads the header.
 func NewReader(in io.Reader) (*Reader, error) {
-	lead := make([]byte, len(framing.Magic)+8)
-	n, err := io.ReadFull(in, lead)
-	if n = min(n, len(framing.Magic)); string(lead[:n]) != framing.Magic[:n] {
-		return nil, errors.New("this is not a waveform stream: it does not start with PQWAVES")
-	}
+	size, err := readLead(in)
 	if err != nil {
-		return nil, cutShort(err, "in its header")
+		return nil, err
 	}
-	if version := le.Uint32(lead[8:]); version != framing.Version {
-		return nil, fmt.Errorf("the stream is of version %d, and this reader knows version %d", version, framing.Version)
-	}
-	size := int64(le.Uint32(lead[12:]))
 	object, err := io.ReadAll(io.LimitReader(in, size)) // takes no more memory than there are bytes
 	if err != nil || int64(len(object)) < size {
 		return nil, cutShort(err, "in its header")
 	}
-	r := &Reader{in: in, offset: int64(len(lead)) + size, buf: framing.Bytes(make([]uint64, 2*(framing.HeadSize+framing.MaxBody)/8))}
+
+	r := &Reader{in: in, offset: int64(leadSize) + size}
 	if err := json.Unmarshal(object, &r.Header); err != nil {
 		return nil, fmt.Errorf("the stream's header is damaged: %w", err)
 	}
-	if size%8 != 0 {
+	if size%framing.Alignment != 0 {
 		return nil, errors.New("the stream's header is damaged: its length is no multiple of 8")
 	}
+	r.buf = framing.Aligned(2 * (framing.HeadSize + framing.MaxBody))
 	return r, nil
+}
+
+// A stream starts with its magic, its version and the size of its header.
+const (
+	versionAt    = len(framing.Magic)
+	headerSizeAt = versionAt + 4
+	leadSize     = headerSizeAt + 4
+)
+
+func readLead(in io.Reader) (headerSize int64, err error) {
+	lead := make([]byte, leadSize)
+	n, err := io.ReadFull(in, lead)
+	if !strings.HasPrefix(framing.Magic, string(lead[:min(n, versionAt)])) {
+		return 0, errors.New("this is not a waveform stream: it does not start with PQWAVES")
+	}
+	if err != nil {
+		return 0, cutShort(err, "in its header")
+	}
+	if version := le.Uint32(lead[versionAt:]); version != framing.Version {
+		return 0, fmt.Errorf("the stream is of version %d, and this reader knows version %d", version, framing.Version)
+	}
+	return int64(le.Uint32(lead[headerSizeAt:])), nil
 }
 
 func cutShort(err error, where string) error {
@@ -83,7 +100,8 @@ func cutShort(err error, where string) error {
 // io.EOF, and after an Abort frame an [AbortError].
 func (r *Reader) Next() (*Frame, error) {
 	for r.err == nil {
-		if r.err = r.read(); r.err != nil {
+		r.err = r.read()
+		if r.err != nil {
 			break
 		}
 		switch f := &r.frame; f.Kind {
@@ -91,7 +109,7 @@ func (r *Reader) Next() (*Frame, error) {
 			r.err = io.EOF
 			return f, nil
 		case Abort:
-			r.err = &AbortError{f.Start, f.Reason}
+			r.err = &AbortError{Time: f.Start, Reason: f.Reason}
 			return f, nil
 		case Block, Trigger, Gradient, RF, ADC:
 			return f, nil
@@ -116,7 +134,8 @@ func (r *Reader) read() error {
 	n, err := r.frame.Decode(r.buf[r.start:r.end])
 	for errors.Is(err, io.ErrUnexpectedEOF) {
 		if err := r.fill(); err != nil {
-			return cutShort(err, fmt.Sprintf("at byte %d, after %s", r.offset+int64(r.end-r.start), wording.Count(r.frames, "frame")))
+			size := r.offset + int64(r.end-r.start)
+			return cutShort(err, fmt.Sprintf("at byte %d, after %s", size, wording.Count(r.frames, "frame")))
 		}
 		n, err = r.frame.Decode(r.buf[r.start:r.end])
 	}
@@ -126,20 +145,25 @@ func (r *Reader) read() error {
 	if err != nil {
 		return fmt.Errorf("the stream is damaged at byte %d: %w", r.offset, err)
 	}
-	r.start, r.offset, r.frames = r.start+n, r.offset+int64(n), r.frames+1
+
+	r.start += n
+	r.offset += int64(n)
+	r.frames++
 	return nil
 }
 
 func (r *Reader) fill() error {
 	if r.start > 0 {
-		r.start, r.end = 0, copy(r.buf, r.buf[r.start:r.end])
+		r.end = copy(r.buf, r.buf[r.start:r.end])
+		r.start = 0
 	}
 	n, err := io.ReadAtLeast(r.in, r.buf[r.end:], 1)
 	r.end += n
 	return err
 }
 
-func (r *Reader) check(body []byte, more bool) error {
+// check holds the frame against the header, and an end frame against all before it.
+func (r *Reader) check(body []byte, bytesFollow bool) error {
 	for _, label := range r.frame.Labels {
 		if label.Number < 1 || int64(label.Number) > int64(len(r.Header.Labels)) {
 			return fmt.Errorf("the header has no name for label %d", label.Number)
@@ -148,10 +172,13 @@ func (r *Reader) check(body []byte, more bool) error {
 	if r.frame.Kind != End {
 		return nil
 	}
-	if frames, bytes := le.Uint64(body), le.Uint64(body[8:]); frames != uint64(r.frames) || bytes != uint64(r.offset) {
-		return fmt.Errorf("the end frame counts %d frames in %d bytes, and there are %d in %d", frames, bytes, r.frames, r.offset)
+	frames := le.Uint64(body)
+	bytes := le.Uint64(body[8:])
+	if frames != uint64(r.frames) || bytes != uint64(r.offset) {
+		return fmt.Errorf("the end frame counts %d frames in %d bytes, and there are %d in %d",
+			frames, bytes, r.frames, r.offset)
 	}
-	if more {
+	if bytesFollow {
 		return errors.New("bytes follow the end frame")
 	}
 	return nil

@@ -89,12 +89,46 @@ func TestStoredStreamOpensWhole(t *testing.T) {
 		t.Fatalf("%d frames, %+v, %v", len(frames), header, err)
 	}
 	for i, want := range map[int]stream.Frame{
-		1:  {Kind: stream.Trigger, Channel: 2, Start: 10 * us, Step: 50 * us, Block: 1, TriggerType: pulseq.TriggerOutput},
-		3:  {Kind: stream.Gradient, Channel: 2, Start: 100 * us, Step: 10 * us, Block: 2, Gradient: []float32{1000, 3000, 4000, 4000, 3000, 1000}},
-		6:  {Kind: stream.Block, Start: 1160 * us, Step: 60 * us, Block: 4, Labels: []stream.Label{{Number: 8, Value: 1}}},
-		10: {Kind: stream.ADC, Start: 1170 * us, Step: 10 * us, Block: 4, Phase: []float32{0.5, 0.5, 0.5, 0.5}, Event: stream.Event{Phase: 0.5, Samples: 4}},
-		13: {Kind: stream.RF, Channel: 2, Start: 1230 * us, Step: us, Block: 5, RF: slices.Repeat([]complex64{-500i}, 10),
-			Event: stream.Event{Phase: 1.5707963, Samples: 10, Centre: 5 * us, Channels: 2, Use: pulseq.Refocusing}},
+		1: {
+			Kind:        stream.Trigger,
+			Channel:     2,
+			Start:       10 * us,
+			Step:        50 * us,
+			Block:       1,
+			TriggerType: pulseq.TriggerOutput,
+		},
+		3: {
+			Kind:     stream.Gradient,
+			Channel:  2,
+			Start:    100 * us,
+			Step:     10 * us,
+			Block:    2,
+			Gradient: []float32{1000, 3000, 4000, 4000, 3000, 1000},
+		},
+		6: {
+			Kind:   stream.Block,
+			Start:  1160 * us,
+			Step:   60 * us,
+			Block:  4,
+			Labels: []stream.Label{{Number: 8, Value: 1}},
+		},
+		10: {
+			Kind:  stream.ADC,
+			Start: 1170 * us,
+			Step:  10 * us,
+			Block: 4,
+			Phase: []float32{0.5, 0.5, 0.5, 0.5},
+			Event: stream.Event{Phase: 0.5, Samples: 4},
+		},
+		13: {
+			Kind:    stream.RF,
+			Channel: 2,
+			Start:   1230 * us,
+			Step:    us,
+			Block:   5,
+			RF:      slices.Repeat([]complex64{-500i}, 10),
+			Event:   stream.Event{Phase: 1.5707963, Samples: 10, Centre: 5 * us, Channels: 2, Use: pulseq.Refocusing},
+		},
 		15: {Kind: stream.End, Start: 2260 * us},
 	} {
 		parts := cmp.Transformer("parts", func(v complex64) [2]float32 { return [2]float32{real(v), imag(v)} })
@@ -122,7 +156,8 @@ func TestAbortIsIncomplete(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, _, err = readAll(bytes.NewReader(data))
-	if abort, ok := errors.AsType[*stream.AbortError](err); !ok || abort.Time != 5 || !errors.Is(err, stream.ErrIncomplete) || !strings.HasSuffix(err.Error(), `no\x1b[2J`) {
+	if abort, ok := errors.AsType[*stream.AbortError](err); !ok || abort.Time != 5 ||
+		!errors.Is(err, stream.ErrIncomplete) || !strings.HasSuffix(err.Error(), `no\x1b[2J`) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -139,7 +174,8 @@ func TestUnknownKindsAndDamage(t *testing.T) {
 		"bytes follow":        func(b []byte) []byte { return append(b, 0) },
 	} {
 		_, frames, err := readAll(bytes.NewReader(edit(stored(t))))
-		if want == "" && (err != nil || len(frames) != 15) || want != "" && (err == nil || !strings.Contains(err.Error(), want)) {
+		if want == "" && (err != nil || len(frames) != 15) ||
+			want != "" && (err == nil || !strings.Contains(err.Error(), want)) {
 			t.Errorf("got %d frames and %v, want %q", len(frames), err, want)
 		}
 	}
@@ -157,7 +193,8 @@ func FuzzReader(f *testing.F) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if _, again, err := readAll(bytes.NewReader(written)); err != nil || fmt.Sprint(again[:len(again)-1]) != fmt.Sprint(frames[:len(frames)-1]) {
+		if _, again, err := readAll(bytes.NewReader(written)); err != nil ||
+			fmt.Sprint(again[:len(again)-1]) != fmt.Sprint(frames[:len(frames)-1]) {
 			t.Fatalf("the frames differ, or %v", err)
 		}
 	})

@@ -34,22 +34,18 @@ func NewWriter(out io.Writer, h *Header) (*Writer, error) {
 
 // Write adds a frame. It works out the totals of an End frame, and flushes after that or an Abort frame.
 func (w *Writer) Write(f *Frame) error {
-	var count int
-	switch f.Kind {
-	case Block:
-		count = len(f.Labels)
-	case Gradient:
-		count = len(f.Gradient)
-	case RF:
-		count = len(f.RF)
-	case ADC:
-		count = len(f.Phase)
-	}
+	count := countOf(f)
 	size := framing.BodySize(uint8(f.Kind), count)
-	if size < 0 || count > framing.MaxSamples || f.Channel < 0 || f.Channel > math.MaxUint16 || f.Kind == Gradient && f.Channel > 2 {
+	lastChannel := math.MaxUint16
+	if f.Kind == Gradient {
+		lastChannel = lastAxis
+	}
+	if size < 0 || count > framing.MaxSamples || f.Channel < 0 || f.Channel > lastChannel {
 		return fmt.Errorf("a stream cannot hold a %v frame of count %d on channel %d", f.Kind, count, f.Channel)
 	}
-	if f.Kind >= Abort || !w.buf.Fits(size) || w.err != nil {
+
+	isLast := f.Kind == End || f.Kind == Abort
+	if isLast || !w.buf.Fits(size) || w.err != nil {
 		if err := w.Flush(); err != nil {
 			return err
 		}
@@ -68,16 +64,53 @@ func (w *Writer) Write(f *Frame) error {
 	return err
 }
 
+// countOf returns the number of the items that a frame of its kind has.
+func countOf(f *Frame) int {
+	switch f.Kind {
+	case Block:
+		return len(f.Labels)
+	case Gradient:
+		return len(f.Gradient)
+	case RF:
+		return len(f.RF)
+	case ADC:
+		return len(f.Phase)
+	}
+	return 0
+}
+
+func flagsOf(e *Event) (flags uint8) {
+	if e.Continued {
+		flags |= framing.Continued
+	}
+	if e.Continues {
+		flags |= framing.Continues
+	}
+	if e.Unmodulated {
+		flags |= framing.Unmodulated
+	}
+	return flags
+}
+
 func (w *Writer) add(f *Frame, size, count int) {
 	head, body := w.buf.Add(uint8(f.Kind), size)
-	head.Channel, head.Start, head.Step, head.Count, head.Block = uint16(f.Channel), f.Start, f.Step, uint32(count), f.Block
+	head.Channel = uint16(f.Channel)
+	head.Start = f.Start
+	head.Step = f.Step
+	head.Count = uint32(count)
+	head.Block = f.Block
+	head.Flags = flagsOf(&f.Event)
+
 	e := &f.Event
-	event := framing.Event{Frequency: e.Frequency, Phase: e.Phase, Samples: e.Samples, Centre: e.Centre, Channels: uint16(e.Channels), Use: e.Use}
-	for bit, set := range [...]bool{e.Continued, e.Continues, e.Unmodulated} {
-		if set {
-			head.Flags |= 1 << bit
-		}
+	event := framing.Event{
+		Frequency: e.Frequency,
+		Phase:     e.Phase,
+		Samples:   e.Samples,
+		Centre:    e.Centre,
+		Channels:  uint16(e.Channels),
+		Use:       e.Use,
 	}
+
 	switch f.Kind {
 	case Block:
 		le.PutUint64(body, uint64(f.Pass))
@@ -100,7 +133,7 @@ func (w *Writer) Flush() error {
 	if w.err == nil && w.buf.Bytes > 0 {
 		_, w.err = w.out.Write(w.buf.Content())
 		w.written.Add(w.buf.Totals)
-		w.buf.Totals = framing.Totals{}
+		w.buf.Clear()
 	}
 	return w.err
 }

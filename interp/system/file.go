@@ -17,26 +17,30 @@ type file struct {
 	Name              string
 	B0, Larmor, Gamma quantity
 	Rasters           struct{ Gradient, RF, ADC, Block quantity }
-	Limits            struct {
-		Gradient, Slew, B1 quantity
-		B1RMS10s           quantity `toml:"b1_rms_10s"`
-		B1RMS6m            quantity `toml:"b1_rms_6min"`
-		RFDeadTime         quantity `toml:"rf_dead_time"`
-		RFRingdown         quantity `toml:"rf_ringdown"`
-		ADCDeadTime        quantity `toml:"adc_dead_time"`
-		ADCSamplesMax      *int64   `toml:"adc_samples_max"`
-		ADCSamplesDivisor  *int64   `toml:"adc_samples_divisor"`
-		FrequencyOffset    quantity `toml:"frequency_offset"`
-	}
-	Stimulation *struct{ X, Y, Z storedSAFE }
-	Bands       []struct{ From, To, Limit quantity } `toml:"forbidden_band"`
-	Raw         struct {
+	Limits            storedLimits
+	Stimulation       *struct{ X, Y, Z storedSAFE }
+	Bands             []storedBand `toml:"forbidden_band"`
+	Raw               struct {
 		Rate       quantity
 		Type       SampleType     `toml:"dtype"`
 		RFGateLead quantity       `toml:"rf_gate_lead"`
 		Outputs    []storedOutput `toml:"output"`
 	}
 }
+
+type storedLimits struct {
+	Gradient, Slew, B1 quantity
+	B1RMS10s           quantity `toml:"b1_rms_10s"`
+	B1RMS6m            quantity `toml:"b1_rms_6min"`
+	RFDeadTime         quantity `toml:"rf_dead_time"`
+	RFRingdown         quantity `toml:"rf_ringdown"`
+	ADCDeadTime        quantity `toml:"adc_dead_time"`
+	ADCSamplesMax      *int64   `toml:"adc_samples_max"`
+	ADCSamplesDivisor  *int64   `toml:"adc_samples_divisor"`
+	FrequencyOffset    quantity `toml:"frequency_offset"`
+}
+
+type storedBand struct{ From, To, Limit quantity }
 
 type storedSAFE struct {
 	Tau1, Tau2, Tau3 quantity
@@ -59,7 +63,7 @@ type quantity struct {
 }
 
 func (q *quantity) UnmarshalText(text []byte) error {
-	*q = quantity{string(text), true}
+	*q = quantity{text: string(text), given: true}
 	return nil
 }
 
@@ -90,7 +94,8 @@ func (c *converter) positive(key string, q quantity, scales []unit.Scale) float6
 		return 0
 	}
 	value, err := unit.Parse(q.text, scales)
-	if c.fail(key, err); value <= 0 {
+	c.fail(key, err)
+	if value <= 0 {
 		c.fail(key, fmt.Errorf("%q must be positive", q.text))
 	}
 	return value
@@ -119,44 +124,79 @@ func (c *converter) field(key string, q quantity, per string) float64 {
 
 func (f *file) profile() (*Profile, error) {
 	var c converter
-	p := &Profile{Name: f.Name, B0: c.positive("b0", f.B0, unit.Field), Larmor: c.positive("larmor", f.Larmor, unit.Frequency),
-		Gamma: c.positive("gamma", f.Gamma, unit.Per(unit.Frequency, "/T"))}
-	c.gamma = cmp.Or(p.Gamma, unit.Gamma)
-	r, l := &f.Rasters, &f.Limits
-	p.Rasters = pulseq.Rasters{Gradient: c.time("rasters.gradient", r.Gradient), RF: c.time("rasters.rf", r.RF),
-		ADC: c.time("rasters.adc", r.ADC), Block: c.time("rasters.block", r.Block)}
-	p.Limits = Limits{
-		Gradient: c.field("limits.gradient", l.Gradient, "/m"), Slew: c.field("limits.slew", l.Slew, "/m/s"), B1: c.field("limits.b1", l.B1, ""),
-		B1RMS10s: c.field("limits.b1_rms_10s", l.B1RMS10s, ""), B1RMS6m: c.field("limits.b1_rms_6min", l.B1RMS6m, ""),
-		RFDeadTime: c.time("limits.rf_dead_time", l.RFDeadTime), RFRingdown: c.time("limits.rf_ringdown", l.RFRingdown),
-		ADCDeadTime:       c.time("limits.adc_dead_time", l.ADCDeadTime),
-		ADCSamplesMax:     c.count("limits.adc_samples_max", l.ADCSamplesMax),
-		ADCSamplesDivisor: c.count("limits.adc_samples_divisor", l.ADCSamplesDivisor),
-		FrequencyOffset:   c.positive("limits.frequency_offset", l.FrequencyOffset, unit.Frequency),
+	p := &Profile{
+		Name:   f.Name,
+		B0:     c.positive("b0", f.B0, unit.Field),
+		Larmor: c.positive("larmor", f.Larmor, unit.Frequency),
+		Gamma:  c.positive("gamma", f.Gamma, unit.Per(unit.Frequency, "/T")),
 	}
+	c.gamma = cmp.Or(p.Gamma, unit.Gamma)
+
+	r := &f.Rasters
+	p.Rasters = pulseq.Rasters{
+		Gradient: c.time("rasters.gradient", r.Gradient),
+		RF:       c.time("rasters.rf", r.RF),
+		ADC:      c.time("rasters.adc", r.ADC),
+		Block:    c.time("rasters.block", r.Block),
+	}
+	p.Limits = c.limits(&f.Limits)
 	if s := f.Stimulation; s != nil {
-		p.Limits.Stimulation = &[3]SAFE{c.safe("stimulation.x.", &s.X), c.safe("stimulation.y.", &s.Y), c.safe("stimulation.z.", &s.Z)}
+		p.Limits.Stimulation = &[3]SAFE{
+			c.safe("stimulation.x.", &s.X),
+			c.safe("stimulation.y.", &s.Y),
+			c.safe("stimulation.z.", &s.Z),
+		}
 	}
 	for i, b := range f.Bands {
-		key := fmt.Sprintf("forbidden_band %d: ", i+1)
-		if !b.From.given {
-			c.fail(key+"from", errMissing)
-		}
-		p.Limits.ForbiddenBands = append(p.Limits.ForbiddenBands,
-			Band{c.positive(key+"from", b.From, unit.Frequency), c.positive(key+"to", b.To, unit.Frequency), c.field(key+"limit", b.Limit, "/m")})
+		p.Limits.ForbiddenBands = append(p.Limits.ForbiddenBands, c.band(fmt.Sprintf("forbidden_band %d: ", i+1), b))
 	}
-	p.Raw = Raw{Rate: c.positive("raw.rate", f.Raw.Rate, unit.Rate), Type: f.Raw.Type, RFGateLead: c.time("raw.rf_gate_lead", f.Raw.RFGateLead)}
+
+	p.Raw = Raw{
+		Rate:       c.positive("raw.rate", f.Raw.Rate, unit.Rate),
+		Type:       f.Raw.Type,
+		RFGateLead: c.time("raw.rf_gate_lead", f.Raw.RFGateLead),
+	}
 	for i := range f.Raw.Outputs {
 		p.Raw.Outputs = append(p.Raw.Outputs, c.output(fmt.Sprintf("raw.output %d: ", i+1), &f.Raw.Outputs[i]))
 	}
 	return p, c.err
 }
 
+func (c *converter) limits(l *storedLimits) Limits {
+	return Limits{
+		Gradient:          c.field("limits.gradient", l.Gradient, "/m"),
+		Slew:              c.field("limits.slew", l.Slew, "/m/s"),
+		B1:                c.field("limits.b1", l.B1, ""),
+		B1RMS10s:          c.field("limits.b1_rms_10s", l.B1RMS10s, ""),
+		B1RMS6m:           c.field("limits.b1_rms_6min", l.B1RMS6m, ""),
+		RFDeadTime:        c.time("limits.rf_dead_time", l.RFDeadTime),
+		RFRingdown:        c.time("limits.rf_ringdown", l.RFRingdown),
+		ADCDeadTime:       c.time("limits.adc_dead_time", l.ADCDeadTime),
+		ADCSamplesMax:     c.count("limits.adc_samples_max", l.ADCSamplesMax),
+		ADCSamplesDivisor: c.count("limits.adc_samples_divisor", l.ADCSamplesDivisor),
+		FrequencyOffset:   c.positive("limits.frequency_offset", l.FrequencyOffset, unit.Frequency),
+	}
+}
+
+func (c *converter) band(key string, b storedBand) Band {
+	if !b.From.given {
+		c.fail(key+"from", errMissing)
+	}
+	return Band{
+		From:  c.positive(key+"from", b.From, unit.Frequency),
+		To:    c.positive(key+"to", b.To, unit.Frequency),
+		Limit: c.field(key+"limit", b.Limit, "/m"),
+	}
+}
+
 var errMissing = errors.New("the key is missing")
 
 func (c *converter) safe(key string, s *storedSAFE) SAFE {
-	safe := SAFE{Tau: [3]pulseq.Time{c.time(key+"tau1", s.Tau1), c.time(key+"tau2", s.Tau2), c.time(key+"tau3", s.Tau3)},
-		Limit: c.field(key+"stim_limit", s.Limit, "/m/s"), Scale: s.Scale}
+	safe := SAFE{
+		Tau:   [3]pulseq.Time{c.time(key+"tau1", s.Tau1), c.time(key+"tau2", s.Tau2), c.time(key+"tau3", s.Tau3)},
+		Limit: c.field(key+"stim_limit", s.Limit, "/m/s"),
+		Scale: s.Scale,
+	}
 	for i, a := range [...]*float64{s.A1, s.A2, s.A3} {
 		if a == nil {
 			c.fail(fmt.Sprint(key, "a", i+1), errMissing)
@@ -177,6 +217,11 @@ func (c *converter) output(key string, o *storedOutput) Output {
 	if o.Sign != nil && *o.Sign != 1 && *o.Sign != -1 {
 		c.fail(key+"sign", fmt.Errorf("%d must be 1 or -1", *o.Sign))
 	}
-	return Output{Source: o.Source, Gate: o.Gate, FullScale: c.field(key+"full_scale", o.FullScale, per),
-		Invert: o.Sign != nil && *o.Sign < 0, Delay: c.time(key+"delay", o.Delay)}
+	return Output{
+		Source:    o.Source,
+		Gate:      o.Gate,
+		FullScale: c.field(key+"full_scale", o.FullScale, per),
+		Invert:    o.Sign != nil && *o.Sign < 0,
+		Delay:     c.time(key+"delay", o.Delay),
+	}
 }

@@ -41,24 +41,34 @@ func Read(name string, r io.Reader) (*Profile, error) {
 		return nil, diag.InputError(name, err)
 	}
 	p, err := parse(text)
-	if err == nil {
-		return p, nil
+	if err != nil {
+		return nil, locate(name, string(text), err)
 	}
+	return p, nil
+}
+
+// locate returns the error of a profile, with its line if the parser knows that.
+func locate(name, text string, err error) *pulseq.Error {
+	const shown = 120 // bytes of the line
 	e := &pulseq.Error{Kind: diag.Profile, File: name, Message: err.Error(), Err: err}
 	unknown, isUnknown := errors.AsType[*toml.StrictMissingError](err)
 	at, _ := errors.AsType[*toml.DecodeError](err)
 	if isUnknown {
 		at = &unknown.Errors[0]
 	}
-	if at != nil {
-		line, _ := at.Position()
-		lines := strings.Split(string(text), "\n")
-		e.Line, e.Text = int64(line), printable.Clip(lines[min(max(line, 1), len(lines))-1], 120)
-		if e.Message = explain(at, e.Text); isUnknown {
-			e.Message = "the key " + strings.Join(at.Key(), ".") + " is unknown" + suggestKey(at.Key())
-		}
+	if at == nil {
+		return e
 	}
-	return nil, e
+
+	line, _ := at.Position()
+	lines := strings.Split(text, "\n")
+	e.Line = int64(line)
+	e.Text = printable.Clip(lines[min(max(line, 1), len(lines))-1], shown)
+	e.Message = explain(at, e.Text)
+	if isUnknown {
+		e.Message = "the key " + strings.Join(at.Key(), ".") + " is unknown" + suggestKey(at.Key())
+	}
+	return e
 }
 
 func explain(err *toml.DecodeError, line string) string {
@@ -101,7 +111,8 @@ func readText(r io.Reader) ([]byte, error) {
 		fallback = charmap.Windows1252
 	}
 	text, _, err = transform.Bytes(unicode.BOMOverride(fallback.NewDecoder()), text)
-	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n")), err
+	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
+	return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), err
 }
 
 func parse(text []byte) (*Profile, error) {
@@ -111,7 +122,8 @@ func parse(text []byte) (*Profile, error) {
 		return nil, err
 	}
 	if head.Format > formatVersion {
-		return nil, fmt.Errorf("the profile has format = %d, and this pqrun reads %d: upgrade it", head.Format, formatVersion)
+		return nil, fmt.Errorf("the profile has format = %d, and this pqrun reads %d: upgrade it",
+			head.Format, formatVersion)
 	}
 	var f file
 	if err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(&f); err != nil {

@@ -3,13 +3,6 @@
 package system
 
 import (
-	"errors"
-	"fmt"
-	"math"
-	"strings"
-
-	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -83,85 +76,7 @@ type Output struct {
 	FullScale float64     // T/m or T; gates have none
 	Invert    bool        // the sign is -1
 	Delay     pulseq.Time // plays the output so much later; may be negative
-	Gate      string      // a gate to carry in the top bit, above the value shifted right by one; "none" leaves that bit clear
-}
 
-type bound struct {
-	key   string
-	value float64
-}
-
-// Validate returns an error that names the key of a value that cannot be.
-func (p *Profile) Validate() error {
-	l, r := &p.Limits, &p.Rasters
-	bounds := []bound{{"b0", p.B0}, {"larmor", p.Larmor}, {"gamma", p.Gamma},
-		{"limits.gradient", l.Gradient}, {"limits.slew", l.Slew}, {"limits.b1", l.B1}, {"limits.b1_rms_10s", l.B1RMS10s}, {"limits.b1_rms_6min", l.B1RMS6m},
-		{"limits.adc_samples_max", float64(l.ADCSamplesMax)}, {"limits.adc_samples_divisor", float64(l.ADCSamplesDivisor)}, {"limits.frequency_offset", l.FrequencyOffset}}
-	for _, b := range bounds {
-		if !(b.value >= 0 && b.value <= 1e12) {
-			return fmt.Errorf("%s must be positive, and at most 1e12 in SI units", b.key)
-		}
-	}
-	for _, b := range []bound{{"rasters.gradient", r.Gradient.Seconds()}, {"rasters.rf", r.RF.Seconds()}, {"rasters.adc", r.ADC.Seconds()},
-		{"rasters.block", r.Block.Seconds()}, {"limits.rf_dead_time", l.RFDeadTime.Seconds()},
-		{"limits.rf_ringdown", l.RFRingdown.Seconds()}, {"limits.adc_dead_time", l.ADCDeadTime.Seconds()}} {
-		if b.value < 0 || b.value > 1 {
-			return fmt.Errorf("%s must be from 0 to 1 s", b.key)
-		}
-	}
-	if p.B0 != 0 && p.Larmor != 0 {
-		return errors.New("b0 and larmor are both given: keep one")
-	}
-	for axis := 0; axis < 3 && l.Stimulation != nil; axis++ {
-		s := &l.Stimulation[axis]
-		if !(min(s.Limit, s.Scale) > 1e-9 && min(s.A[0], s.A[1], s.A[2]) >= 0 && max(s.Scale, s.A[0], s.A[1], s.A[2]) <= 1e9) ||
-			min(s.Tau[0], s.Tau[1], s.Tau[2]) <= 0 || max(s.Tau[0], s.Tau[1], s.Tau[2]) > pulseq.Second {
-			return fmt.Errorf("stimulation.%c needs tau1 to tau3 of up to 1 s, a1 to a3, stim_limit and g_scale, all positive", "xyz"[axis])
-		}
-	}
-	for i, b := range l.ForbiddenBands {
-		if !(b.From >= 0 && b.From < b.To && b.To >= 10 && b.To <= 50e3 && b.Limit > 0) {
-			return fmt.Errorf("forbidden_band %d needs from, a higher to (10 Hz to 50 kHz), and a positive limit", i+1)
-		}
-	}
-	return p.Raw.Validate()
-}
-
-// Validate returns an error that names the key of a value that cannot be.
-func (r *Raw) Validate() error {
-	switch {
-	case r.Rate != 0 && !(r.Rate >= 1 && r.Rate <= 1e11):
-		return errors.New("raw.rate must be from 1 Hz to 100 GHz")
-	case r.Type != "" && r.Type != Float32 && r.Type != Int16:
-		return fmt.Errorf("raw.dtype is %q: it must be float32 or int16", r.Type)
-	case r.RFGateLead < 0 || r.RFGateLead > pulseq.Second:
-		return errors.New("raw.rf_gate_lead must be from 0 to 1 s")
-	case len(r.Outputs) > 256:
-		return fmt.Errorf("raw.output: %d are past the limit of 256", len(r.Outputs))
-	}
-	for i, o := range r.Outputs {
-		if err := o.validate(); err != nil {
-			return fmt.Errorf("raw.output %d: %w", i+1, err)
-		}
-	}
-	return nil
-}
-
-func (o *Output) validate() error {
-	source, err := channel.Parse(o.Source)
-	switch {
-	case err != nil:
-		return fmt.Errorf("source: %w", err)
-	case o.FullScale != 0 && (source.IsGate() || !(o.FullScale >= 1e-15 && o.FullScale <= 1e12)):
-		return errors.New("full_scale must be positive, and a gate has none")
-	case math.Abs(o.Delay.Seconds()) > 1:
-		return errors.New("delay must be within ±1 s")
-	case o.Gate == "" || o.Gate == channel.NoGate:
-		return nil
-	}
-	if gate, err := channel.Parse(o.Gate); err != nil || !gate.IsGate() {
-		gates := []string{"rf.gate", "adc.gate", "trigger", "reference", channel.NoGate}
-		return fmt.Errorf("gate is %q%s: it must be one of %s", o.Gate, wording.DidYouMean(o.Gate, gates), strings.Join(gates, ", "))
-	}
-	return nil
+	// Gate names one to carry in the top bit, above the value shifted right by one. "none" leaves that bit clear.
+	Gate string
 }

@@ -16,19 +16,43 @@ import (
 func TestStoredProfileOpensHoweverItIsSaved(t *testing.T) {
 	const us, ms = pulseq.Microsecond, pulseq.Millisecond
 	safe := system.SAFE{Tau: [3]pulseq.Time{ms, 2 * ms, 3 * ms}, A: [3]float64{0.5, 0.25, 0.25}, Limit: 30, Scale: 0.3}
-	want := &system.Profile{Name: "Stored", B0: 0.5, Gamma: 40e6, Rasters: pulseq.Rasters{Gradient: 4 * us, RF: 2 * us, ADC: us / 5, Block: 8 * us},
-		Limits: system.Limits{Gradient: 0.01, Slew: 100, B1: 20e-6, B1RMS10s: 4e-6, B1RMS6m: 2e-6, RFDeadTime: 100 * us, RFRingdown: 30 * us, ADCDeadTime: 10 * us,
-			Stimulation: &[3]system.SAFE{safe, safe, safe}, ForbiddenBands: []system.Band{{From: 500, To: 1500, Limit: 2e-3}}},
+	want := &system.Profile{
+		Name:    "Stored",
+		B0:      0.5,
+		Gamma:   40e6,
+		Rasters: pulseq.Rasters{Gradient: 4 * us, RF: 2 * us, ADC: us / 5, Block: 8 * us},
+		Limits: system.Limits{
+			Gradient:       0.01,
+			Slew:           100,
+			B1:             20e-6,
+			B1RMS10s:       4e-6,
+			B1RMS6m:        2e-6,
+			RFDeadTime:     100 * us,
+			RFRingdown:     30 * us,
+			ADCDeadTime:    10 * us,
+			Stimulation:    &[3]system.SAFE{safe, safe, safe},
+			ForbiddenBands: []system.Band{{From: 500, To: 1500, Limit: 2e-3}},
+		},
 		Raw: system.Raw{Rate: 122.88e6, Type: system.Int16, RFGateLead: 5 * us, Outputs: []system.Output{
-			{Source: "gx", FullScale: 0.01, Invert: true, Delay: -5 * us / 2, Gate: "adc.gate"}, {Source: "rf2.re", FullScale: 50e-6, Gate: "none"}}}}
+			{Source: "gx", FullScale: 0.01, Invert: true, Delay: -5 * us / 2, Gate: "adc.gate"},
+			{Source: "rf2.re", FullScale: 50e-6, Gate: "none"},
+		}},
+	}
 	stored, err := os.ReadFile("../../testdata/stored/v1.toml")
 	if err != nil {
 		t.Fatal(err)
 	}
 	text := string(stored)
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
-	for name, saved := range map[string]string{"as it is": text, "CRLF": strings.ReplaceAll(text, "\n", "\r\n"), "CR": strings.ReplaceAll(text, "\n", "\r"),
-		"byte-order mark": "\ufeff" + text, "UTF-16": wide, "Latin-1": strings.ReplaceAll(text, " us", " \xb5s"), "Greek": strings.ReplaceAll(text, " uT", "\u00a0μT")} {
+	for name, saved := range map[string]string{
+		"as it is":        text,
+		"CRLF":            strings.ReplaceAll(text, "\n", "\r\n"),
+		"CR":              strings.ReplaceAll(text, "\n", "\r"),
+		"byte-order mark": "\ufeff" + text,
+		"UTF-16":          wide,
+		"Latin-1":         strings.ReplaceAll(text, " us", " \xb5s"),
+		"Greek":           strings.ReplaceAll(text, " uT", "\u00a0μT"),
+	} {
 		got, err := system.Read("v1.toml", strings.NewReader(saved))
 		if diff := cmp.Diff(want, got); err != nil || diff != "" {
 			t.Errorf("%s: %v\n%s", name, err, diff)

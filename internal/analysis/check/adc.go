@@ -22,7 +22,8 @@ var (
 
 func (c *checker) checkReadout() {
 	b := c.block
-	start, end := b.Start+b.ADCStart(), b.Start+b.ADCEnd()
+	start := b.Start + b.ADCStart()
+	end := b.Start + b.ADCEnd()
 	c.checkFrequency("adc", start, b.ADC.Offsets)
 
 	samples := b.ADC.Samples

@@ -35,7 +35,8 @@ func (c *checker) checkPulse() {
 	m, err := c.waves.Strongest(b)
 	c.log.Stop(err)
 	peak := m.Peak / c.gamma
-	start, end := b.Start+b.RFStart(), b.Start+b.RFEnd()
+	start := b.Start + b.RFStart()
+	end := b.Start + b.RFEnd()
 
 	if isPast(peak, c.limits.B1) {
 		c.found(&b1Rule, "rf", start, peak, c.limits.B1)

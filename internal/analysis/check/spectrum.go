@@ -94,7 +94,8 @@ func (s *spectrum) windowLength() pulseq.Time { return pulseq.Time(len(s.hann)) 
 
 // follow takes a segment of the block that starts at origin.
 func (s *spectrum) follow(origin pulseq.Time, segment *wave.Segment) {
-	start, end := origin+pulseq.Time(segment.Start), origin+pulseq.Time(segment.End)
+	start := origin + pulseq.Time(segment.Start)
+	end := origin + pulseq.Time(segment.End)
 	length := s.windowLength()
 	for t := start; t < end; {
 		// The windows in the middle of a long constant stretch are all alike.

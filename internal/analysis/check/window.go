@@ -70,7 +70,8 @@ func (g *windowGuard) follow(b *timeline.Block) {
 	var segments wave.Segments
 	for segments.Begin(g.waves); segments.Next(); {
 		for _, s := range g.sampler.follow(b.Start, &segments.Segment) {
-			first, end := max(s.cell, from), min(s.end, to)
+			first := max(s.cell, from)
+			end := min(s.end, to)
 			if first >= end {
 				continue
 			}

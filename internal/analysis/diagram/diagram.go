@@ -35,7 +35,8 @@ type Sketch struct {
 
 // New returns an empty sketch of a span of time.
 func New(seq *decode.Sequence, log *diag.Log, span timeline.Span, columns int) *Sketch {
-	from, to := span.From, max(span.To, span.From+1)
+	from := span.From
+	to := max(span.To, span.From+1)
 	axis := timeAxis{from: float64(from), to: float64(to), columns: columns, scale: float64(columns) / float64(to-from)}
 	s := &Sketch{timeAxis: axis, log: log, waves: wave.New(seq)}
 	s.adc = s.newLine()

@@ -26,7 +26,12 @@ func (l *Loader) addTrapezoid(offset int64) error {
 		return err
 	}
 
-	t := Timing{Rise: r.Time(schema.Rise), Flat: r.Time(schema.Flat), Fall: r.Time(schema.Fall), Delay: r.Time(schema.Delay)}
+	t := Timing{
+		Rise:  r.Time(schema.Rise),
+		Flat:  r.Time(schema.Flat),
+		Fall:  r.Time(schema.Fall),
+		Delay: r.Time(schema.Delay),
+	}
 	pool := &l.timingPool
 	if !l.hasTiming(&pool.last, &t) {
 		pool.last = l.shareTiming(&t)

@@ -103,7 +103,8 @@ func (p points) heldDwell() (dwell float64, isHeld bool) {
 	if p.at(0) <= 0 {
 		return 0, false
 	}
-	last, n := float64(p.last()), float64(len(p.values))
+	last := float64(p.last())
+	n := float64(len(p.values))
 	if dwell := last / (n - 0.5); p.areEven(0.5*dwell, dwell) {
 		return dwell, true
 	}

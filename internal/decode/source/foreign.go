@@ -4,22 +4,24 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+
+	"github.com/pqrun/pqrun/internal/layout/schema"
 )
 
 // impostors are what people give by mistake, known by their first bytes.
 var impostors = []struct{ prefix, what string }{
-	{"version https://git-lfs", "a Git LFS pointer: run 'git lfs pull' to get the sequence"},
-	{"<!doctype html", webPage},
-	{"<html", webPage},
-	{"<?xml", "an XML document: export the sequence as Pulseq"},
-	{"pk\x03\x04", zipArchive},
-	{"pk\x05\x06", zipArchive},
-	{"pqwaves\n", "a waveform stream, which pqrun writes: 'pqrun dump' shows it"},
-	{"matlab ", "a MATLAB data file: save the sequence with seq.write"},
-	{"{\\rtf", "a rich text document: save it as plain text"},
-	{"%pdf-", "a PDF document"},
-	{"\xfd7zxz", "xz data: unpack it first"},
-	{"bzh", "bzip2 data: unpack it first"},
+	{prefix: "version https://git-lfs", what: "a Git LFS pointer: run 'git lfs pull' to get the sequence"},
+	{prefix: "<!doctype html", what: webPage},
+	{prefix: "<html", what: webPage},
+	{prefix: "<?xml", what: "an XML document: export the sequence as Pulseq"},
+	{prefix: "pk\x03\x04", what: zipArchive},
+	{prefix: "pk\x05\x06", what: zipArchive},
+	{prefix: "pqwaves\n", what: "a waveform stream, which pqrun writes: 'pqrun dump' shows it"},
+	{prefix: "matlab ", what: "a MATLAB data file: save the sequence with seq.write"},
+	{prefix: "{\\rtf", what: "a rich text document: save it as plain text"},
+	{prefix: "%pdf-", what: "a PDF document"},
+	{prefix: "\xfd7zxz", what: "xz data: unpack it first"},
+	{prefix: "bzh", what: "bzip2 data: unpack it first"},
 }
 
 const (
@@ -38,11 +40,14 @@ func foreign(head []byte) error {
 			return fmt.Errorf("this is not a Pulseq file but %s", f.what)
 		}
 	}
+
+	const tarMagicAt = 257
 	switch {
-	case len(head) > 262 && string(head[257:262]) == "ustar":
+	case len(head) > tarMagicAt && bytes.HasPrefix(head[tarMagicAt:], []byte("ustar")):
 		return errors.New("this is not a Pulseq file but a tar archive: unpack it first")
-	case bytes.IndexByte(head, 0) >= 0 && !bytes.HasPrefix(head, []byte("\x01pulseq\x02")):
-		return errors.New("this is not a Pulseq file: it holds zero bytes, which text does not, and is not in Pulseq's binary format")
+	case bytes.IndexByte(head, 0) >= 0 && !bytes.HasPrefix(head, []byte(schema.Magic)):
+		return errors.New("this is not a Pulseq file: " +
+			"it holds zero bytes, which text does not, and is not in Pulseq's binary format")
 	}
 	return nil
 }

@@ -18,7 +18,8 @@ func TestUnpackingIsBounded(t *testing.T) {
 			t.Fatal("cannot pack", err)
 		}
 		src, err := Read(t.Context(), "bomb.gz", &packed)
-		if want == "" && (err != nil || src.Size != int64(size) || src.Close() != nil) || want != "" && (err == nil || !strings.Contains(err.Error(), want)) {
+		if want == "" && (err != nil || src.Size != int64(size) || src.Close() != nil) ||
+			want != "" && (err == nil || !strings.Contains(err.Error(), want)) {
 			t.Errorf("%d bytes: got %v, want %q", size, err, want)
 		}
 	}

@@ -30,7 +30,7 @@ type unwrapper func(io.Reader) (io.ReadCloser, error)
 func wrapping(head []byte) unwrapper {
 	starts := func(prefix string) bool { return bytes.HasPrefix(head, []byte(prefix)) }
 	// Without a byte-order mark, ASCII in UTF-16 has a zero in every other byte.
-	zeros := func(i int) bool {
+	zerosFrom := func(i int) bool {
 		return len(head) >= 4 && head[i] == 0 && head[i+2] == 0 && head[1-i] != 0 && head[3-i] != 0
 	}
 	switch {
@@ -40,9 +40,9 @@ func wrapping(head []byte) unwrapper {
 		return unzstd
 	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
 		return transcode(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM))
-	case starts("\xff\xfe"), starts("\xfe\xff"), zeros(1):
+	case starts("\xff\xfe"), starts("\xfe\xff"), zerosFrom(1):
 		return transcode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM))
-	case zeros(0):
+	case zerosFrom(0):
 		return transcode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM))
 	}
 	return nil
@@ -64,7 +64,7 @@ func Unwrap(r io.Reader) (io.ReadCloser, error) {
 
 // Read unwraps r into a spool.
 func Read(ctx context.Context, name string, r io.Reader) (*Source, error) {
-	for layer := 0; layer < maxLayers; layer++ {
+	for layer := range maxLayers {
 		buffered := bufio.NewReader(r)
 		head, err := buffered.Peek(headSize)
 		if err != nil && !errors.Is(err, io.EOF) {
@@ -87,28 +87,31 @@ func Read(ctx context.Context, name string, r io.Reader) (*Source, error) {
 	return nil, errors.New("the file is compressed several times over: unpack it first")
 }
 
-func copyToSpool(ctx context.Context, name string, r io.Reader, unpacked bool) (_ *Source, err error) {
+func copyToSpool(ctx context.Context, name string, r io.Reader, isUnpacked bool) (*Source, error) {
 	store := new(spool.Spool)
-	defer func() {
-		if err != nil {
-			_ = store.Close() // the first error is the one to tell
-		}
-	}()
-	buf, size := make([]byte, 256<<10), int64(0)
+	content, err := fill(ctx, store, r, isUnpacked)
+	if err != nil {
+		_ = store.Close() // the first error is the one to tell
+		return nil, err
+	}
+	return &Source{Name: name, Size: content.Size(), data: content, closers: []io.Closer{store}}, nil
+}
+
+func fill(ctx context.Context, store *spool.Spool, r io.Reader, isUnpacked bool) (Content, error) {
+	buf := make([]byte, 256<<10)
+	var size int64
 	for ctx.Err() == nil {
 		n, readErr := r.Read(buf)
-		if size += int64(n); unpacked && size > maxUnpacked {
-			return nil, fmt.Errorf("the file unpacks to more than the limit of %d MiB: unpack it first", maxUnpacked>>20)
+		size += int64(n)
+		if isUnpacked && size > maxUnpacked {
+			return nil, fmt.Errorf("the file unpacks to more than the limit of %d MiB: unpack it first",
+				maxUnpacked>>20)
 		}
 		if _, err := store.Write(buf[:n]); err != nil {
 			return nil, err
 		}
 		if readErr == io.EOF {
-			data, err := store.Reader()
-			if err != nil {
-				return nil, err
-			}
-			return &Source{Name: name, Size: size, data: data, closers: []io.Closer{store}}, nil
+			return store.Reader()
 		}
 		if readErr != nil {
 			return nil, explain(readErr)

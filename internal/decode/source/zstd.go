@@ -28,7 +28,7 @@ func unzstd(r io.Reader) (io.ReadCloser, error) {
 	if err != nil {
 		return nil, err
 	}
-	return zstdReader{d.IOReadCloser()}, nil
+	return zstdReader{ReadCloser: d.IOReadCloser()}, nil
 }
 
 func (z zstdReader) Read(p []byte) (int, error) {

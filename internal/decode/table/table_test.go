@@ -17,7 +17,8 @@ func TestTableBehavesAsAMap(t *testing.T) {
 		var rows Table[int]
 		model, id := map[pulseq.ID]int{}, pulseq.ID(rapid.IntRange(0, 50).Draw(t, "first"))
 		for row := range rapid.IntRange(1, 60).Draw(t, "rows") {
-			if id++; rapid.IntRange(0, 3).Draw(t, "jump") == 0 {
+			id++
+			if rapid.IntRange(0, 3).Draw(t, "jump") == 0 {
 				id = pulseq.ID(rapid.OneOf(rapid.IntRange(1, 80), rapid.IntRange(1, math.MaxInt32-100)).Draw(t, "id"))
 			}
 			_, taken := model[id]
@@ -29,7 +30,8 @@ func TestTableBehavesAsAMap(t *testing.T) {
 		}
 		var ids []pulseq.ID
 		for id, row := range rows.All() {
-			if ids = append(ids, id); *row != model[id] {
+			ids = append(ids, id)
+			if *row != model[id] {
 				t.Fatalf("id %d has row %d, want %d", id, *row, model[id])
 			}
 		}

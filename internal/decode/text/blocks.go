@@ -80,7 +80,8 @@ func (b *Blocks) readAnyForm(row *library.BlockRow) *pulseq.Error {
 }
 
 func (b *Blocks) badRow(values []float64) *pulseq.Error {
-	offset, count := b.scan.Offset(), b.scan.CountFields()
+	offset := b.scan.Offset()
+	count := b.scan.CountFields()
 	switch {
 	case count == b.width:
 		b.scan.Numbers(values)

@@ -61,7 +61,8 @@ func (f *finder) nextWordLine() bool {
 }
 
 func (f *finder) readWordLine() error {
-	offset, word := f.scan.Offset(), f.scan.Field()
+	offset := f.scan.Offset()
+	word := f.scan.Field()
 	next, err := f.readHeading(word)
 	switch {
 	case err != nil:

@@ -159,7 +159,8 @@ func (r *reader) badColumn(layout *schema.Layout) error {
 
 func (r *reader) readShim() error {
 	const head = 2 // the id and the number of channels
-	offset, count := r.scan.Offset(), r.scan.CountFields()
+	offset := r.scan.Offset()
+	count := r.scan.CountFields()
 	values := r.numbers[:r.scan.Numbers(r.numbers[:])]
 	if len(values) >= head {
 		if err := r.CheckChannels(offset, values[1]); err != nil {

@@ -29,7 +29,7 @@ type Buffer struct {
 
 // NewBuffer returns a buffer that holds size bytes, and then still any one frame.
 func NewBuffer(size int) *Buffer {
-	return &Buffer{data: Bytes(make([]uint64, (size+HeadSize+MaxBody)/8))}
+	return &Buffer{data: Aligned(size + HeadSize + MaxBody)}
 }
 
 // Content returns the frames.
@@ -45,26 +45,34 @@ func (b *Buffer) Fits(size int) bool { return int(b.Bytes)+HeadSize+size <= len(
 // fills in the rest of the head, and the body but for its padding.
 func (b *Buffer) Add(kind uint8, size int) (*Head, []byte) {
 	frame := b.data[b.Bytes:][:HeadSize+size]
-	le.PutUint64(frame[len(frame)-8:], 0)
+	le.PutUint64(frame[len(frame)-Alignment:], 0) // any padding
 	head := (*Head)(unsafe.Pointer(&frame[0]))
-	head.Kind, head.Flags, head.Channel, head.Size = kind, 0, 0, uint32(size)
+	head.Kind = kind
+	head.Flags = 0
+	head.Channel = 0
+	head.Size = uint32(size)
 	b.Bytes += int64(len(frame))
 	b.Frames++
 	return head, frame[HeadSize:]
 }
 
+// addMark appends a frame that belongs to no block.
+func (b *Buffer) addMark(kind uint8, at pulseq.Time, count int) (body []byte) {
+	head, body := b.Add(kind, BodySize(kind, count))
+	*head = Head{Kind: kind, Size: head.Size, Start: at, Count: uint32(count)}
+	return body
+}
+
 // AddEnd appends the end frame of a stream that has held so much before it.
 func (b *Buffer) AddEnd(duration pulseq.Time, before Totals) {
-	head, body := b.Add(End, BodySize(End, 0))
-	head.Start, head.Step, head.Count, head.Block = duration, 0, 0, 0
+	body := b.addMark(End, duration, 0)
 	le.PutUint64(body, uint64(before.Frames))
 	le.PutUint64(body[8:], uint64(before.Bytes))
 }
 
 // AddAbort appends an abort frame.
 func (b *Buffer) AddAbort(at pulseq.Time, reason string) {
-	reason = printable.Clip(strings.ToValidUTF8(reason, "\uFFFD"), MaxSamples-8)
-	head, body := b.Add(Abort, BodySize(Abort, len(reason)))
-	head.Start, head.Step, head.Count, head.Block = at, 0, uint32(len(reason)), 0
-	copy(body, reason)
+	const longestReason = MaxSamples - Alignment // with room for the dots of a clipped one
+	reason = printable.Clip(strings.ToValidUTF8(reason, "\uFFFD"), longestReason)
+	copy(b.addMark(Abort, at, len(reason)), reason)
 }

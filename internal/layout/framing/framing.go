@@ -1,5 +1,9 @@
 // Package framing lays out the frames of the waveform stream, version 1. Samples
 // are written where they will be sent from, so they are never copied.
+//
+// A frame is a head of fixed size and a body. docs/stream-format.md gives their bytes.
+//
+// It may import support.
 package framing
 
 import (
@@ -16,6 +20,7 @@ const (
 	Magic   = "PQWAVES\n"
 	Version = 1
 
+	Alignment   = 8
 	HeadSize    = 32
 	MaxBody     = 256 << 10
 	MaxSamples  = 16384
@@ -23,10 +28,11 @@ const (
 	ADCPrefix   = 24
 	BlockPrefix = 8
 
+	triggerSize = 8
+	endSize     = 16
 	labelSize   = 8
 	realSize    = 4
 	complexSize = 8
-	alignment   = 8
 )
 
 // The kinds of frame.
@@ -81,7 +87,7 @@ func BodySize(kind uint8, count int) int {
 	case Block:
 		return BlockPrefix + labelSize*count
 	case Trigger:
-		return 8
+		return triggerSize
 	case Gradient:
 		return pad(realSize * count)
 	case RF:
@@ -91,12 +97,15 @@ func BodySize(kind uint8, count int) int {
 	case Abort:
 		return pad(count)
 	case End:
-		return 16
+		return endSize
 	}
 	return -1
 }
 
-func pad(n int) int { return (n + alignment - 1) &^ (alignment - 1) }
+func pad(n int) int { return (n + Alignment - 1) &^ (Alignment - 1) }
+
+// Aligned returns so many bytes, which are aligned as a frame is.
+func Aligned(size int) []byte { return Bytes(make([]uint64, size/Alignment)) }
 
 // View returns b as n values, which must fit. b is aligned as a frame is.
 func View[T float32 | complex64 | label | Head](b []byte, n int) []T {
@@ -127,6 +136,7 @@ func (e *Event) PutADC(body []byte) {
 	e.putOffsets(body)
 }
 
+// putOffsets, like its callers, writes the last word first, which saves tests of the bounds.
 func (e *Event) putOffsets(body []byte) {
 	le.PutUint64(body[8:], math.Float64bits(e.Phase))
 	le.PutUint64(body, math.Float64bits(e.Frequency))
@@ -134,9 +144,16 @@ func (e *Event) putOffsets(body []byte) {
 
 // ReadEvent is the inverse of PutRF and PutADC.
 func ReadEvent(kind uint8, body []byte) Event {
-	e := Event{Frequency: math.Float64frombits(le.Uint64(body)), Phase: math.Float64frombits(le.Uint64(body[8:])), Samples: le.Uint32(body[16:])}
+	e := Event{
+		Frequency: math.Float64frombits(le.Uint64(body)),
+		Phase:     math.Float64frombits(le.Uint64(body[8:])),
+		Samples:   le.Uint32(body[16:]),
+	}
 	if kind == RF {
-		e.Centre, e.Samples, e.Channels, e.Use = pulseq.Time(le.Uint64(body[16:])), le.Uint32(body[24:]), le.Uint16(body[28:]), pulseq.Use(body[30])
+		e.Centre = pulseq.Time(le.Uint64(body[16:]))
+		e.Samples = le.Uint32(body[24:])
+		e.Channels = le.Uint16(body[28:])
+		e.Use = pulseq.Use(body[30])
 	}
 	return e
 }

@@ -164,7 +164,8 @@ func columns(from, to int, fields ...Field) Layout { return Layout{From: from, T
 // number of columns, and the first that covers a version is its usual one.
 var Layouts = [...][]Layout{
 	RF: {
-		columns(5, 5, ID, Amplitude, Shape, PhaseShape, TimeShape, Centre, Delay, FrequencyPPM, PhasePPM, Frequency, Phase, Use),
+		columns(5, 5, ID, Amplitude, Shape, PhaseShape, TimeShape, Centre, Delay,
+			FrequencyPPM, PhasePPM, Frequency, Phase, Use),
 		columns(4, 4, ID, Amplitude, Shape, PhaseShape, TimeShape, Delay, Frequency, Phase),
 		columns(2, 3, ID, Amplitude, Shape, PhaseShape, Delay, Frequency, Phase),
 		columns(0, 1, ID, Amplitude, Shape, PhaseShape, Frequency, Phase),

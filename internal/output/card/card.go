@@ -49,7 +49,8 @@ func New(plan timeline.Plan, raw system.Raw, gamma float64, noModulate bool) (*C
 		return nil, err
 	}
 	if raw.Rate == 0 || len(raw.Outputs) == 0 {
-		return nil, errors.New("raw output needs a rate and channels: give --rate and --channels, or a profile with [raw]")
+		return nil, errors.New("raw output needs a rate and channels: " +
+			"give --rate and --channels, or a profile with [raw]")
 	}
 
 	c := &Card{Raw: raw, plan: plan, gamma: gamma, noModulate: noModulate, grid: raster.GridAt(raw.Rate)}

@@ -40,7 +40,8 @@ type gate struct {
 func (g *gate) eachOpening(start int64, visit func(from, to int)) {
 	end := start + chunk
 	for g.open.first < end {
-		from, to := max(g.open.first, start), min(g.open.end, end)
+		from := max(g.open.first, start)
+		to := min(g.open.end, end)
 		if from < to {
 			visit(int(from-start), int(to-start))
 		}

@@ -31,7 +31,8 @@ func (g *gradient) times() (from, to pulseq.Time) {
 	mixing := g.weights.Set(&g.block)
 	from = math.MaxInt64
 	for own := range g.block.Gradients {
-		if e := &g.block.Gradients[own]; mixing.Has(g.axis, own) {
+		e := &g.block.Gradients[own]
+		if mixing.Has(g.axis, own) {
 			from = min(from, e.Start)
 			to = max(to, e.End+1) // the last point of a line is on it
 		}

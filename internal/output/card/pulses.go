@@ -64,8 +64,10 @@ func (p *pulses) sample(dst []float32, first int64) {
 	}
 	index, _ := transmitChannel(b, p.source)
 	pulse, weight := b.Transmit(index)
-	t0, period := p.since(b.RFStart(), first), p.card.grid.Period()
-	samples, modulated := p.scratch[0][:len(dst)], p.scratch[1][:len(dst)]
+	t0 := p.since(b.RFStart(), first)
+	period := p.card.grid.Period()
+	samples := p.scratch[0][:len(dst)]
+	modulated := p.scratch[1][:len(dst)]
 
 	envelope := p.waves.Envelope(pulse)
 	envelope.Sample(samples, t0, period)

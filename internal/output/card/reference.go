@@ -19,7 +19,7 @@ func (c *Card) newReference() *reference {
 			break
 		}
 	}
-	return &reference{c.newCarrier(delay)}
+	return &reference{carrier: c.newCarrier(delay)}
 }
 
 const (

@@ -46,7 +46,8 @@ func (c *Card) Write(ctx context.Context, w io.Writer, span timeline.Span, run *
 	lead := &leader{Run: run, card: c}
 	followers := new(diag.Log) // the leader tells the warnings
 	out := c.newInterleaver(ctx, followers)
-	first, end := c.grid.Index(span.From), int64(math.MaxInt64)
+	first := c.grid.Index(span.From)
+	end := int64(math.MaxInt64)
 	if span.To != timeline.Everything.To {
 		end = c.grid.Index(min(span.To, math.MaxInt64/2))
 	}

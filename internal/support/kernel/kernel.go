@@ -3,13 +3,16 @@
 // with an addition.
 //
 // Sources are at least as long as dst, and do not overlap it.
+//
+// It may import nothing of pqrun's.
 package kernel
 
 import "math"
 
 // Scale is dst[i] = a × x[i].
 func Scale(dst, x []float32, a float32) {
-	if x = x[:len(dst)]; useAVX2 && len(dst) >= 8 {
+	x = x[:len(dst)]
+	if useAVX2 && len(dst) >= 8 {
 		scaleAVX2(&dst[0], &x[0], len(dst), a)
 		return
 	}
@@ -18,7 +21,10 @@ func Scale(dst, x []float32, a float32) {
 
 // Mix is dst[i] = w[0] × x[i] + w[1] × y[i] + w[2] × z[i]: one row of a 3×3 matrix.
 func Mix(dst, x, y, z []float32, w *[3]float32) {
-	if x, y, z = x[:len(dst)], y[:len(dst)], z[:len(dst)]; useAVX2 && len(dst) >= 8 {
+	x = x[:len(dst)]
+	y = y[:len(dst)]
+	z = z[:len(dst)]
+	if useAVX2 && len(dst) >= 8 {
 		mixAVX2(&dst[0], &x[0], &y[0], &z[0], len(dst), w)
 		return
 	}
@@ -27,7 +33,8 @@ func Mix(dst, x, y, z []float32, w *[3]float32) {
 
 // Turn is dst[i] = c × x[i].
 func Turn(dst, x []complex64, c complex64) {
-	if x = x[:len(dst)]; useAVX2 && len(dst) >= 4 {
+	x = x[:len(dst)]
+	if useAVX2 && len(dst) >= 4 {
 		turnAVX2(&dst[0], &x[0], len(dst), real(c), imag(c))
 		return
 	}
@@ -36,7 +43,8 @@ func Turn(dst, x []complex64, c complex64) {
 
 // Multiply is dst[i] = x[i] × y[i].
 func Multiply(dst, x, y []complex64) {
-	if x, y = x[:len(dst)], y[:len(dst)]; useAVX2 && len(dst) >= 4 {
+	x, y = x[:len(dst)], y[:len(dst)]
+	if useAVX2 && len(dst) >= 4 {
 		multiplyAVX2(&dst[0], &x[0], &y[0], len(dst))
 		return
 	}
@@ -48,7 +56,8 @@ const Stretch = 32
 
 // Oscillate is dst[i] = x[i] × (fine[i % Stretch] × coarse[i / Stretch]).
 func Oscillate(dst, x []complex64, fine *[Stretch]complex64, coarse []complex64) {
-	x, coarse = x[:len(dst)], coarse[:(len(dst)+Stretch-1)/Stretch]
+	x = x[:len(dst)]
+	coarse = coarse[:(len(dst)+Stretch-1)/Stretch]
 	n := vectors(len(dst)) / Stretch
 	if n > 0 {
 		oscillateAVX2(&dst[0], &x[0], fine, &coarse[0], n)

@@ -36,7 +36,9 @@ func complexes() []complex64 {
 
 // everywhere holds a kernel against its portable version, bit for bit, and against
 // arithmetic in float64, at every length and every alignment of its output and its input.
-func everywhere[T int16 | float32 | complex64](t *testing.T, kernel, portable func(dst []T, from int), wrong func(got T, from, i int) bool) {
+func everywhere[T int16 | float32 | complex64](
+	t *testing.T, kernel, portable func(dst []T, from int), wrong func(got T, from, i int) bool,
+) {
 	t.Helper()
 	for n := range longest {
 		for at := range offsets * offsets {
@@ -44,7 +46,8 @@ func everywhere[T int16 | float32 | complex64](t *testing.T, kernel, portable fu
 			got := slices.Repeat([]T{untouched}, longest+2*offsets)
 			want := slices.Clone(got)
 			kernel(got[to:to+n], from)
-			if portable(want[to:to+n], from); !slices.Equal(got, want) {
+			portable(want[to:to+n], from)
+			if !slices.Equal(got, want) {
 				t.Fatalf("%d samples from %d to %d:\n got %v\nwant %v", n, from, to, got, want)
 			}
 			for i, sample := range got[to : to+n] {
@@ -59,26 +62,34 @@ func everywhere[T int16 | float32 | complex64](t *testing.T, kernel, portable fu
 func off(got float32, want, within float64) bool { return !(math.Abs(float64(got)-want) <= within) }
 
 func TestScale(t *testing.T) {
-	everywhere(t, func(d []float32, k int) { Scale(d, x[k:], 2.5) }, func(d []float32, k int) { scaleGo(d, x[k:], 2.5) },
+	everywhere(t, func(d []float32, k int) {
+		Scale(d, x[k:], 2.5)
+	}, func(d []float32, k int) { scaleGo(d, x[k:], 2.5) },
 		func(got float32, k, i int) bool { return off(got, 2.5*float64(x[k+i]), 2e-7) })
 }
 
 func TestMix(t *testing.T) {
-	everywhere(t, func(d []float32, k int) { Mix(d, x[k:], y, z[k:], &weights) }, func(d []float32, k int) { mixGo(d, x[k:], y, z[k:], &weights) },
+	everywhere(t, func(d []float32, k int) {
+		Mix(d, x[k:], y, z[k:], &weights)
+	}, func(d []float32, k int) { mixGo(d, x[k:], y, z[k:], &weights) },
 		func(got float32, k, i int) bool {
 			return off(got, 0.3*float64(x[k+i])-1.7*float64(y[i])+1e3*float64(z[k+i]), 2e-4)
 		})
 }
 
 func TestTurn(t *testing.T) {
-	everywhere(t, func(d []complex64, k int) { Turn(d, u[k:], 0.6-0.8i) }, func(d []complex64, k int) { turnGo(d, u[k:], 0.6-0.8i) },
+	everywhere(t, func(d []complex64, k int) {
+		Turn(d, u[k:], 0.6-0.8i)
+	}, func(d []complex64, k int) { turnGo(d, u[k:], 0.6-0.8i) },
 		func(got complex64, k, i int) bool {
 			return cmplx.Abs(complex128(got)-complex128(u[k+i])*(0.6-0.8i)) > 2e-7
 		})
 }
 
 func TestMultiply(t *testing.T) {
-	everywhere(t, func(d []complex64, k int) { Multiply(d, u[k:], v) }, func(d []complex64, k int) { multiplyGo(d, u[k:], v) },
+	everywhere(t, func(d []complex64, k int) {
+		Multiply(d, u[k:], v)
+	}, func(d []complex64, k int) { multiplyGo(d, u[k:], v) },
 		func(got complex64, k, i int) bool {
 			return cmplx.Abs(complex128(got)-complex128(u[k+i])*complex128(v[i])) > 2e-7
 		})
@@ -86,14 +97,18 @@ func TestMultiply(t *testing.T) {
 
 func TestOscillate(t *testing.T) {
 	fine := (*[Stretch]complex64)(v[100:])
-	everywhere(t, func(d []complex64, k int) { Oscillate(d, u[k:], fine, v) }, func(d []complex64, k int) { oscillateGo(d, u[k:], fine, v) },
+	everywhere(t, func(d []complex64, k int) {
+		Oscillate(d, u[k:], fine, v)
+	}, func(d []complex64, k int) { oscillateGo(d, u[k:], fine, v) },
 		func(got complex64, k, i int) bool {
 			return cmplx.Abs(complex128(got)-complex128(u[k+i])*complex128(fine[i%Stretch])*complex128(v[i/Stretch])) > 3e-7
 		})
 }
 
 func TestRamp(t *testing.T) {
-	everywhere(t, func(d []float32, k int) { Ramp(d, wide[k], 0.01) }, func(d []float32, k int) { rampGo(d, 0, wide[k], 0.01) },
+	everywhere(t, func(d []float32, k int) {
+		Ramp(d, wide[k], 0.01)
+	}, func(d []float32, k int) { rampGo(d, 0, wide[k], 0.01) },
 		func(got float32, k, i int) bool { return off(got, wide[k]+float64(i)/100, 3e-7) })
 }
 
@@ -103,7 +118,9 @@ func TestNarrow(t *testing.T) {
 }
 
 func TestQuantize(t *testing.T) {
-	everywhere(t, func(d []int16, k int) { Quantize(d, x[k:], -32767) }, func(d []int16, k int) { quantizeGo(d, x[k:], -32767) },
+	everywhere(t, func(d []int16, k int) {
+		Quantize(d, x[k:], -32767)
+	}, func(d []int16, k int) { quantizeGo(d, x[k:], -32767) },
 		func(got int16, k, i int) bool { return off(float32(got), -32767*float64(x[k+i]), 0.502) })
 }
 
@@ -116,13 +133,19 @@ func TestInterleave(t *testing.T) {
 			}
 			return rows
 		}
-		everywhere(t, func(d []int16, k int) { Interleave(d, rows(k)) }, func(d []int16, k int) { interleaveGo(d, rows(k), 0) },
-			func(got int16, k, i int) bool { return got != rows(k)[i%count][i/count] && got != untouched }) // an instant that does not fit is left out
+		everywhere(t, func(d []int16, k int) {
+			Interleave(d, rows(k))
+		}, func(d []int16, k int) { interleaveGo(d, rows(k), 0) },
+			func(got int16, k, i int) bool {
+				return got != rows(k)[i%count][i/count] && got != untouched
+			}) // an instant that does not fit is left out
 	}
 }
 
 func TestPhaseRamp(t *testing.T) {
-	everywhere(t, func(d []float32, _ int) { PhaseRamp(d, firstAngle, advance) }, func(d []float32, _ int) { phaseRampGo(d, firstAngle, advance) },
+	everywhere(t, func(d []float32, _ int) {
+		PhaseRamp(d, firstAngle, advance)
+	}, func(d []float32, _ int) { phaseRampGo(d, firstAngle, advance) },
 		func(got float32, _, i int) bool {
 			return off(got, 2*math.Pi*math.Remainder(0.3-0.123456789*float64(i), 1), 5e-7)
 		})

@@ -11,7 +11,9 @@ func scaleGo(dst, x []float32, a float32) {
 }
 
 func mixGo(dst, x, y, z []float32, w *[3]float32) {
-	x, y, z = x[:len(dst)], y[:len(dst)], z[:len(dst)]
+	x = x[:len(dst)]
+	y = y[:len(dst)]
+	z = z[:len(dst)]
 	a, b, c := w[0], w[1], w[2]
 	for i := range dst {
 		dst[i] = float32(a*x[i]) + float32(b*y[i]) + float32(c*z[i])
@@ -20,7 +22,9 @@ func mixGo(dst, x, y, z []float32, w *[3]float32) {
 
 // times is x × y. Go's own would go through float64.
 func times(x, y complex64) complex64 {
-	return complex(float32(real(x)*real(y))-float32(imag(x)*imag(y)), float32(imag(x)*real(y))+float32(real(x)*imag(y)))
+	re := float32(real(x)*real(y)) - float32(imag(x)*imag(y))
+	im := float32(imag(x)*real(y)) + float32(real(x)*imag(y))
+	return complex(re, im)
 }
 
 func turnGo(dst, x []complex64, c complex64) {

@@ -1,6 +1,8 @@
 // Package outfile writes output so that a failure loses nothing. A file takes the
 // place of the old one only once it is whole. Anything else is a pipe, which is
-// written to as it is.
+// written to as it is. A target is either.
+//
+// It may import nothing of pqrun's.
 package outfile
 
 import (
@@ -34,7 +36,8 @@ type Target struct {
 
 // SplitCompression separates ".zst" or ".gz" from the end of a name.
 func SplitCompression(name string) (plain, extension string) {
-	if extension = strings.ToLower(filepath.Ext(name)); extension == ".zst" || extension == ".gz" {
+	extension = strings.ToLower(filepath.Ext(name))
+	if extension == ".zst" || extension == ".gz" {
 		return name[:len(name)-len(extension)], extension
 	}
 	return name, ""
@@ -42,57 +45,88 @@ func SplitCompression(name string) (plain, extension string) {
 
 // Create returns the target of a name, where "-" is standard output. A name that
 // ends in .zst or .gz is compressed.
-func Create(name string) (t *Target, err error) {
-	t = &Target{name: name}
-	if name == "-" || name == "/dev/stdout" || name == "/dev/fd/1" {
-		t.name, t.file = "standard output", os.Stdout
-		enlargePipe(t.file)
-	} else if err := t.prepare(); err != nil {
+func Create(name string) (*Target, error) {
+	t := &Target{name: name}
+	err := t.prepare()
+	if err == nil {
+		err = t.startPacker()
+	}
+	if err != nil {
 		t.Discard()
 		return nil, t.explain(err)
 	}
-	switch _, extension := SplitCompression(name); extension {
-	case ".zst":
-		t.packer, err = zstd.NewWriter((*unpacked)(t), zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(2))
+	return t, nil
+}
+
+func (t *Target) startPacker() error {
+	switch _, extension := SplitCompression(t.name); extension {
 	case ".gz":
 		t.packer = gzip.NewWriter((*unpacked)(t))
+	case ".zst":
+		packer, err := zstd.NewWriter((*unpacked)(t),
+			zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(2))
+		if err != nil {
+			return err
+		}
+		t.packer = packer
 	}
-	return t, err
+	return nil
 }
 
 func (t *Target) prepare() error {
+	if t.name == "-" || t.name == "/dev/stdout" || t.name == "/dev/fd/1" {
+		t.name = "standard output"
+		t.file = os.Stdout
+		enlargePipe(t.file)
+		return nil
+	}
 	path := followLinks(t.name)
 	if number, own, ok := descriptorAt(path); ok {
 		return t.attach(path, number, own)
 	}
+
 	old, err := os.Stat(t.name)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
+		return t.createBeside(path)
 	case err != nil:
 		return err
 	case old.IsDir():
 		return errors.New("it is a folder")
 	case !old.Mode().IsRegular():
 		return nil // opening a FIFO waits for its reader, so that is left until there is output
-	default: // renaming would get round a file's protection
-		probe, err := os.OpenFile(t.name, os.O_WRONLY, 0)
-		if err != nil {
-			return err
-		}
-		_ = probe.Close() // nothing was written
 	}
+	return t.createInPlaceOf(path, old)
+}
+
+// createBeside creates the temporary file that is to be renamed to path.
+func (t *Target) createBeside(path string) error {
 	t.path = path
-	folder, _ := filepath.Split(t.path)
+	folder, _ := filepath.Split(path)
 	temporary := folder + ".pqrun-" + rand.Text()[:12]
-	if t.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
 		return err
 	}
+	t.file = file
 	t.temporary = temporary
-	if old != nil {
-		t.OwnerLost = keepOwner(t.file, old)
-		_ = t.file.Chmod(old.Mode().Perm()) // some file systems have no modes
-		keepAttributes(t.file, t.path)
+	return nil
+}
+
+func (t *Target) createInPlaceOf(path string, old fs.FileInfo) error {
+	// Renaming would get round a file's protection.
+	probe, err := os.OpenFile(t.name, os.O_WRONLY, 0)
+	if err != nil {
+		return err
 	}
+	_ = probe.Close() // nothing was written
+
+	if err := t.createBeside(path); err != nil {
+		return err
+	}
+	t.OwnerLost = keepOwner(t.file, old)
+	_ = t.file.Chmod(old.Mode().Perm()) // some file systems have no modes
+	keepAttributes(t.file, path)
 	return nil
 }
 
@@ -112,12 +146,15 @@ func (t *Target) attach(path string, number int, own bool) (err error) {
 
 // followLinks returns the file that a name leads to, which need not exist. It stops at a descriptor.
 func followLinks(path string) string {
-	for range 255 {
+	const mostLinks = 255
+	for range mostLinks {
 		link, err := os.Readlink(path)
-		if _, _, isDescriptor := descriptorAt(path); err != nil || isDescriptor {
+		_, _, isDescriptor := descriptorAt(path)
+		if err != nil || isDescriptor {
 			break
 		}
-		if folder, _ := filepath.Split(path); !filepath.IsAbs(link) {
+		folder, _ := filepath.Split(path)
+		if !filepath.IsAbs(link) {
 			link = folder + link
 		}
 		path = link
@@ -147,16 +184,25 @@ func (t *Target) Write(p []byte) (int, error) {
 // unpacked is a target behind its compression.
 type unpacked Target
 
-func (u *unpacked) Write(p []byte) (n int, err error) {
-	if u.file == nil {
-		if u.file, err = os.OpenFile(u.name, os.O_WRONLY, 0); err == nil {
-			enlargePipe(u.file)
-		}
+func (u *unpacked) Write(p []byte) (int, error) {
+	t := (*Target)(u)
+	if err := t.openPipe(); err != nil {
+		return 0, t.explain(err)
 	}
+	n, err := t.file.Write(p)
+	return n, t.explain(err)
+}
+
+// openPipe opens a FIFO or a device, unless the target is open.
+func (t *Target) openPipe() (err error) {
+	if t.file != nil {
+		return nil
+	}
+	t.file, err = os.OpenFile(t.name, os.O_WRONLY, 0)
 	if err == nil {
-		n, err = u.file.Write(p)
+		enlargePipe(t.file)
 	}
-	return n, (*Target)(u).explain(err)
+	return err
 }
 
 func (t *Target) explain(err error) error {
@@ -170,24 +216,38 @@ func (t *Target) explain(err error) error {
 }
 
 // Commit finishes the output. With durable, a file is on the disk before it replaces the old one.
-func (t *Target) Commit(durable bool) (err error) {
+func (t *Target) Commit(durable bool) error {
 	defer t.Discard()
-	if t.packer != nil {
-		err, t.packer = t.packer.Close(), nil
+	if packer := t.packer; packer != nil {
+		t.packer = nil
+		if err := packer.Close(); err != nil {
+			return err
+		}
 	}
-	if err == nil && t.file == nil {
-		_, err = t.Write(nil)
+	if t.IsPipe() {
+		return t.explain(t.closePipe())
 	}
-	if err != nil || t.file == os.Stdout {
+	return t.explain(t.rename(durable))
+}
+
+// closePipe gives a reader its end, even if nothing was written.
+func (t *Target) closePipe() error {
+	if err := t.openPipe(); err != nil || t.file == os.Stdout {
 		return err
 	}
-	if durable && !t.IsPipe() {
-		err = t.file.Sync()
+	return t.file.Close()
+}
+
+func (t *Target) rename(durable bool) error {
+	if durable {
+		if err := t.file.Sync(); err != nil {
+			return err
+		}
 	}
-	if err = errors.Join(err, t.file.Close()); err == nil && !t.IsPipe() {
-		err = os.Rename(t.temporary, t.path)
+	if err := t.file.Close(); err != nil {
+		return err
 	}
-	return t.explain(err)
+	return os.Rename(t.temporary, t.path)
 }
 
 // Discard gives the output up. Its errors would add nothing to the one that led here.

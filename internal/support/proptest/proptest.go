@@ -1,4 +1,6 @@
-// Package proptest holds what the tests of several packages share.
+// Package proptest runs the property tests of all packages from one seed.
+//
+// It may import nothing of pqrun's.
 package proptest
 
 import (

@@ -1,5 +1,7 @@
 // Package spool holds bytes of any amount in flat memory: a few in a buffer,
 // more in a temporary file.
+//
+// It may import nothing of pqrun's.
 package spool
 
 import (
@@ -33,13 +35,15 @@ func (s *Spool) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func (s *Spool) flush() (err error) {
+func (s *Spool) flush() error {
 	if s.file == nil {
-		if s.file, err = os.CreateTemp("", "pqrun-*"); err != nil {
+		file, err := os.CreateTemp("", "pqrun-*")
+		if err != nil {
 			return advise(err)
 		}
+		s.file = file
 		// Without a name the file goes when the process does, however that ends.
-		s.linked = os.Remove(s.file.Name()) != nil
+		s.linked = os.Remove(file.Name()) != nil
 	}
 	if _, err := s.file.Write(s.pending); err != nil {
 		return advise(err)

@@ -1,4 +1,6 @@
-// Package unit reads and prints physical quantities.
+// Package unit reads and prints physical quantities. A quantity is a number with a unit.
+//
+// It may import nothing of pqrun's.
 package unit
 
 import (
@@ -26,26 +28,34 @@ type Scale struct {
 
 // The units of each kind of quantity.
 var (
-	Frequency = []Scale{{"Hz", 0}, {"kHz", 3}, {"MHz", 6}, {"GHz", 9}}
-	Rate      = append([]Scale{{"S/s", 0}, {"kS/s", 3}, {"MS/s", 6}}, Frequency...)
-	Field     = []Scale{{"T", 0}, {"mT", -3}, {"uT", -6}}
-	Length    = []Scale{{"m", 0}, {"cm", -2}, {"mm", -3}}
-	times     = []Scale{{"s", 12}, {"ms", 9}, {"us", 6}, {"ns", 3}, {"ps", 0}}
+	Frequency = []Scale{{Name: "Hz"}, {Name: "kHz", Power: 3}, {Name: "MHz", Power: 6}, {Name: "GHz", Power: 9}}
+	Rate      = append([]Scale{{Name: "S/s"}, {Name: "kS/s", Power: 3}, {Name: "MS/s", Power: 6}}, Frequency...)
+	Field     = []Scale{{Name: "T"}, {Name: "mT", Power: -3}, {Name: "uT", Power: -6}}
+	Length    = []Scale{{Name: "m"}, {Name: "cm", Power: -2}, {Name: "mm", Power: -3}}
+
+	times = []Scale{
+		{Name: "s", Power: 12},
+		{Name: "ms", Power: 9},
+		{Name: "us", Power: 6},
+		{Name: "ns", Power: 3},
+		{Name: "ps"},
+	}
 )
 
 // Per returns scales with a denominator, such as "/m".
 func Per(scales []Scale, denominator string) []Scale {
 	per := make([]Scale, len(scales))
 	for i, s := range scales {
-		per[i] = Scale{s.Name + denominator, s.Power}
+		per[i] = Scale{Name: s.Name + denominator, Power: s.Power}
 	}
 	return per
 }
 
 // FieldPer returns the units of a field with a denominator, in tesla and in hertz.
 func FieldPer(denominator string) (tesla, hertz []Scale) {
-	if tesla = Per(Field, denominator); denominator == "/m/s" {
-		tesla = []Scale{{"T/m/s", 0}, {"mT/m/ms", 0}}
+	tesla = Per(Field, denominator)
+	if denominator == "/m/s" {
+		tesla = []Scale{{Name: "T/m/s"}, {Name: "mT/m/ms"}}
 	}
 	return tesla, Per(Frequency, denominator)
 }
@@ -71,15 +81,17 @@ func Names(scales []Scale) string {
 
 // exact returns a quantity in its base unit, without rounding.
 func exact(text string, scales []Scale) (*big.Rat, error) {
+	// Beyond these, an exponent would make exact arithmetic slow.
+	const smallest, largest = 1e-30, 1e30
 	number, name := Split(text)
 	rough, err := strconv.ParseFloat(number, 64)
-	if err != nil || math.Abs(rough) > 1e30 || strings.Trim(number, "0123456789.eE+-") != "" {
+	if err != nil || math.Abs(rough) > largest || strings.Trim(number, "0123456789.eE+-") != "" {
 		if strings.Contains(number, ",") {
 			return nil, fmt.Errorf("%q has a decimal comma: write a point", text)
 		}
 		return nil, fmt.Errorf("%q is not a number with a unit (%s)", text, Names(scales))
 	}
-	if math.Abs(rough) < 1e-30 {
+	if math.Abs(rough) < smallest {
 		number = "0"
 	}
 	for _, s := range scales {
@@ -117,9 +129,11 @@ func Picoseconds(text string) (int64, error) {
 
 // AppendFixed appends n / 10^places exactly, without trailing zeros.
 func AppendFixed(b []byte, n int64, places int) []byte {
-	size, one := uint64(n), uint64(math.Pow10(places))
+	size := uint64(n)
+	one := uint64(math.Pow10(places))
 	if n < 0 {
-		b, size = append(b, '-'), -size
+		b = append(b, '-')
+		size = -size
 	}
 	b = strconv.AppendUint(b, size/one, 10)
 	if size%one == 0 {

@@ -1,4 +1,6 @@
 // Package wording words the parts of messages that many have in common.
+//
+// It may import nothing of pqrun's.
 package wording
 
 import (

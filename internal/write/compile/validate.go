@@ -49,7 +49,8 @@ func Validate(b *pulseq.Block) error {
 func validateReadout(r *pulseq.Readout) error {
 	phasesFit := r.Phases == nil || int64(len(r.Phases)) == r.Samples
 	if r.Samples < 1 || !phasesFit || r.Delay < dwellOf(r)/2 {
-		return errors.New("a readout needs a sample, a phase for each if it has any, and a delay of at least half a dwell")
+		return errors.New("a readout needs a sample, a phase for each if it has any, " +
+			"and a delay of at least half a dwell")
 	}
 	return nil
 }

@@ -11,7 +11,8 @@ import (
 
 // writeGradient writes the event on one of the block's own axes, times a factor.
 func (c *converter) writeGradient(axis int, factor float64) pulseq.ID {
-	g, id := &c.block.Gradients[axis], c.block.Row.Gradients[axis]
+	g := &c.block.Gradients[axis]
+	id := c.block.Row.Gradients[axis]
 	switch {
 	case !g.Present():
 		return 0

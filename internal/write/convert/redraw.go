@@ -22,7 +22,8 @@ func (c *converter) mixtureOf(axis int) mixture {
 	mixing := new(wave.Weights).Set(b)
 	m := mixture{start: math.MaxInt64}
 	for own := range b.Gradients {
-		if g := &b.Gradients[own]; mixing.Has(axis, own) {
+		g := &b.Gradients[own]
+		if mixing.Has(axis, own) {
 			m.own = append(m.own, own)
 			m.start = min(m.start, g.Start)
 			m.end = max(m.end, min(g.End, b.Duration))
@@ -85,7 +86,8 @@ func (c *converter) hasSamples(m mixture) bool {
 
 // canSample reports whether so many cells after a delay are on the grid, in the block, and within the limit.
 func (c *converter) canSample(delay, cells pulseq.Time) bool {
-	b, raster := &c.block, c.seq.Rasters.Gradient
+	b := &c.block
+	raster := c.seq.Rasters.Gradient
 	return b.Start%raster == 0 && delay+cells*raster <= b.Duration && cells <= schema.MaxShapeSamples/3
 }
 

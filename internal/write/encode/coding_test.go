@@ -36,7 +36,13 @@ func TestCodingIsCloseAndAFixedPoint(t *testing.T) {
 	proptest.Check(t, func(t *rapid.T) {
 		var values []float64
 		for range rapid.IntRange(1, 4).Draw(t, "stretches") {
-			start, step := rapid.Float64Range(-0.9, 0.9).Draw(t, "start"), rapid.SampledFrom([]float64{0, 0, 1e-3, 1.0 / 1024, -1e-7}).Draw(t, "step")
+			start, step := rapid.Float64Range(-0.9, 0.9).Draw(t, "start"), rapid.SampledFrom([]float64{
+				0,
+				0,
+				1e-3,
+				1.0 / 1024,
+				-1e-7,
+			}).Draw(t, "step")
 			for i := range rapid.IntRange(1, 50).Draw(t, "length") {
 				values = append(values, start+step*float64(i))
 			}
@@ -44,7 +50,8 @@ func TestCodingIsCloseAndAFixedPoint(t *testing.T) {
 		narrow := rapid.Bool().Draw(t, "narrow")
 		c := chooseCoding(values, narrow)
 		stored, read := slices.Collect(c.stored), slices.Collect(c.read)
-		if decoded := make([]float64, len(values)); len(stored) != c.length || c.isCoded && (shape.Decompress(decoded, stored) != float64(len(values)) || !slices.Equal(decoded, read)) {
+		if decoded := make([]float64, len(values)); len(stored) != c.length ||
+			c.isCoded && (shape.Decompress(decoded, stored) != float64(len(values)) || !slices.Equal(decoded, read)) {
 			t.Fatalf("%v decodes as %v", stored, decoded)
 		}
 		if !slices.EqualFunc(values, read, func(a, b float64) bool { return math.Abs(a-b) <= 1e-7 }) {

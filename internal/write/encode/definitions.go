@@ -16,7 +16,9 @@ import (
 
 // Define returns definitions with a key set to a value, or without the key if that is empty.
 func Define(definitions []pulseq.Definition, key, value string) []pulseq.Definition {
-	definitions = slices.DeleteFunc(slices.Clone(definitions), func(d pulseq.Definition) bool { return strings.EqualFold(d.Key, key) })
+	definitions = slices.DeleteFunc(slices.Clone(definitions), func(d pulseq.Definition) bool {
+		return strings.EqualFold(d.Key, key)
+	})
 	if value == "" {
 		return definitions
 	}
@@ -72,7 +74,8 @@ func (w *Writer) checkDefinitions(definitions []pulseq.Definition) {
 	}
 	for _, d := range definitions {
 		if !readsBack([]pulseq.Definition{d}) {
-			w.refuse("text has no place for the definition %q with the value %q: write a binary file, or change it", printable.Name(d.Key), printable.Name(d.Value))
+			w.refuse("text has no place for the definition %q with the value %q: write a binary file, or change it",
+				printable.Name(d.Key), printable.Name(d.Value))
 			return
 		}
 	}

@@ -205,7 +205,8 @@ func (w *Writer) Type(name string) int32 { return w.Bind(name, w.highestType+1) 
 // Bind gives an extension a number unless it has one, and returns its number.
 func (w *Writer) Bind(name string, number int32) int32 {
 	if _, bound := w.types[name]; !bound {
-		w.types[name], w.highestType = number, max(w.highestType, number)
+		w.types[name] = number
+		w.highestType = max(w.highestType, number)
 	}
 	return w.types[name]
 }

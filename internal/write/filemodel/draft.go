@@ -25,20 +25,39 @@ func Draft(f *pulseq.File) (*encode.Writer, error) {
 		*d.Value = cmp.Or(*d.Value, d.Default)
 	}
 	w := encode.NewDraft(rasters)
-	for i := range f.Blocks {
-		if duration := f.Blocks[i].Duration; duration%rasters.Block != 0 {
-			e := diag.Errorf(diag.Unwritable, "the duration of %v is no multiple of the block raster of %v", duration, rasters.Block)
-			e.Block = uint32(i + 1)
-			return nil, e
-		}
-		w.Block(&f.Blocks[i])
+	if err := putBlocks(w, f.Blocks, rasters.Block); err != nil {
+		return nil, err
 	}
-	// A file may give an extension several numbers, and the draft has a table for only one.
-	types, numbers := map[int32]string{}, map[int32]int32{}
+	putTables(w, f)
+	for _, id := range slices.Sorted(maps.Keys(f.Shapes)) {
+		w.PutShape(id, f.Shapes[id])
+	}
+	return w, w.Err()
+}
+
+func putBlocks(w *encode.Writer, blocks []pulseq.BlockRow, raster pulseq.Time) error {
+	for i := range blocks {
+		if duration := blocks[i].Duration; duration%raster != 0 {
+			e := diag.Errorf(diag.Unwritable, "the duration of %v is no multiple of the block raster of %v",
+				duration, raster)
+			e.Block = uint32(i + 1)
+			return e
+		}
+		w.Block(&blocks[i])
+	}
+	return nil
+}
+
+// bindTypes returns the draft's number for each of the file's. A file may give an
+// extension several numbers, and the draft has a table for only one.
+func bindTypes(w *encode.Writer, f *pulseq.File) map[int32]int32 {
+	types := map[int32]string{}
 	maps.Copy(types, f.Types)
 	for _, u := range f.Unknown {
 		types[u.Type] = u.Name
 	}
+
+	numbers := map[int32]int32{}
 	for _, number := range slices.Sorted(maps.Keys(types)) {
 		name := types[number]
 		if table := schema.ExtensionNamed(name); table != 0 {
@@ -46,6 +65,11 @@ func Draft(f *pulseq.File) (*encode.Writer, error) {
 		}
 		numbers[number] = w.Bind(name, number)
 	}
+	return numbers
+}
+
+func putTables(w *encode.Writer, f *pulseq.File) {
+	numbers := bindTypes(w, f)
 	r := &w.Record
 	putRows(w, schema.RF, f.RF, func(e pulseq.RF) {
 		e.Use = cmp.Or(e.Use, pulseq.Undefined)
@@ -64,8 +88,4 @@ func Draft(f *pulseq.File) (*encode.Writer, error) {
 	putRows(w, schema.SoftDelays, f.SoftDelays, r.SetSoftDelay)
 	putRows(w, schema.Rotations, f.Rotations, r.SetRotation)
 	putRows(w, schema.Shims, f.Shims, r.SetShim)
-	for _, id := range slices.Sorted(maps.Keys(f.Shapes)) {
-		w.PutShape(id, f.Shapes[id])
-	}
-	return w, w.Err()
 }
