@@ -1,0 +1,27 @@
+package summary_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/pqrun/pqrun/internal/analysis/summary"
+	"github.com/pqrun/pqrun/internal/decode/decodetest"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/report"
+)
+
+func TestLabelsCountAtTheReadouts(t *testing.T) {
+	seq := decodetest.Open15(t, "[BLOCKS];1 1 0 0 0 0 0 1;2 2 0 0 0 0 1 1;3 2 0 0 0 0 1 1;4 1 0 0 0 0 0 1;"+
+		"[ADC];1 5 1000 0 0 0 0 0 0;[EXTENSIONS];1 1 1 0;extension LABELINC 1;1 -3 LIN")
+	info, err := summary.Describe(&timeline.Job{Plan: timeline.AsStored(seq), Ctx: t.Context(), Log: new(diag.Log)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if want := []report.LabelRange{{Name: "LIN", Min: -9, Max: -6}}; !slices.Equal(info.Labels, want) {
+		t.Errorf("got %v, want %v", info.Labels, want)
+	}
+	if info.Blocks != 4 || info.Duration != 60e-6 || info.Events != (report.Events{ADC: 2, ADCSamples: 10}) {
+		t.Errorf("got %+v", info)
+	}
+}

@@ -1,0 +1,108 @@
+package internal_test
+
+import (
+	"go/build"
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// stages are in the order of the pipeline. A package may import those of earlier stages only.
+var stages = []string{
+	"support/kernel support/outfile support/printable support/proptest support/space support/spool",
+	"support/unit support/wording lex",
+	"interp/pulseq",
+	"support/diag layout/channel layout/framing layout/schema",
+	"interp/report interp/stream interp/system",
+	"decode/source decode/table",
+	"decode/shape decode/signature",
+	"decode/library",
+	"decode/binary decode/text",
+	"decode",
+	"decode/decodetest write/encode timeline",
+	"wave",
+	"raster write/blockmodel write/compile write/convert write/filemodel",
+	"raster/lanes analysis/check analysis/diagram analysis/kspace analysis/summary",
+	"output/card",
+	"output",
+	"interp interp/plot",
+	"cmd/pqrun bench",
+}
+
+// The branches of the pipeline know nothing of each other.
+var branches = []string{"output", "analysis", "write"}
+
+func stageOf(name string) int {
+	return slices.IndexFunc(stages, func(stage string) bool { return slices.Contains(strings.Fields(stage), name) })
+}
+
+func branchOf(name string) int {
+	top, _, _ := strings.Cut(name, "/")
+	return slices.Index(branches, top)
+}
+
+// packages returns all that have source, by their path without "internal/".
+func packages(t *testing.T) map[string]*build.Package {
+	found := map[string]*build.Package{}
+	for _, top := range []string{"bench", "cmd", "internal", "interp"} {
+		err := fs.WalkDir(os.DirFS(".."), top, func(path string, entry fs.DirEntry, err error) error {
+			if err != nil || !entry.IsDir() {
+				return err
+			}
+			if p, _ := build.ImportDir(filepath.Join("..", path), 0); len(p.GoFiles) > 0 {
+				found[strings.TrimPrefix(path, "internal/")] = p
+			}
+			return nil
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	return found
+}
+
+func TestImportsGoOneWay(t *testing.T) {
+	all := packages(t)
+	if want := len(strings.Fields(strings.Join(stages, " "))); len(all) != want {
+		t.Errorf("there are %d packages, and the stages name %d", len(all), want)
+	}
+	for name, p := range all {
+		if stageOf(name) < 0 {
+			t.Errorf("%s is in no stage", name)
+		}
+		for _, path := range p.Imports {
+			imported, isOurs := strings.CutPrefix(path, "github.com/pqrun/pqrun/")
+			imported = strings.TrimPrefix(imported, "internal/")
+			from, to := branchOf(name), branchOf(imported)
+			crosses := from >= 0 && to >= 0 && from != to
+			if isOurs && (stageOf(imported) >= stageOf(name) || crosses) {
+				t.Errorf("%s imports %s", name, imported)
+			}
+		}
+	}
+}
+
+func TestInternalPackagesSayWhatTheyMayImport(t *testing.T) {
+	for name, p := range packages(t) {
+		if !strings.HasPrefix(filepath.ToSlash(p.Dir), "../internal/") {
+			continue
+		}
+		var doc string
+		for _, file := range p.GoFiles {
+			parsed, err := parser.ParseFile(token.NewFileSet(), filepath.Join(p.Dir, file), nil,
+				parser.PackageClauseOnly|parser.ParseComments)
+			if err != nil {
+				t.Fatal(err)
+			}
+			doc += parsed.Doc.Text()
+		}
+		if !strings.Contains(strings.Join(strings.Fields(doc), " "), "It may import") {
+			t.Errorf("the doc comment of %s does not say what it may import", name)
+		}
+	}
+}
