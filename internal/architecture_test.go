@@ -15,7 +15,7 @@ import (
 // stages are in the order of the pipeline. A package may import those of earlier stages only.
 var stages = []string{
 	"support/kernel support/outfile support/printable support/proptest support/space support/spool",
-	"support/unit support/wording lex",
+	"support/cores support/unit support/wording lex",
 	"interp/pulseq",
 	"support/diag layout/channel layout/framing layout/schema",
 	"interp/report interp/stream interp/system",

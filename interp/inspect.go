@@ -58,7 +58,11 @@ func (s *Sequence) Check(ctx context.Context, opts Options) (*report.Check, erro
 	if err != nil {
 		return nil, err
 	}
-	return check.Run(ctx, job.Plan, s.checkedAgainst(), opts.Strict)
+	result, err := check.Run(ctx, job.Plan, s.checkedAgainst(), opts.Strict)
+	if err == nil && result.OK {
+		job.Remember()
+	}
+	return result, err
 }
 
 // Diagram cuts the run down to so many columns of a picture. Package plot draws it.

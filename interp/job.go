@@ -23,6 +23,7 @@ func (s *Sequence) newJob(ctx context.Context, opts *Options) (*timeline.Job, er
 		Plan:        plan,
 		Ctx:         ctx,
 		Log:         &diag.Log{Strict: opts.Strict, OnWarning: opts.OnWarning},
+		Memory:      s.indexes,
 		NoPreflight: opts.NoPreflight,
 	}
 	if opts.OnProgress != nil {
@@ -59,7 +60,7 @@ func (s *Sequence) newRequest(ctx context.Context, opts *Options) (*output.Reque
 func (s *Sequence) newGuardedRequest(ctx context.Context, opts *Options) (*output.Request, error) {
 	request, err := s.newRequest(ctx, opts)
 	if err == nil {
-		request.Guards = check.Guards(&request.Plan, s.scanner(), request.Log)
+		check.Guard(request.Job, s.scanner())
 	}
 	return request, err
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/unit"
+	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
@@ -18,9 +19,16 @@ import (
 type Error = pulseq.Error
 
 // A Sequence is an opened Pulseq file. Its methods can run at the same time, but for Close.
+//
+// It remembers the last run that was checked or rendered, so a window of that run costs no
+// pass over the file. Work is spread over runtime.GOMAXPROCS cores.
 type Sequence struct {
 	seq     *decode.Sequence
 	profile system.Profile
+
+	// What one call finds out saves the next a pass over the file.
+	indexes  *timeline.Memory
+	verdicts *check.Memory
 }
 
 // Open opens a Pulseq file of any version, text or binary, plain, gzip or zstd.
@@ -38,7 +46,7 @@ func Read(ctx context.Context, name string, r io.Reader, profile *system.Profile
 }
 
 func open(name string, profile *system.Profile, openSource func() (*source.Source, error)) (*Sequence, error) {
-	s := new(Sequence)
+	s := &Sequence{indexes: new(timeline.Memory), verdicts: new(check.Memory)}
 	if profile != nil {
 		s.profile = *profile
 	}
@@ -63,7 +71,7 @@ func (s *Sequence) gamma() float64 { return cmp.Or(s.profile.Gamma, unit.Gamma) 
 
 // scanner returns what the profile holds a run against.
 func (s *Sequence) scanner() check.Scanner {
-	return check.Scanner{Limits: s.profile.Limits, Rasters: s.profile.Rasters, Gamma: s.gamma()}
+	return check.Scanner{Limits: s.profile.Limits, Rasters: s.profile.Rasters, Gamma: s.gamma(), Memory: s.verdicts}
 }
 
 // checkedAgainst is scanner, with the limits of the definitions where the profile has none.

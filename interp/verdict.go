@@ -73,5 +73,7 @@ func (s *Sequence) checkCopy(job *timeline.Job, written *spool.Spool) (*report.C
 
 	plan := timeline.AsStored(seq)
 	plan.Larmor = job.Larmor
-	return check.Run(job.Ctx, plan, s.checkedAgainst(), false)
+	scanner := s.checkedAgainst()
+	scanner.Memory = nil // which is of the original
+	return check.Run(job.Ctx, plan, scanner, false)
 }

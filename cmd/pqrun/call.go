@@ -38,6 +38,9 @@ func withCall(action func(*call) error) cli.ActionFunc {
 
 // newCall reads the flags that the commands share.
 func newCall(line *cli.Context) (c call, err error) {
+	if err := useCores(line); err != nil {
+		return c, err
+	}
 	c.Context = line
 	c.profile = new(system.Profile)
 	c.opts, err = readOptions(line)

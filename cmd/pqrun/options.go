@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,6 +40,7 @@ func runFlags() []cli.Flag {
 		textFlag(runGroup, "system", "take the scanner's field, limits and outputs from `PROFILE`.toml"),
 		textFlag(runGroup, "b0", "the field in `TESLA`, for offsets in ppm"),
 		textFlag(runGroup, "larmor", "the system frequency in `HZ`, instead of --b0"),
+		textFlag(runGroup, "jobs", "work on `N` cores (default: all, or GOMAXPROCS)"),
 		switchFlag(runGroup, "strict", "make warnings errors"),
 	}
 }
@@ -87,6 +89,20 @@ func readOptions(c *cli.Context) (interp.Options, error) {
 		return o, usageError{error: err}
 	}
 	return o, nil
+}
+
+// useCores applies --jobs.
+func useCores(c *cli.Context) error {
+	const mostJobs = 1024
+	if !c.IsSet("jobs") {
+		return nil
+	}
+	jobs, err := parseCount(c.String("jobs"))
+	if err != nil || jobs > mostJobs {
+		return usagef("--jobs: %q is not a whole number from 1 to %d", c.String("jobs"), mostJobs)
+	}
+	runtime.GOMAXPROCS(jobs)
+	return nil
 }
 
 func parseSoftDelays(settings []string) (map[string]pulseq.Time, error) {

@@ -9,6 +9,7 @@ import (
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/outfile"
 	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/stream"
 )
 
 var (
@@ -40,6 +41,10 @@ func (c *call) writeOutput(how writing, write func(*interp.Sequence, io.Writer) 
 	err = c.judgeTarget(out, how.format)
 	if err == nil {
 		c.opts.AssumeField = !out.IsPipe() // a scanner may be on the other end of a pipe
+		// A file is kept only if all goes well, and a whole run meets every fault by itself.
+		if !out.IsPipe() && c.opts.Window == (stream.Window{}) {
+			c.opts.NoPreflight = true
+		}
 		err = c.withSequence(func(seq *interp.Sequence) error { return write(seq, interrupt.watch(out)) })
 	}
 	if err != nil {

@@ -23,6 +23,7 @@ type Cursor struct {
 
 	// moving
 	rows    rows
+	start   Position    // of the last Seek
 	index   uint32      // of the last block
 	timing  int64       // its second column
 	elapsed pulseq.Time // the stored durations so far
@@ -32,7 +33,7 @@ type Cursor struct {
 	completer library.Completer
 	reported  library.Notes // warnings that the log need not hear again
 	tails     tails
-	scout     *scout // nil until it is needed
+	scout     scout
 }
 
 // NewCursor returns a cursor before the first block.
@@ -45,39 +46,28 @@ func (s *Sequence) NewCursor(log *diag.Log) *Cursor {
 		givesHints: true,
 		rows:       rows{reader: newRowReader(&s.Library)},
 		completer:  s.NewCompleter(),
-		reported:   library.InPPM,
 	}
-	c.Rewind()
+	c.Seek(Position{}, EndOfFile)
 	return c
 }
 
 // NewSideCursor returns a cursor for a look aside. It tells nobody of faults, and starts
 // no cursor of its own: it infers no edges, and gives no hints.
 func (s *Sequence) NewSideCursor() *Cursor {
-	c := s.NewCursor(&diag.Log{KeepGoing: true})
+	c := s.NewCursor(&diag.Log{KeepGoing: true, IsQuiet: true})
 	c.infers = false
 	c.givesHints = false
 	return c
 }
 
-// Rewind goes back to before the first block.
-func (c *Cursor) Rewind() {
-	c.rows.reset(c.seq.BlockSpans)
-	c.index = 0
-	c.elapsed = 0
-	c.leftAt = [3]float64{}
-	if c.scout != nil {
-		c.scout.cursor.Rewind()
-	}
-}
-
 // Next fills b. It returns false after the last block, or if the log has an error.
 func (c *Cursor) Next(b *Block) bool {
-	row, err := c.rows.next()
+	row := c.rows.peek()
 	if row == nil || c.index == schema.MaxBlocks {
-		c.stop(row != nil, err)
+		c.stop(row != nil)
 		return false
 	}
+	c.rows.taken++
 	c.index++
 	c.timing = library.TimingOf(row)
 	b.start(c.index, row)
@@ -123,7 +113,8 @@ func (b *Block) start(index uint32, row *library.BlockRow) {
 }
 
 // stop is for a cursor that gives no further block.
-func (c *Cursor) stop(hasMoreRows bool, err error) {
+func (c *Cursor) stop(hasMoreRows bool) {
+	err := c.rows.err
 	fault, isOfRow := errors.AsType[*pulseq.Error](err)
 	switch {
 	case isOfRow:
@@ -132,6 +123,7 @@ func (c *Cursor) stop(hasMoreRows bool, err error) {
 		c.log.Stop(c.seq.Source.Explain(err))
 	case hasMoreRows:
 		c.log.Stop(c.seq.Errorf(diag.Limit, "the file has more than the limit of %d blocks", int64(schema.MaxBlocks)))
+	case c.rows.wanted.End != EndOfFile:
 	case c.index == 0:
 		c.log.Stop(c.seq.Errorf(diag.Syntax, "the file has no blocks, and a sequence needs at least one%s",
 			c.seq.CutHint()))

@@ -32,16 +32,22 @@ func (c *Cursor) inferEdges(b *Block) {
 
 // A scout reads ahead of a cursor.
 type scout struct {
-	cursor *Cursor
-	block  Block
+	cursor   *Cursor // nil until it is needed
+	block    Block
+	isAtWork bool // it has followed the last Seek
 }
 
 // following returns the shaped gradient that the next block of any duration starts with, or nil.
 func (c *Cursor) following(axis int) *library.ShapedGradient {
-	if c.scout == nil {
-		c.scout = &scout{cursor: c.seq.NewSideCursor()}
+	if c.scout.cursor == nil {
+		c.scout.cursor = c.seq.NewSideCursor()
 	}
 	ahead := c.scout.cursor
+	if !c.scout.isAtWork {
+		ahead.Seek(c.start, EndOfFile)
+		c.scout.isAtWork = true
+	}
+
 	next := &c.scout.block
 	for ahead.index <= c.index || next.Duration == 0 {
 		if !ahead.Next(next) {

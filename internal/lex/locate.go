@@ -45,3 +45,19 @@ func (c *lineCounter) count(part []byte) {
 	}
 	c.afterCR = part[len(part)-1] == '\r'
 }
+
+// LineFrom returns the start of the first line that starts at an offset or later, or else end.
+// A line that cannot be read has no end.
+func LineFrom(src io.ReaderAt, offset, end int64) int64 {
+	buf := make([]byte, 256)
+	for at := max(offset-1, 0); at < end; at += int64(len(buf)) {
+		part := buf[:min(int64(len(buf)), end-at)]
+		if _, err := src.ReadAt(part, at); err != nil {
+			break
+		}
+		if i := bytes.IndexAny(part, "\r\n"); i >= 0 {
+			return at + int64(i) + 1
+		}
+	}
+	return end
+}

@@ -33,7 +33,7 @@ func (r *Request) rasterOptions(tracks raster.Tracks) raster.Options {
 // error of visit ends the run, and is returned.
 func (r *Request) Frames(tracks raster.Tracks, visit func(*stream.Frame) error) (lanes.Result, error) {
 	visitor := &frameVisitor{visit: visit}
-	result, err := lanes.New(r.Seq, r.rasterOptions(tracks), 1).Write(r.Ctx, visitor, nil, r.Start())
+	result, err := lanes.Write(visitor, nil, r.Start(), r.rasterOptions(tracks), 1)
 	return result, cmp.Or(visitor.err, err)
 }
 

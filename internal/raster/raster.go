@@ -93,26 +93,6 @@ func New(seq *decode.Sequence, opts Options, size int) *Renderer {
 	return r
 }
 
-// Estimate returns about how many bytes of work b is.
-func (r *Renderer) Estimate(b *timeline.Block) int64 {
-	const blockBytes, realBytes, complexBytes = 64, 4, 8
-	size := int64(blockBytes)
-	if b.RF != nil {
-		size += complexBytes * int64(b.RF.Samples) * int64(max(1, b.TransmitChannels()))
-	}
-	if b.ADC != nil {
-		size += realBytes * b.ADC.Samples
-	}
-
-	g := &b.Gradients
-	busy := g[0].End - g[0].Start + g[1].End - g[1].Start + g[2].End - g[2].Start
-	if b.Transform != nil {
-		busy = 3 * min(busy, b.Busy)
-	}
-	const longEnough = 1000 * pulseq.Second // for any batch, and too short to overflow
-	return size + realBytes*r.grid.Index(min(busy, longEnough))
-}
-
 // Block appends the frames of b. If reading a shape fails, it appends none.
 func (r *Renderer) Block(b *timeline.Block) error {
 	r.block = b

@@ -17,17 +17,20 @@ type clock struct {
 	offGrid bool                              // blocks can start between the cells of the gradient raster
 	// skims leaves out the passes between the second and the last, which are like the
 	// second. They still take their time.
-	skims bool
+	skims              bool
+	cellsPerPicosecond float64
 
 	// moving
-	cursor    *decode.Cursor
-	labels    labels
-	now       pulseq.Time
-	pass      int
-	passStart pulseq.Time
-	hasPlayed bool // a block of this pass
-	skipping  bool // ONCE leaves the blocks out
-	switches  Switches
+	cursor       *decode.Cursor
+	labels       labels
+	now          pulseq.Time
+	pass         int
+	passStart    pulseq.Time
+	hasPlayed    bool // a block of this pass
+	skipping     bool // ONCE leaves the blocks out
+	switches     Switches
+	until        limit
+	isPartOfPass bool // the clock was moved into it, and does not know its start
 }
 
 // init puts c before the first block. Faults of the plan go to the log.
@@ -39,7 +42,10 @@ func (c *clock) init(plan *Plan, log *diag.Log) {
 		offGrid: rasters.Block%rasters.Gradient != 0,
 		cursor:  plan.Seq.NewCursor(log),
 		labels:  newLabels(plan),
+
+		cellsPerPicosecond: 1 / float64(rasters.Gradient),
 	}
+	c.until = c.endOfRun()
 	c.resolveDelays()
 }
 
@@ -97,16 +103,17 @@ func (c *clock) lastPass() int { return c.plan.Repeats - 1 }
 
 // startNextPass reports whether there is one.
 func (c *clock) startNextPass() bool {
-	if c.pass >= c.lastPass() {
+	if c.pass >= c.until.pass {
 		return false
 	}
-	if c.pass > 0 {
+	if c.pass > 0 && !c.isPartOfPass {
 		c.passOverMiddle()
 	}
 	c.pass++
 	c.passStart = c.now
 	c.hasPlayed = false
-	c.cursor.Rewind()
+	c.isPartOfPass = false
+	c.cursor.Seek(decode.Position{}, c.endOfPass())
 	c.labels.restart(c.pass)
 	c.followLabels()
 	return c.log.Err() == nil
@@ -117,12 +124,13 @@ func (c *clock) startNextPass() bool {
 func (c *clock) passOverMiddle() {
 	middlePasses := pulseq.Time(c.lastPass() - c.pass - 1)
 	length := c.now - c.passStart
+	leavesGrid := c.pass == 1 && length%c.plan.Seq.Rasters.Gradient != 0 // the third pass then has a warning
 	switch {
 	case middlePasses == 0:
 	case length > (schema.MaxDuration-c.now)/middlePasses:
 		c.log.Stop(c.plan.Seq.Errorf(diag.Limit, "%d repeats make the run longer than the limit of %v",
 			c.plan.Repeats, schema.MaxDuration))
-	case c.skims || !c.hasPlayed:
+	case c.skims && !leavesGrid || !c.hasPlayed:
 		c.pass = c.lastPass() - 1
 		c.now += middlePasses * length
 	}

@@ -2,6 +2,7 @@ package timeline
 
 import (
 	"context"
+	"slices"
 
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -12,8 +13,11 @@ type Job struct {
 	Plan
 	Ctx         context.Context
 	Log         *diag.Log
-	Guards      []Guard // those that have yet to see a run
+	Memory      *Memory // may be nil
 	NoPreflight bool
+
+	// These have yet to see a run: all of it, or only its window.
+	Guards, WindowGuards []Guard
 
 	// Duration is that of the whole run, once the preflight has found it.
 	Duration pulseq.Time
@@ -32,10 +36,20 @@ func (j *Job) Begin() {
 // Finish is [Run.Finish] for all runs of the job.
 func (j *Job) Finish() error { return finish(j.Seq, j.Log) }
 
-// Start returns a run, to which it hands the guards.
-func (j *Job) Start() *Run { return j.start(&j.Plan) }
+// Start returns a run, to which it hands the guards. It starts as near to the window as it can.
+func (j *Job) Start() *Run {
+	startsLate := j.Window.From > 0 || j.Window.First > 1
+	if startsLate && !j.NoPreflight {
+		j.Remember()
+	}
+	run := j.start(&j.Plan)
+	if startsLate {
+		run.skipToWindow()
+	}
+	return run
+}
 
-// StartWhole is Start for a run that does not end with the window.
+// StartWhole returns a run from the first block to the last, to which it hands the guards.
 func (j *Job) StartWhole() *Run {
 	plan := j.Plan
 	plan.Window = Everything
@@ -43,9 +57,19 @@ func (j *Job) StartWhole() *Run {
 }
 
 func (j *Job) start(plan *Plan) *Run {
-	guards := j.Guards
-	j.Guards = nil
+	guards := slices.Concat(j.Guards, j.WindowGuards)
+	j.Guards, j.WindowGuards = nil, nil
 	return plan.Start(j.Ctx, j.Log, guards...)
+}
+
+// Remember gives the job and its memory an index, unless the run has a fault. It tells nobody of that.
+func (j *Job) Remember() {
+	if j.index != nil {
+		return
+	}
+	if index, err := j.Memory.indexOf(j.Ctx, &j.Plan); err == nil {
+		j.index = index
+	}
 }
 
 // Ready is Preflight, unless the job is to start at once.
@@ -60,29 +84,45 @@ func (j *Job) Ready() error {
 // Preflight begins the job, and checks the whole run without a sample.
 func (j *Job) Preflight() error {
 	j.Begin()
-	isGuarded := len(j.Guards) > 0
-	run := j.StartWhole()
-	if !isGuarded {
-		run.placer = nil // it cannot fail, and only guards look at what it does
-		run.clock.skims = true
-	}
-
-	window := windowTracker{Window: j.Window}
-	isWindowed := j.Window != Everything
-	var b Block
-	for run.Next(&b) {
-		if isWindowed {
-			window.follow(&b)
+	for _, step := range []func(){j.passGuards, j.takeIndex, j.passWindow} {
+		if j.Log.Err() == nil {
+			step()
 		}
 	}
-	if j.Log.Err() == nil {
-		j.Log.Stop(window.checkEntered(j.Seq, run.Now()))
-	}
-
-	j.Duration = run.Now()
-	j.span = window.span()
-	j.hasSpan = true
 	return j.Finish()
+}
+
+// passGuards comes first, so that a fault of the file and one that a guard finds are told in their order.
+func (j *Job) passGuards() {
+	if len(j.Guards) == 0 {
+		return
+	}
+	plan := j.Plan
+	plan.Window = Everything
+	run := plan.Start(j.Ctx, j.Log, j.Guards...)
+	j.Guards = nil
+	var b Block
+	for run.Next(&b) {
+	}
+}
+
+func (j *Job) takeIndex() {
+	index, err := j.Memory.indexOf(j.Ctx, &j.Plan)
+	for _, warning := range index.warnings {
+		j.Log.Warn(warning.Error)
+	}
+	j.Log.Stop(err)
+	if err == nil {
+		j.index = index
+		j.Duration = index.duration
+	}
+}
+
+func (j *Job) passWindow() {
+	guards := j.WindowGuards
+	j.WindowGuards = nil
+	j.span = j.walkWindow(j.Log, guards)
+	j.hasSpan = true
 }
 
 // Span returns the times of the window, and an error if it holds nothing. Without a
@@ -91,15 +131,28 @@ func (j *Job) Span() (Span, error) {
 	if j.hasSpan {
 		return j.span, nil
 	}
-	plan := j.Plan
-	plan.Position = Position{}
-	plan.Progress = nil
-	run := plan.Start(j.Ctx, new(diag.Log))
+	log := new(diag.Log)
+	span := j.walkWindow(log, nil)
+	return span, log.Err()
+}
 
-	var b Block
-	more := j.Window != Everything && run.Next(&b)
-	for more && j.Window.isByBlocks() {
-		more = run.Next(&b)
+// walkWindow goes as far into the window as its times and some guards need.
+func (j *Job) walkWindow(log *diag.Log, guards []Guard) Span {
+	if j.Window == Everything {
+		return Span{To: Everything.To}
 	}
-	return run.window.span(), run.Log.Err()
+	plan := j.Plan
+	plan.Position.Shift = [3]float64{} // which moves no gradient
+	plan.Progress = nil
+	run := plan.Start(j.Ctx, log)
+	run.skipToWindow()
+	run.guards = guards
+	run.clock.skims = j.Window.isByBlocks() // a block that the second pass lacks, all like it lack
+
+	needsAll := j.Window.isByBlocks() || len(guards) > 0
+	var b Block
+	for run.Next(&b) && needsAll {
+	}
+	run.endGuards()
+	return run.window.span()
 }

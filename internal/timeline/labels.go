@@ -21,6 +21,10 @@ type labels struct {
 	touched   []uint32
 	isTouched []bool // the value may differ from what was announced
 	pass      int
+
+	// These count from the last restore.
+	wasSet  []bool
+	largest int64 // size of a sum
 }
 
 func newLabels(plan *Plan) labels {
@@ -33,6 +37,7 @@ func newLabels(plan *Plan) labels {
 		announced:   make([]int32, n),
 		touched:     make([]uint32, 0, n),
 		isTouched:   make([]bool, n),
+		wasSet:      make([]bool, n),
 	}
 }
 
@@ -57,12 +62,37 @@ func (l *labels) restart(pass int) {
 	}
 }
 
+// restore gives the labels what some lists of values come to, as if a block had been played with them.
+func (l *labels) restore(pass int, lists ...[]labelValue) {
+	l.pass = pass
+	l.largest = 0
+	l.touched = l.touched[:0]
+	clear(l.isTouched)
+	clear(l.wasSet)
+	clear(l.values)
+	for _, list := range lists {
+		for _, v := range list {
+			if v.isSet {
+				l.values[v.label] = 0
+			}
+			l.values[v.label] += v.value
+		}
+	}
+
+	copy(l.announced, l.values)
+	if l.repeatLabel != noLabel {
+		l.announced[l.repeatLabel] += int32(pass)
+		l.touch(l.repeatLabel)
+	}
+}
+
 func fitsLabel(value int64) bool { return int64(int32(value)) == value }
 
 // apply runs a block's directives, and returns a label that overflows, or noLabel.
 func (l *labels) apply(x *decode.Extensions) (overflowing uint32) {
 	for _, set := range x.Sets {
 		l.values[set.Label] = set.Value
+		l.wasSet[set.Label] = true
 		l.touch(set.Label)
 	}
 	for _, inc := range x.Incs {
@@ -71,6 +101,7 @@ func (l *labels) apply(x *decode.Extensions) (overflowing uint32) {
 			return inc.Label
 		}
 		l.values[inc.Label] = int32(sum)
+		l.largest = max(l.largest, sum, -sum)
 		l.touch(inc.Label)
 	}
 	return noLabel

@@ -6,10 +6,15 @@
 // part of a run that is wanted. A [Guard] sees every block of a run. The preflight is a run
 // without samples, which finds all faults before there is output.
 //
+// A checkpoint is a place from which a run can go on, and a chunk is the blocks between two.
+// The preflight leaves an [Index] of them.
+//
 // It touches no sample. It may import decode, layout and support.
 package timeline
 
 import (
+	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
@@ -33,6 +38,8 @@ type Plan struct {
 
 	// Progress is told the clock now and then. It may be nil.
 	Progress func(now pulseq.Time)
+
+	index *Index // nil until a job has found it
 }
 
 // A FieldPolicy says what becomes of offsets in ppm if the field is not known.
@@ -48,6 +55,25 @@ const (
 // AsStored returns the plan that plays a file once, as it is, for its times and its gradients.
 func AsStored(seq *decode.Sequence) Plan {
 	return Plan{Seq: seq, Repeats: 1, WithoutField: IgnoreField, Window: Everything}
+}
+
+// timingKey tells apart the plans of a sequence whose indexes differ.
+func (p *Plan) timingKey() string {
+	policy := IgnoreField
+	if p.Seq.HasPPM && p.Larmor == 0 {
+		policy = p.WithoutField
+	}
+	key := fmt.Sprintf("%d %q %d", p.Repeats, p.RepeatLabel, policy)
+	for _, name := range slices.Sorted(maps.Keys(p.SoftDelays)) {
+		key += fmt.Sprintf(" %q=%d", name, p.SoftDelays[name])
+	}
+	return key
+}
+
+// Key tells apart the plans of a sequence whose whole runs differ.
+func (p *Plan) Key() string {
+	at := &p.Position
+	return fmt.Sprint(p.timingKey(), p.Larmor, at.Scale, at.Rotation, at.Shift)
 }
 
 // PlaysOnce reports whether the run has the labels that the file's own directives give.

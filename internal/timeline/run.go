@@ -28,6 +28,8 @@ type Run struct {
 	work    int  // since the last poll
 	isPlain bool // all further blocks are wanted as the clock gives them
 	isOver  bool
+
+	skipped, stepBack int64 // chunks
 }
 
 const (
@@ -54,6 +56,12 @@ func (p *Plan) Start(ctx context.Context, log *diag.Log, guards ...Guard) *Run {
 
 // Now returns the end of the last block played.
 func (r *Run) Now() pulseq.Time { return r.clock.now }
+
+// Context returns the one that the run was started with.
+func (r *Run) Context() context.Context { return r.ctx }
+
+// WorkOf returns about how many bytes the samples of a block take.
+func (r *Run) WorkOf(b *Block) int64 { return b.work(r.clock.cellsPerPicosecond) }
 
 // Next fills b with the next block of the window, and reports whether there is one.
 func (r *Run) Next(b *Block) bool {
@@ -121,6 +129,7 @@ func (r *Run) endGuards() {
 	for _, guard := range r.guards {
 		guard.End()
 	}
+	r.guards = nil
 }
 
 func (r *Run) finish() Where {

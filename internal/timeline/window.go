@@ -88,8 +88,6 @@ func (t *windowTracker) checkEntered(seq *decode.Sequence, end pulseq.Time) erro
 		return nil
 	case t.isByBlocks():
 		return seq.Errorf(diag.Option, "the run plays no block from %d on that is in the range asked for", t.First)
-	case t.From < end: // in a pass that was skimmed
-		return nil
 	}
 	return seq.Errorf(diag.Option, "the window starts at %v, and the run ends at %v", t.From, end)
 }

@@ -11,7 +11,7 @@ package check
 import (
 	"context"
 	"errors"
-	"reflect"
+	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/raster"
@@ -34,6 +34,7 @@ type Scanner struct {
 	Limits  system.Limits
 	Rasters pulseq.Rasters // 0 where one is not known
 	Gamma   float64
+	Memory  *Memory // may be nil
 }
 
 // A checker sees every block of a run, in order.
@@ -45,6 +46,8 @@ type checker struct {
 	gamma   float64
 	log     *diag.Log
 	isGuard bool // only the limits count, and the first fault stops the run
+	memory  *Memory
+	planKey string
 
 	// of the current block
 	block    *timeline.Block // nil after the last
@@ -61,7 +64,8 @@ type checker struct {
 	delays   delays
 
 	result       report.Check
-	entriesTaken int // of the log
+	entriesTaken int  // of the log
+	isClean      bool // nothing has been found, in the window or outside it
 }
 
 // A site is where and when the current block plays. It outlasts the block.
@@ -70,13 +74,17 @@ type site struct {
 	start, end pulseq.Time
 }
 
-func newChecker(seq *decode.Sequence, scanner Scanner, log *diag.Log) *checker {
+func newChecker(plan *timeline.Plan, scanner Scanner, log *diag.Log) *checker {
+	seq := plan.Seq
 	c := &checker{
 		seq:      seq,
 		limits:   scanner.Limits,
 		gamma:    scanner.Gamma,
 		log:      log,
+		memory:   scanner.Memory,
+		planKey:  plan.Key(),
 		isInside: true,
+		isClean:  true,
 		waves:    wave.New(seq),
 		sampler:  sampler{grid: raster.GridOf(seq.Rasters.Gradient)},
 		heating:  newHeating(&scanner.Limits),
@@ -95,26 +103,11 @@ func newChecker(seq *decode.Sequence, scanner Scanner, log *diag.Log) *checker {
 	return c
 }
 
-// Guards returns those that a run needs on a scanner. They fail the log at the first block past a limit.
-func Guards(plan *timeline.Plan, scanner Scanner, log *diag.Log) (guards []timeline.Guard) {
-	hasLimits := !reflect.ValueOf(scanner.Limits).IsZero()
-	hasOtherRasters := scanner.Rasters != pulseq.Rasters{} && scanner.Rasters != plan.Seq.Rasters
-	if hasLimits || hasOtherRasters {
-		c := newChecker(plan.Seq, scanner, log)
-		c.isGuard = true
-		guards = append(guards, c)
-	}
-	if scanner.Limits.Slew > 0 && plan.Window != timeline.Everything {
-		guards = append(guards, newWindowGuard(plan, scanner, log))
-	}
-	return guards
-}
-
 // Run checks all that it can. Faults of the file count wherever they are, and the rest
 // only in the window. Its error says that the check could not be made.
 func Run(ctx context.Context, plan timeline.Plan, scanner Scanner, strict bool) (*report.Check, error) {
 	job := timeline.Job{Plan: plan, Ctx: ctx, Log: &diag.Log{KeepGoing: true}}
-	c := newChecker(plan.Seq, scanner, job.Log)
+	c := newChecker(&plan, scanner, job.Log)
 	job.Begin()
 	c.follow(job.StartWhole(), plan.Window)
 
@@ -182,6 +175,11 @@ func (c *checker) Block(b *timeline.Block) {
 func (c *checker) End() {
 	if hadBlock := c.site.Index != 0; hadBlock {
 		c.endGradients()
+	}
+
+	isError := func(e *diag.Entry) bool { return !e.Warning }
+	if c.isClean && c.log.Err() == nil && !slices.ContainsFunc(c.log.Entries, isError) {
+		c.memory.keep(c.planKey)
 	}
 }
 

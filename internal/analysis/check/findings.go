@@ -51,6 +51,7 @@ func (c *checker) found(r *rule, channel string, at pulseq.Time, value, limit fl
 
 // tally counts a finding that is like an earlier one. If it is new, the caller is to word and add it.
 func (c *checker) tally(f *report.Finding) (isNew bool) {
+	c.isClean = false
 	if !c.isInside || c.isGuard && f.Severity != report.Error {
 		return false
 	}

@@ -19,6 +19,7 @@ func (c *checker) checkRasters() {
 func (c *checker) foundMisfit(kind string, m decode.Misfit) {
 	const whose = "the profile's"
 	if c.isGuard {
+		c.isClean = false
 		if c.log.Tally(kind) {
 			c.log.Warn(c.seq.ErrorAt(c.site.Place, kind, "%s", m.Describe(whose)))
 		}

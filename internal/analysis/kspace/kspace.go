@@ -26,10 +26,11 @@ type tracer struct {
 	inferUse bool
 	waves    *wave.Waves
 
-	block   timeline.Block
-	pending pulseq.Use // of the block's pulse, until k has passed its centre
-	moments wave.Moments
-	origin  [3]float64
+	block      timeline.Block
+	pending    pulseq.Use // of the block's pulse, until k has passed its centre
+	moments    wave.Moments
+	origin     [3]float64
+	isAnchored bool // an excitation has made origin independent of all before it
 }
 
 func newTracer(run *timeline.Run, inferUse bool) *tracer {
@@ -40,10 +41,15 @@ func newTracer(run *timeline.Run, inferUse bool) *tracer {
 func (t *tracer) next() (first, end int64, ok bool) {
 	b := &t.block
 	where := t.run.Step(b)
+	for where == timeline.Inside && !t.isAnchored && t.run.SkipLess() {
+		t.origin = [3]float64{}
+		where = t.run.Step(b)
+	}
 	if where == timeline.Past {
 		return 0, 0, false
 	}
 	t.pending = t.useOfPulse()
+	t.isAnchored = t.isAnchored || t.pending == pulseq.Excitation
 	if where == timeline.Inside && b.ADC != nil {
 		window := t.run.Window
 		first, end = raster.Cells(b.Start+b.ADCStart(), b.ADC.Dwell, b.ADC.Samples, window.From, window.To)
@@ -147,10 +153,12 @@ func (t *tracer) at(time float64) [3]float64 {
 
 // passPulse sets k to zero at the centre of the block's pulse, or mirrors it.
 func (t *tracer) passPulse() {
-	for axis, k := range t.at(t.pulseCentre()) {
-		t.origin[axis] -= k
+	before := t.origin
+	t.origin = [3]float64{}
+	for axis, moment := range t.at(t.pulseCentre()) {
+		t.origin[axis] = -moment
 		if t.pending == pulseq.Refocusing {
-			t.origin[axis] -= k
+			t.origin[axis] -= before[axis] + moment
 		}
 	}
 	t.pending = leavesK

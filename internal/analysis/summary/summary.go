@@ -40,6 +40,9 @@ func storedDuration(job *timeline.Job, over *timeline.Run) pulseq.Time {
 		return over.Now()
 	}
 	stored := timeline.Job{Plan: timeline.AsStored(job.Seq), Ctx: job.Ctx, Log: job.Log}
+	if job.PlaysOnce() && len(job.SoftDelays) == 0 { // another run would take the place of the job's
+		stored.Memory = job.Memory
+	}
 	_ = stored.Preflight() // its error is the log's
 	return stored.Duration
 }

@@ -56,7 +56,7 @@ func Read(l *library.Loader) error {
 		return err
 	}
 	for _, table := range r.tables {
-		if err := r.outcome(table.start, r.readTable(table)); err != nil {
+		if err := r.readTable(table); err != nil {
 			return err
 		}
 	}

@@ -34,6 +34,12 @@ func (b *Blocks) Reset(span source.Span) {
 	b.fault = nil
 }
 
+// RowFrom returns the offset of the first row of a span that starts at an offset or later.
+func (b *Blocks) RowFrom(span source.Span, offset int64) int64 {
+	size := BlockSize(b.library.Dialect)
+	return span.Start + (offset-span.Start+size-1)/size*size
+}
+
 // Read fills some rows, and returns their count, which is 0 at the end. A *pulseq.Error
 // is the fault of the next row.
 func (b *Blocks) Read(rows []library.BlockRow) (int, error) {

@@ -1,10 +1,9 @@
 package binary
 
 import (
-	"math"
-
+	"github.com/pqrun/pqrun/internal/decode/library"
+	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 )
 
 // A foundTable is where the rows of a table lie.
@@ -57,84 +56,22 @@ func (r *reader) findTable(start int64, kind schema.Section) error {
 }
 
 func (r *reader) readTable(table foundTable) error {
-	layout := schema.LayoutOf(table.kind, r.Version.Minor)
 	r.Reserve(table.kind, table.rows)
-	r.Record = schema.Record{}
-	r.moveTo(table.start)
+	whole := newRowReader(r.Loader, table.kind)
+	if !library.CanSplit(table.kind) {
+		return whole.read(source.Span{Start: table.start, End: r.Source.Size}, table.rows)
+	}
 
-	for range table.rows {
-		start := r.in.Offset()
-		for _, field := range layout.Fields {
-			if err := r.readColumn(start, field); err != nil {
-				return err
-			}
+	size := whole.rowSize
+	rowsInAPart := library.PartBytes / size
+	parts := (table.rows + rowsInAPart - 1) / rowsInAPart
+	return r.LoadParts(table.kind, parts, func(l *library.Loader) library.PartReader {
+		reader := newRowReader(l, table.kind)
+		return func(part int64) error {
+			first := part * rowsInAPart
+			rows := min(rowsInAPart, table.rows-first)
+			start := table.start + first*size
+			return reader.read(source.Span{Start: start, End: start + rows*size}, rows)
 		}
-		if err := r.AddRow(table.kind, layout, start); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// readColumn reads a field of the row at start into Record.
-func (r *reader) readColumn(start int64, field schema.Field) error {
-	column := &schema.Columns[field]
-	switch column.Type {
-	case schema.Real:
-		value := r.in.Float64()
-		if !(math.Abs(value) <= schema.MaxValue) {
-			return r.OutOfRange(start, column, value)
-		}
-		r.Record.Real[field] = value
-	case schema.Letter:
-		r.Record.Int[field] = int64(r.in.Byte())
-	case schema.Name:
-		number := r.in.Int32()
-		if number < 1 {
-			return r.ErrorAt(start, diag.Syntax, "the label number is %d: they count from 1", number)
-		}
-		r.Record.Text = schema.LabelName(int32(number))
-	case schema.Word:
-		r.Record.Text = r.in.Text(r.in.Int32())
-	case schema.Pairs:
-		return r.readPairs(start)
-	default:
-		return r.readWhole(start, field)
-	}
-	return nil
-}
-
-func (r *reader) readPairs(start int64) error {
-	channels := r.in.Int32()
-	if err := r.CheckChannels(start, float64(channels)); err != nil {
-		return err
-	}
-	r.Record.Pairs = r.Record.Pairs[:0]
-	for range 2 * channels {
-		r.Record.Pairs = append(r.Record.Pairs, r.in.Float64())
-	}
-	return r.CheckWeights(start)
-}
-
-func (r *reader) readWhole(start int64, field schema.Field) error {
-	column := &schema.Columns[field]
-	var value int64
-	if column.Type == schema.Integer {
-		value = r.in.Int32()
-	} else {
-		value = r.in.Int64()
-	}
-
-	least, most := column.Bounds()
-	unit := int64(1)
-	if r.Dialect.OldBinary && column.Type.IsTime() {
-		unit = column.Type.Picoseconds()
-		least /= unit
-		most /= unit
-	}
-	if value < least || value > most {
-		return r.OutOfRange(start, column, float64(value))
-	}
-	r.Record.Int[field] = value * unit
-	return nil
+	})
 }

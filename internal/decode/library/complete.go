@@ -36,8 +36,9 @@ func (c *Completer) ADC(e *ADC) {
 }
 
 func (c *Completer) once(e *Completion, complete func() *pulseq.Error) {
-	c.library.completing.Lock()
-	defer c.library.completing.Unlock()
+	lock := c.library.lockOf(e)
+	lock.Lock()
+	defer lock.Unlock()
 	if !e.done.Load() {
 		e.Fault = complete()
 		e.done.Store(true)

@@ -77,6 +77,8 @@ func (c *Completer) timePulse(e *RF, magnitudes, times studied) (fault *pulseq.E
 
 // findCentre puts the centre midway between the first and the last point at the peak.
 func (c *Completer) findCentre(e *RF, magnitudes, times studied) *pulseq.Error {
+	c.library.sharing.Lock()
+	defer c.library.sharing.Unlock()
 	key := [2]pulseq.ID{e.MagnitudeShape, e.TimeShape}
 	if centre, ok := c.library.centres[key]; ok {
 		e.Centre = centre
@@ -107,6 +109,8 @@ func (c *Completer) findCentre(e *RF, magnitudes, times studied) *pulseq.Error {
 
 // readForkShim reads the shim that a parallel-transmit fork stores as two shapes.
 func (c *Completer) readForkShim(e *RF) *pulseq.Error {
+	c.library.sharing.Lock()
+	defer c.library.sharing.Unlock()
 	e.Shim = c.library.forkShims[e.shimShapes]
 	if e.Shim != nil {
 		return nil

@@ -43,12 +43,6 @@ func (c *Completion) faultf(kind, message string, args ...any) *pulseq.Error {
 	return source.Fault(c.offset, kind, message, args...)
 }
 
-func (c *Completion) notePPM(o *pulseq.Offsets) {
-	if o.FrequencyPPM != 0 || o.PhasePPM != 0 {
-		c.Notes |= InPPM
-	}
-}
-
 // An RF is a pulse.
 type RF struct {
 	pulseq.RF

@@ -39,6 +39,7 @@ type Library struct {
 	Delays     table.Table[pulseq.Time]
 	Shapes     shape.Store
 	LacksEdges bool // a gradient's row has no first and last
+	HasPPM     bool // a pulse or a readout has an offset in ppm
 
 	Links      table.Table[Link]
 	Triggers   table.Table[pulseq.Trigger]
@@ -54,7 +55,8 @@ type Library struct {
 	timings  []Timing           // of the trapezoids, from 1
 	lowTypes [16]schema.Section // Types, for the small numbers that writers use
 
-	completing sync.Mutex // held while an event is completed
+	completing [64]sync.Mutex // one is held while an event is completed
+	sharing    sync.Mutex     // guards what events share
 	centres    map[[2]pulseq.ID]pulseq.Time
 	forkShims  map[[2]pulseq.ID]*Shim
 }
@@ -78,9 +80,16 @@ func (l *Library) TrapezoidRow(e *Trapezoid) pulseq.Trapezoid {
 
 // RFRow returns the row of a pulse, whose centre another goroutine may be finding.
 func (l *Library) RFRow(e *RF) pulseq.RF {
-	l.completing.Lock()
-	defer l.completing.Unlock()
+	lock := l.lockOf(&e.Completion)
+	lock.Lock()
+	defer lock.Unlock()
 	return e.RF
+}
+
+// lockOf returns the same lock for rows that lie near each other, which one lane is likely to meet.
+func (l *Library) lockOf(e *Completion) *sync.Mutex {
+	const near = 1 << 10 // bytes
+	return &l.completing[e.offset/near%int64(len(l.completing))]
 }
 
 // Errorf returns an error about the file as a whole.

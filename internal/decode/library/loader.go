@@ -22,6 +22,10 @@ type Loader struct {
 	timingPool   timingPool
 	libraryBytes int64
 	textBytes    int
+
+	// A loader that works aside numbers its rows from 1, and keeps their real ids here.
+	isAside bool
+	ids     []pulseq.ID
 }
 
 // NewLoader returns a loader into an empty library. A file before 1.4 takes the rasters
@@ -49,10 +53,18 @@ func (l *Loader) ErrorAt(offset int64, kind, message string, args ...any) error 
 
 // Warn keeps a warning, if it is the first of its kind.
 func (l *Loader) Warn(offset int64, kind, message string, args ...any) {
-	isAlike := func(w *pulseq.Error) bool { return w.Kind == kind }
-	if !slices.ContainsFunc(l.Warnings, isAlike) {
-		l.Warnings = append(l.Warnings, l.Source.ErrorAt(offset, kind, message, args...))
+	if l.hasWarned(kind) {
+		return
 	}
+	warning := source.Fault(offset, kind, message, args...)
+	if !l.isAside { // else only its kind counts
+		warning = l.Source.Locate(warning)
+	}
+	l.Warnings = append(l.Warnings, warning)
+}
+
+func (l *Loader) hasWarned(kind string) bool {
+	return slices.ContainsFunc(l.Warnings, func(w *pulseq.Error) bool { return w.Kind == kind })
 }
 
 // SetVersion comes before the first definition.

@@ -44,6 +44,10 @@ func insert[T any](l *Loader, t *table.Table[T], id pulseq.ID, offset int64, wha
 		return nil, l.ErrorAt(offset, diag.Limit, "the libraries take more than the limit of %d MiB",
 			schema.MaxLibraryBytes>>20)
 	}
+	if l.isAside {
+		l.ids = append(l.ids, id)
+		id = pulseq.ID(len(l.ids))
+	}
 	row := t.Add(id)
 	if row == nil {
 		return nil, l.definedTwice(offset, what, id)
@@ -68,7 +72,9 @@ func put[T any](l *Loader, t *table.Table[T], offset int64, what string, value T
 func (l *Loader) AddShape(id pulseq.ID, offset int64, span source.Span) (*shape.Shape, error) {
 	s, err := insert(l, &l.Shapes.Table, id, offset, "shape")
 	if err == nil {
-		*s = shape.Shape{ID: id, Offset: offset, Span: span}
+		s.ID = id
+		s.Offset = offset
+		s.Span = span
 	}
 	return s, err
 }
@@ -112,7 +118,7 @@ func (l *Loader) addRF(layout *schema.Layout, offset int64) error {
 	}
 	e.RF = r.RF()
 	e.offset = offset
-	e.notePPM(&e.Offsets)
+	l.notePPM(&e.Completion, &e.Offsets)
 	e.shimShapes = [2]pulseq.ID{r.ID(schema.ShimMagnitudes), r.ID(schema.ShimPhases)}
 
 	if !layout.Has(schema.Centre) {
@@ -126,6 +132,13 @@ func (l *Loader) addRF(layout *schema.Layout, offset int64) error {
 		return l.UnknownUse(offset, []byte{stated})
 	}
 	return nil
+}
+
+func (l *Loader) notePPM(e *Completion, o *pulseq.Offsets) {
+	if o.FrequencyPPM != 0 || o.PhasePPM != 0 {
+		e.Notes |= InPPM
+		l.HasPPM = true
+	}
 }
 
 // UnknownUse returns the error for what stands in an RF row in place of its use.
@@ -156,7 +169,7 @@ func (l *Loader) addADC(offset int64) error {
 	}
 	e.ADC = l.Record.ADC()
 	e.offset = offset
-	e.notePPM(&e.Offsets)
+	l.notePPM(&e.Completion, &e.Offsets)
 	if e.Samples > schema.MaxADCSamples || e.Dwell > schema.MaxTime/pulseq.Time(e.Samples) {
 		return l.ErrorAt(offset, diag.Limit, "a readout of %d samples of %v is past the limit of %d samples and %v",
 			e.Samples, e.Dwell, schema.MaxADCSamples, schema.MaxTime)

@@ -3,6 +3,7 @@ package shape
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
@@ -22,11 +23,11 @@ type Facts struct {
 	Spells  pulseq.ID // the id that means the same: 0, -1, or its own
 
 	fault *pulseq.Error
-	pulse *PulseTiming // nil until a pulse has it as its time shape
+	pulse atomic.Pointer[PulseTiming] // nil until a pulse has it as its time shape
 }
 
-// A Student finds the facts of shapes, each once. Only one may work on a store at a
-// time. Its errors are faults.
+// A Student finds the facts of shapes, each once, unless two come to it at the same time.
+// It belongs to one goroutine. Its errors are faults.
 type Student struct {
 	expander
 	rasters    pulseq.Rasters
@@ -64,11 +65,13 @@ func (s *Student) PlainValues(shape *Shape) ([]float64, *pulseq.Error) {
 
 // Study returns the facts of a shape, which it expands the first time.
 func (s *Student) Study(shape *Shape) (*Facts, *pulseq.Error) {
-	if shape.facts == nil {
-		shape.facts = s.newFacts()
-		shape.facts.fault = s.gather(shape, shape.facts)
+	facts := shape.facts.Load()
+	if facts == nil {
+		facts = s.newFacts()
+		facts.fault = s.gather(shape, facts)
+		shape.facts.CompareAndSwap(nil, facts)
 	}
-	return shape.facts, shape.facts.fault
+	return facts, facts.fault
 }
 
 // newFacts allocates many at once, since a file may have millions of shapes.
@@ -136,14 +139,15 @@ func outermost(n int, value func(int) float64) [3]float64 {
 
 // PulseTiming returns what a time shape that has been studied means for a pulse.
 func (s *Student) PulseTiming(times *Shape) (*PulseTiming, *pulseq.Error) {
-	if times.facts.pulse == nil {
+	known := &times.facts.Load().pulse
+	if known.Load() == nil {
 		values, fault := s.Values(times, 0)
 		if fault != nil {
 			return nil, fault
 		}
-		times.facts.pulse = new(TimePulse(values, s.rasters.RF))
+		known.Store(new(TimePulse(values, s.rasters.RF)))
 	}
-	return times.facts.pulse, nil
+	return known.Load(), nil
 }
 
 // AtPeak returns the first and the last of some magnitudes that are at their peak.

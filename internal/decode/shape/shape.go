@@ -10,6 +10,7 @@ package shape
 import (
 	"math"
 	"sync"
+	"sync/atomic"
 	"weak"
 
 	"github.com/pqrun/pqrun/internal/decode/source"
@@ -27,7 +28,7 @@ type Shape struct {
 	source.Span       // of its values, and in text of the lines at its head
 	Offset      int64 // of its id
 
-	facts *Facts
+	facts atomic.Pointer[Facts]
 	large weak.Pointer[expanded] // guarded by the store's expanding
 }
 

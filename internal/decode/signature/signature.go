@@ -62,6 +62,14 @@ func (v *Verifier) Matches() bool {
 	return v.matches
 }
 
+// Done returns a channel that is closed once the hash needs no core. v may be nil, and then so is that.
+func (v *Verifier) Done() <-chan struct{} {
+	if v == nil {
+		return nil
+	}
+	return v.done
+}
+
 // Stop ends the work, if there is any. v may be nil.
 func (v *Verifier) Stop() {
 	if v != nil {

@@ -132,6 +132,48 @@ func (t *Table[T]) Add(id pulseq.ID) *T {
 	return &t.rows[position]
 }
 
+// AddAll adds rows if their ids ascend and are free, and else none. It reports which.
+func (t *Table[T]) AddAll(ids []pulseq.ID, rows []T) bool {
+	for i := 1; i < len(ids); i++ {
+		if ids[i] <= ids[i-1] {
+			return false
+		}
+	}
+	if t.areNextInOrder(ids) {
+		t.rows = append(t.rows, rows...)
+		t.inOrder += uint32(len(rows))
+		return true
+	}
+	if t.HasAny(ids) {
+		return false
+	}
+	for i, id := range ids {
+		*t.Add(id) = rows[i]
+	}
+	return true
+}
+
+// areNextInOrder takes ids that ascend.
+func (t *Table[T]) areNextInOrder(ids []pulseq.ID) bool {
+	n := len(ids)
+	if n == 0 || t.inOrder == 0 || len(t.rows) != int(t.inOrder) {
+		return false
+	}
+	next := int64(t.firstID) + int64(t.inOrder)
+	return int64(ids[0]) == next && int64(ids[n-1]) == next+int64(n-1)
+}
+
+// HasAny reports whether one of some ids is taken.
+func (t *Table[T]) HasAny(ids []pulseq.ID) bool {
+	return t.Len() > 0 && slices.ContainsFunc(ids, t.Has)
+}
+
+// Clear removes all rows, and keeps their memory.
+func (t *Table[T]) Clear() {
+	clear(t.rows)
+	*t = Table[T]{rows: t.rows[:0]}
+}
+
 func (t *Table[T]) addToIndex(id pulseq.ID, position int) {
 	// A slice is worth so many unused entries.
 	const forEachRow, inAll = 8, 1024

@@ -31,6 +31,11 @@ func NewBlocks(l *library.Library) *Blocks {
 // Reset moves to a span of whole lines.
 func (b *Blocks) Reset(span source.Span) { b.scan.Reset(b.library.Source, span.Start, span.End) }
 
+// RowFrom returns the offset of the first line of a span that starts at an offset or later.
+func (b *Blocks) RowFrom(span source.Span, offset int64) int64 {
+	return lex.LineFrom(b.library.Source, offset, span.End)
+}
+
 // Read fills some rows, and returns their count, which is 0 at the end. A *pulseq.Error
 // is the fault of the next row.
 func (b *Blocks) Read(rows []library.BlockRow) (int, error) {

@@ -3,8 +3,10 @@ package text
 import (
 	"strings"
 
+	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/lex"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/wording"
 )
@@ -37,21 +39,41 @@ func (r *reader) readSection(s section) error {
 	return nil
 }
 
-func (r *reader) readTable(s section) (err error) {
+func (r *reader) readTable(s section) error {
 	const shortestRow = 8 // bytes
-	r.Reserve(s.kind, min(s.lines, (s.End-s.Start)/shortestRow+1))
-	layout := schema.LayoutOf(s.kind, r.Version.Minor)
-	r.forgetRow()
+	size := s.End - s.Start
+	r.Reserve(s.kind, min(s.lines, size/shortestRow+1))
+	parts := size / library.PartBytes // the last is the longest
+	if parts < 2 || !library.CanSplit(s.kind) {
+		return r.readRows(s.kind, s.Span)
+	}
 
-	r.scan.Reset(r.Source, s.Start, s.End)
+	startOf := func(part int64) int64 {
+		if part == parts {
+			return s.End
+		}
+		return lex.LineFrom(r.Source, s.Start+part*library.PartBytes, s.End)
+	}
+	return r.LoadParts(s.kind, parts, func(l *library.Loader) library.PartReader {
+		own := &reader{Loader: l}
+		return func(part int64) error {
+			return own.readRows(s.kind, source.Span{Start: startOf(part), End: startOf(part + 1)})
+		}
+	})
+}
+
+func (r *reader) readRows(table schema.Section, span source.Span) (err error) {
+	layout := schema.LayoutOf(table, r.Version.Minor)
+	r.forgetRow()
+	r.scan.Reset(r.Source, span.Start, span.End)
 	for r.scan.NextLine() {
 		if !r.readColumns(layout) {
-			layout, err = r.rereadRow(s.kind)
+			layout, err = r.rereadRow(table)
 			if err != nil {
 				return err
 			}
 		}
-		if err := r.AddRow(s.kind, layout, r.scan.Offset()); err != nil {
+		if err := r.AddRow(table, layout, r.scan.Offset()); err != nil {
 			return err
 		}
 	}

@@ -31,9 +31,11 @@ func write(t *testing.T, body string, count int) (blocks int, err error) {
 	t.Helper()
 	plan := timeline.AsStored(decodetest.Open15(t, body))
 	header, _ := new(stream.Header).MarshalBinary()
-	team := lanes.New(plan.Seq, raster.Options{Tracks: raster.AllTracks, To: plan.Window.To}, count)
+	opts := raster.Options{Tracks: raster.AllTracks, To: plan.Window.To}
+	job := timeline.Job{Plan: plan, Ctx: t.Context(), Log: new(diag.Log)}
+	job.Remember() // so a run without a fault comes in chunks
 	var out bytes.Buffer
-	_, _ = team.Write(t.Context(), &out, header, plan.Start(t.Context(), new(diag.Log))) // the stream has its error
+	_, _ = lanes.Write(&out, header, job.Start(), opts, count) // the stream has its error
 
 	r, err := stream.NewReader(&out)
 	if err != nil {
@@ -52,7 +54,7 @@ func write(t *testing.T, body string, count int) (blocks int, err error) {
 
 func TestBlocksComeInOrderUpToAFault(t *testing.T) {
 	const blocks = 20_000
-	for _, count := range []int{1, 2} {
+	for _, count := range []int{1, 2, 3, 16} {
 		if got, err := write(t, manyBlocks(blocks, ""), count); got != blocks || err != nil {
 			t.Errorf("%d lanes give %d blocks and %v", count, got, err)
 		}

@@ -22,27 +22,18 @@ var epoch = time.Now() // time.Since reads only one clock, and time.Now two
 // A sink is the writer of a stream, and what it has been given. Its first error ends the output.
 type sink struct {
 	Result
-	ctx context.Context
-	w   io.Writer
+	ctx    context.Context
+	w      io.Writer
+	isSlow *atomic.Bool // the last write was
 
 	isTorn    bool  // the output ends inside a block or a frame
 	lateBytes int64 // since the cancellation
 	err       error
-
-	// Any lane may read these.
-	hasFailed atomic.Bool
-	isSlow    atomic.Bool
-}
-
-func (s *sink) start(ctx context.Context, w io.Writer, header []byte) {
-	s.ctx, s.w = ctx, w
-	s.send(header, framing.Totals{Bytes: int64(len(header))})
 }
 
 func (s *sink) fail(err error) {
-	if s.err == nil && err != nil {
+	if s.err == nil {
 		s.err = err
-		s.hasFailed.Store(true)
 	}
 }
 
@@ -53,7 +44,9 @@ func (s *sink) send(content []byte, totals framing.Totals) bool {
 	}
 	start := time.Since(epoch)
 	_, err := s.w.Write(content)
-	s.isSlow.Store(time.Since(epoch)-start > slowWrite)
+	if isSlow := time.Since(epoch)-start > slowWrite; isSlow != s.isSlow.Load() { // other lanes spin on it
+		s.isSlow.Store(isSlow)
+	}
 	s.Add(totals)
 	if err != nil {
 		s.isTorn = true

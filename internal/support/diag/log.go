@@ -40,6 +40,7 @@ type Entry struct {
 type Log struct {
 	Strict    bool                // warnings are errors
 	KeepGoing bool                // errors that spoil only one block do not stop the run
+	IsQuiet   bool                // Tally keeps the kinds, and asks for no message
 	OnWarning func(*pulseq.Error) // may be nil
 
 	Now     pulseq.Time // the clock of the run, kept by the timeline
@@ -71,7 +72,10 @@ func (l *Log) Tally(kind string) (isNew bool) {
 			return false
 		}
 	}
-	return true
+	if l.IsQuiet {
+		l.Entries = append(l.Entries, &Entry{Error: &pulseq.Error{Kind: kind}, Warning: true, Count: 1})
+	}
+	return !l.IsQuiet
 }
 
 // TallyError is Tally for Fail. No warning of the same kind stands in for an error.
