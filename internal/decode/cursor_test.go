@@ -2,6 +2,7 @@ package decode_test
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"testing"
 
@@ -44,12 +45,13 @@ func TestOldBlocksDeriveTheirDuration(t *testing.T) {
 func TestFaultsNameTheirBlock(t *testing.T) {
 	const rotations = ";extension ROTATIONS 1;1 1 0 0 0"
 	for rest, want := range map[string]string{
-		"2 1 1 0 0 0 0 0":                       diag.MissingEvent,
-		"2 1 0 0 0 0 1 0":                       diag.MissingEvent,
-		"2 1 0 0 0 0 0 1":                       diag.MissingEvent,
-		"2 2 0 1 0 0 0 0;[TRAP];1 1 10 1 10 0;": "",
-		"2 2 0 1 0 0 0 0;[TRAP];1 1 10 2 10 0":  diag.Overrun,
-		"2 1 0 0 0 0 0":                         diag.Syntax,
+		"2 1 1 0 0 0 0 0":                                          diag.MissingEvent,
+		"2 1 0 0 0 0 1 0":                                          diag.MissingEvent,
+		"2 1 0 0 0 0 0 1":                                          diag.MissingEvent,
+		"2 2 0 1 0 0 0 0;[TRAP];1 1 10 1 10 0;":                    "",
+		"2 2 0 1 0 0 0 0;[TRAP];1 1 10 2 10 0":                     diag.Overrun,
+		"2 2 0 1 0 0 0 0;[TRAP];1 1 10 1.0001 10 0":                diag.Overrun, // a microsecond, and the sixth digit
+		"2 1 0 0 0 0 0":                                            diag.Syntax,
 		"2 1 0 0 0 0 0 1;[EXTENSIONS];1 1 1 2;2 1 1 0" + rotations: diag.Extension,
 	} {
 		log := new(diag.Log)
@@ -67,5 +69,29 @@ func TestTriggersComeInOrderOfTime(t *testing.T) {
 	b := decodetest.Blocks(seq, new(diag.Log))[0]
 	if b.Triggers[0].Channel != 2 || b.Triggers[1].Channel != 1 || b.Busy != 60*us {
 		t.Errorf("got %v, busy for %v", b.Triggers, b.Busy)
+	}
+}
+
+func TestTriggerFarDownAListIsPlayed(t *testing.T) {
+	const entries = 40
+	links := ""
+	for id := 1; id < entries; id++ {
+		links += fmt.Sprintf(";%d 2 1 %d", id, id+1)
+	}
+	seq := decodetest.Open15(t, fmt.Sprintf("[BLOCKS];1 9 0 0 0 0 0 1;[EXTENSIONS]%s;%d 1 1 0;"+
+		"extension TRIGGERS 1;1 1 3 50 10;extension LABELINC 2;1 1 LIN", links, entries))
+	if b := decodetest.Blocks(seq, new(diag.Log))[0]; len(b.Triggers) != 1 || b.Triggers[0].Channel != 3 {
+		t.Errorf("got %v", b.Triggers)
+	}
+}
+
+func TestShimMustFitThePulse(t *testing.T) {
+	for shim, want := range map[string]string{"1 1 0": diag.Extension, "2 1 0 1 0": "", "3 1 0 1 0 1 0": diag.Extension} {
+		log := new(diag.Log)
+		decodetest.Blocks(decodetest.Open15(t, "[BLOCKS];1 1 1 0 0 0 0 1;[RF];1 1 1 0 2 0 0 0 0 0 0 e;"+
+			"[EXTENSIONS];1 1 1 0;extension RF_SHIMS 1;1 "+shim+decodetest.Shapes("1 1 1 1", "0 9 0 9")), log)
+		if decodetest.KindOf(log.Err()) != want {
+			t.Errorf("%s gives %v", shim, log.Err())
+		}
 	}
 }

@@ -249,3 +249,20 @@ func BenchmarkRows(b *testing.B) {
 		}
 	}
 }
+
+func TestLineEndThatTwoReadsShareCountsOnce(t *testing.T) {
+	text := strings.Repeat("x", windowSize-1) + "\r\nsecond"
+	line, rest := Locate(strings.NewReader(text), int64(len(text)), windowSize+1, 10)
+	if line != 2 || rest != "second" {
+		t.Errorf("got line %d, %q", line, rest)
+	}
+}
+
+func TestLineFrom(t *testing.T) {
+	text := "ab\n" + strings.Repeat("c", 600) + "\rd"
+	for offset, want := range map[int64]int64{1: 3, 3: 3, 4: 604, 605: 605} {
+		if got := LineFrom(strings.NewReader(text), offset, int64(len(text))); got != want {
+			t.Errorf("from %d: got %d, want %d", offset, got, want)
+		}
+	}
+}

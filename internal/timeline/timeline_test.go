@@ -2,6 +2,7 @@ package timeline_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -97,5 +98,30 @@ func TestScaleComesBeforeRotation(t *testing.T) {
 	plan.Start(t.Context(), new(diag.Log)).Next(&b)
 	if want := (space.Matrix{{0, -3, 0}, {2, 0, 0}, {0, 0, 4}}); *b.Transform != want {
 		t.Errorf("got %v, want %v", *b.Transform, want)
+	}
+}
+
+func TestEachPassInfersItsEdgesAnew(t *testing.T) {
+	body := "[BLOCKS];1 3 0 1 0 0 0 0;[GRADIENTS];1 100 1 0 0" + decodetest.Shapes("0.98 0.99 1")
+	body = strings.Replace(body, ";[GRAD", ";2 2 0 2 0 0 0 0;[GRADIENTS];2 100 2 3 0;[GRAD", 1)
+	body += ";shape_id 2;num_samples 2;1;1;shape_id 3;num_samples 2;0;2" // it ends with the gradient on
+	plan := timeline.AsStored(decodetest.Open(t, decodetest.Version(4, body)))
+	plan.Repeats = 2
+	run := plan.Start(t.Context(), new(diag.Log))
+	var firsts []float64
+	for b := new(timeline.Block); run.Next(b); {
+		firsts = append(firsts, b.Gradients[0].First)
+	}
+	if want := []float64{0, 100, 0, 100}; !slices.Equal(firsts, want) {
+		t.Errorf("got %v, want %v", firsts, want)
+	}
+}
+
+func TestNegativeFactorGivesAnUpperBound(t *testing.T) {
+	plan := timeline.AsStored(decodetest.Open15(t,
+		"[BLOCKS];1 1 0 0 0 0 0 1;[EXTENSIONS];1 1 1 0;extension DELAYS 1;1 7 300 -1 TE"))
+	plan.SoftDelays = map[string]pulseq.Time{"TE": 400 * us}
+	if _, err := played(t, plan); err == nil || !strings.Contains(err.Error(), "at most 300 us") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -63,3 +63,11 @@ func TestRepeatsAreCountedWithTheWorst(t *testing.T) {
 		t.Errorf("got %+v", got.Findings)
 	}
 }
+
+func TestGradientThatIsHandedOverIsOnAtAWait(t *testing.T) {
+	got := run(t, "[BLOCKS];1 1 0 1 0 0 0 0;2 1 0 2 0 0 0 1;[GRADIENTS];1 9 0 9 1 0 0;2 9 9 0 1 0 0;"+
+		"[EXTENSIONS];1 1 1 0;extension TRIGGERS 1;1 2 1 0 10"+decodetest.Shapes("0.5"), system.Limits{})
+	if len(got.Findings) != 1 || got.Findings[0].Kind != "wait-trigger" || got.Findings[0].Block != 2 {
+		t.Errorf("got %+v", got.Findings)
+	}
+}

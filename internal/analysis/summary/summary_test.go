@@ -8,6 +8,7 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/decodetest"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
@@ -23,5 +24,14 @@ func TestLabelsCountAtTheReadouts(t *testing.T) {
 	}
 	if info.Blocks != 4 || info.Duration != 60e-6 || info.Events != (report.Events{ADC: 2, ADCSamples: 10}) {
 		t.Errorf("got %+v", info)
+	}
+}
+
+func TestDurationIsThatOfTheWindow(t *testing.T) {
+	plan := timeline.AsStored(decodetest.Open15(t, "[BLOCKS];1 10 0 0 0 0 0 0;2 10 0 0 0 0 0 0;3 10 0 0 0 0 0 0"))
+	plan.Window.From, plan.Window.To = 70*pulseq.Microsecond, 120*pulseq.Microsecond
+	info, err := summary.Describe(&timeline.Job{Plan: plan, Ctx: t.Context(), Log: new(diag.Log)})
+	if err != nil || info.Blocks != 2 || info.Duration != 50e-6 {
+		t.Errorf("got %+v and %v", info, err)
 	}
 }

@@ -57,3 +57,12 @@ func TestNoCountIsBelieved(t *testing.T) {
 		}
 	}
 }
+
+func TestColumnsKeepToTheirRange(t *testing.T) {
+	for delay, want := range map[int64]string{-1: diag.Syntax, 0: "", 1e12: "", 1e12 + 1: diag.Limit} {
+		_, err := decodetest.Read(pack(schema.Magic, int64(1), schema.Delays.Code(), int64(1), int32(1), delay))
+		if decodetest.KindOf(err) != want {
+			t.Errorf("a delay of %d us gives %v", delay, err)
+		}
+	}
+}

@@ -38,13 +38,24 @@ func TestGradientIsTimedByItsTimeID(t *testing.T) {
 }
 
 func TestOldPulseIsCentredOnItsPeak(t *testing.T) {
-	body := "[RF];1 1 1 0 0 0 0 0" + decodetest.Shapes("0.1 1 0.3 1 0.2 0.1")
+	body := "[RF];1 1 1 0 0 0 0 0;2 1 1 0 -1 0 0 0" + decodetest.Shapes("0.1 1 0.3 1 0.2")
 	seq := decodetest.Open(t, decodetest.Version(4, body))
-	e := seq.RF.Get(1)
 	completer := seq.NewCompleter()
-	completer.RF(e)
-	if e.Centre != 5*us/2 || e.Samples != 6 || e.Use != pulseq.Undefined {
-		t.Errorf("got centre %v, %d samples and use %c", e.Centre, e.Samples, e.Use)
+	for id, want := range map[pulseq.ID]pulseq.Time{1: 5 * us / 2, 2: 3 * us / 2} {
+		e := seq.RF.Get(id)
+		completer.RF(e)
+		if e.Centre != want || e.Duration != pulseq.Time(7-2*id)*us || e.Use != pulseq.Undefined {
+			t.Errorf("pulse %d has centre %v, lasts %v and has use %c", id, e.Centre, e.Duration, e.Use)
+		}
+	}
+}
+
+func TestTriggerChannelFitsAFrame(t *testing.T) {
+	for channel, want := range map[string]string{"65535": "", "65536": diag.Syntax} {
+		_, err := decodetest.Read(decodetest.Version(5, "extension TRIGGERS 1;1 1 "+channel+" 0 10"))
+		if decodetest.KindOf(err) != want {
+			t.Errorf("channel %s gives %v", channel, err)
+		}
 	}
 }
 

@@ -78,3 +78,11 @@ func TestCacheGivesTheRightSamplesWhenItIsFull(t *testing.T) {
 		}
 	}
 }
+
+func TestPointsLieOnTheNearestNanosecond(t *testing.T) {
+	for value, want := range map[float64]pulseq.Time{1.0004: 1000, 1.0006: 1001, 2.9999999: 3000} {
+		if got := shape.PointTime(value, us); got != want*pulseq.Nanosecond {
+			t.Errorf("%v is at %v", value, got)
+		}
+	}
+}

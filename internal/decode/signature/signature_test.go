@@ -37,3 +37,17 @@ func TestClaims(t *testing.T) {
 		}
 	}
 }
+
+func TestByteOrderMarkMayBeSigned(t *testing.T) {
+	const content = "\ufeffabc"
+	for signed, want := range map[string]bool{content: true, "abc": true, "abd": false} {
+		claim := signature.Claim{
+			Signature: pulseq.Signature{Type: "md5", Hash: fmt.Sprintf("%x", md5.Sum([]byte(signed)))},
+			Span:      source.Span{Start: 3, End: int64(len(content))},
+			IsText:    true,
+		}
+		if got := signature.Verify(strings.NewReader(content), claim).Matches(); got != want {
+			t.Errorf("the hash of %q gives %v", signed, got)
+		}
+	}
+}

@@ -2,8 +2,12 @@ package source
 
 import (
 	"bytes"
+	"errors"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/klauspost/compress/gzip"
 )
@@ -22,5 +26,24 @@ func TestUnpackingIsBounded(t *testing.T) {
 			want != "" && (err == nil || !strings.Contains(err.Error(), want)) {
 			t.Errorf("%d bytes: got %v, want %q", size, err, want)
 		}
+	}
+}
+
+func TestFileThatIsRewrittenHasChanged(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "a.seq")
+	if err := os.WriteFile(path, []byte("[BLOCKS]\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	s, err := Open(t.Context(), path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.Close()
+	later := time.Now().Add(time.Hour)
+	if err := errors.Join(s.Unchanged(), os.Chtimes(path, later, later)); err != nil {
+		t.Fatal(err)
+	}
+	if err := s.Unchanged(); !errors.Is(err, ErrChanged) {
+		t.Errorf("got %v", err)
 	}
 }

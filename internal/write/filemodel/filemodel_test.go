@@ -30,3 +30,16 @@ func TestRowsKeepTheirIdsThroughADraft(t *testing.T) {
 		t.Errorf("a duration off the raster gives %v", err)
 	}
 }
+
+func TestExtensionWithTwoNumbersGetsOneTable(t *testing.T) {
+	plan := timeline.AsStored(decodetest.Open15(t, "[BLOCKS];1 2 0 0 0 0 0 1;[EXTENSIONS];1 4 1 2;2 6 2 0;"+
+		"extension LABELSET 4;1 5 LIN;extension LABELSET 6;2 8 PAR"))
+	draft, err := filemodel.Draft(filemodel.Load(plan.Start(t.Context(), new(diag.Log))))
+	var out strings.Builder
+	if err := cmp.Or(err, draft.Emit(&out, nil, nil)); err != nil {
+		t.Fatal(err)
+	}
+	if b := decodetest.Blocks(decodetest.Open(t, out.String()), new(diag.Log))[0]; len(b.Sets) != 2 {
+		t.Errorf("got %s", out.String())
+	}
+}
