@@ -9,13 +9,18 @@ import (
 
 // lookUpEvents fills in the events and the extensions of b, and returns their notes.
 func (c *Cursor) lookUpEvents(b *Block) library.Notes {
-	notes := c.lookUpRF(b) | c.lookUpADC(b)
-	for axis := range b.Gradients {
-		notes |= c.lookUpGradient(b, axis)
+	var notes library.Notes
+	b.RF = nil
+	if b.Row.RF != 0 {
+		notes |= c.lookUpRF(b)
 	}
-	c.lookUpExtensions(b)
-	if b.Any {
-		notes |= c.extensionNotes(b)
+	b.ADC = nil
+	if b.Row.ADC != 0 {
+		notes |= c.lookUpADC(b)
+	}
+	notes |= c.lookUpGradients(b)
+	if b.Any || b.Row.Extensions != 0 || b.RF != nil && b.RF.Shim != nil {
+		notes |= c.lookUpExtensions(b)
 	}
 	return notes
 }
@@ -36,10 +41,6 @@ func (c *Cursor) lookUpDelay(b *Block) pulseq.Time {
 }
 
 func (c *Cursor) lookUpRF(b *Block) library.Notes {
-	b.RF = nil
-	if b.Row.RF == 0 {
-		return 0
-	}
 	e := c.seq.RF.Get(b.Row.RF)
 	if e == nil {
 		c.missing(b, "RF event", b.Row.RF, c.seq.RF.Len())
@@ -60,10 +61,6 @@ func (c *Cursor) lookUpRF(b *Block) library.Notes {
 }
 
 func (c *Cursor) lookUpADC(b *Block) library.Notes {
-	b.ADC = nil
-	if b.Row.ADC == 0 {
-		return 0
-	}
 	e := c.seq.ADC.Get(b.Row.ADC)
 	if e == nil {
 		c.missing(b, "ADC event", b.Row.ADC, c.seq.ADC.Len())
@@ -83,28 +80,52 @@ func (c *Cursor) lookUpADC(b *Block) library.Notes {
 	return e.Notes
 }
 
-func (c *Cursor) lookUpGradient(b *Block, axis int) library.Notes {
-	id := b.Row.Gradients[axis]
-	g := &b.Gradients[axis]
-	if id == 0 {
-		*g = Gradient{}
-		return 0
+// lookUpGradients has no call on the way of a usual trapezoid, so its values stay in registers.
+func (c *Cursor) lookUpGradients(b *Block) (notes library.Notes) {
+	for axis := range b.Gradients {
+		id := b.Row.Gradients[axis]
+		g := &b.Gradients[axis]
+		if id == 0 {
+			g.clear()
+			continue
+		}
+		e := c.seq.Trapezoids.GetInOrder(id)
+		if e == nil {
+			notes |= c.lookUpAnyGradient(b, axis)
+			continue
+		}
+		b.setTrapezoid(g, e.Amplitude, c.seq.TimingOf(e))
+		notes |= e.Notes
 	}
-	e := c.seq.Trapezoids.Get(id)
+	return notes
+}
+
+func (c *Cursor) lookUpAnyGradient(b *Block, axis int) library.Notes {
+	e := c.seq.Trapezoids.Get(b.Row.Gradients[axis])
 	if e == nil {
 		return c.lookUpShaped(b, axis)
 	}
+	b.setTrapezoid(&b.Gradients[axis], e.Amplitude, c.seq.TimingOf(e))
+	return e.Notes
+}
 
-	// Field by field, since a literal would be built aside and then copied.
-	t := c.seq.TimingOf(e)
+func (g *Gradient) clear() {
+	if g.Present() {
+		*g = Gradient{}
+	}
+}
+
+// setTrapezoid goes field by field, since a literal would be built aside and then copied.
+func (b *Block) setTrapezoid(g *Gradient, amplitude float64, t *library.Timing) {
+	start := b.Lead + t.Delay
+	end := start + t.Duration()
 	g.Trapezoid = t
 	g.Shaped = nil
-	g.Amplitude = e.Amplitude
-	g.Start = b.Lead + t.Delay
-	g.End = g.Start + t.Duration()
+	g.Amplitude = amplitude
+	g.Start = start
+	g.End = end
 	g.First, g.Last = 0, 0
-	b.Busy = max(b.Busy, g.End)
-	return e.Notes
+	b.Busy = max(b.Busy, end)
 }
 
 func (c *Cursor) lookUpShaped(b *Block, axis int) library.Notes {

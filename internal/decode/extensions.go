@@ -23,13 +23,17 @@ type Extensions struct {
 }
 
 func (x *Extensions) clear() {
-	*x = Extensions{Sets: x.Sets[:0], Incs: x.Incs[:0], Triggers: x.Triggers[:0]}
+	x.Any = false
+	x.Sets = x.Sets[:0]
+	x.Incs = x.Incs[:0]
+	x.Triggers = x.Triggers[:0]
+	x.Rotation = nil
+	x.Shim = nil
+	x.SoftDelay = nil
 }
 
-func (c *Cursor) lookUpExtensions(b *Block) {
-	if b.Any {
-		b.clear()
-	}
+func (c *Cursor) lookUpExtensions(b *Block) library.Notes {
+	b.Extensions.clear()
 	if b.Row.Extensions != 0 {
 		b.Any = true
 		c.readList(b)
@@ -38,6 +42,7 @@ func (c *Cursor) lookUpExtensions(b *Block) {
 		b.Any = true
 		c.settleShim(b)
 	}
+	return c.extensionNotes(b)
 }
 
 func (c *Cursor) readList(b *Block) {

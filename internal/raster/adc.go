@@ -10,7 +10,8 @@ import (
 
 func (r *Renderer) sendADC(p *part) {
 	b := r.block
-	event := framing.Event{Samples: uint32(b.ADC.Samples)}
+	var event framing.Event
+	event.Samples = uint32(b.ADC.Samples)
 	event.Frequency, event.Phase = b.ADC.At(b.Larmor)
 	frequency, turns := r.modulation(&event)
 	var step kernel.Angle

@@ -33,8 +33,9 @@ type key struct {
 	event       [3]uint64 // whatever else tells events of the form apart
 }
 
-func newKey(f form, size int, offset int64) key {
-	return key{formAndSize: uint64(size)<<8 | uint64(f), offset: uint64(offset)}
+func (k *key) start(f form, size int, offset int64) {
+	k.formAndSize = uint64(size)<<8 | uint64(f)
+	k.offset = uint64(offset)
 }
 
 // pair packs two small numbers into a word of a key.

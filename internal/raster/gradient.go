@@ -67,19 +67,19 @@ func (r *Renderer) sampleLine(own int, start pulseq.Time, n int) int {
 	return s.at
 }
 
-func (r *Renderer) lineKey(g *decode.Gradient, start pulseq.Time, n int) key {
+func (r *Renderer) lineKey(g *decode.Gradient, start pulseq.Time, n int) (k key) {
 	eventStart := r.block.Start + g.Start
 	offset := int64(start - eventStart)
 	if t := g.Trapezoid; t != nil {
-		k := newKey(ofTrapezoid, n, offset)
+		k.start(ofTrapezoid, n, offset)
 		k.event = [3]uint64{uint64(t.Rise), uint64(t.Flat), uint64(t.Fall)}
 		return k
 	}
 
-	k := newKey(ofShape, n, offset)
+	k.start(ofShape, n, offset)
 	showsEdges := g.Shaped.Times <= 0 && eventStart%r.rasters.Gradient != 0
 	if wave.OnlyEdges(g) {
-		k = newKey(ofEdges, n, offset)
+		k.start(ofEdges, n, offset)
 		showsEdges = true
 	}
 	k.event[0] = pair(g.Shaped.Shape, g.Shaped.TimeShape)

@@ -2,6 +2,7 @@ package raster
 
 import (
 	"github.com/pqrun/pqrun/internal/decode/library"
+	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -10,12 +11,41 @@ import (
 type layoutKey struct {
 	trapezoids [3]*library.Timing
 	shaped     [3]*library.ShapedGradient
+	rf         *library.RF // these stand for any with the same times
+	adc        *library.ADC
 
-	offGrid, lead, end       pulseq.Time
-	rfDelay, adcDelay, dwell pulseq.Time
-	adcSamples               int64
-	rfSamples                uint32
-	mixing                   wave.Mixing
+	offGrid, lead, end pulseq.Time
+	mixing             wave.Mixing
+}
+
+func keyOf(b *timeline.Block, offGrid pulseq.Time, mixing wave.Mixing) layoutKey {
+	k := layoutKey{rf: b.RF, adc: b.ADC, offGrid: offGrid, lead: b.Lead, end: endOfSamples(b), mixing: mixing}
+	for axis, g := range b.Gradients {
+		k.trapezoids[axis] = g.Trapezoid
+		k.shaped[axis] = g.Shaped
+	}
+	return k
+}
+
+// isOf reports whether a block has the layout of k, without building its key.
+func (k *layoutKey) isOf(b *timeline.Block, offGrid pulseq.Time, mixing wave.Mixing) bool {
+	for axis := range b.Gradients {
+		if g := &b.Gradients[axis]; g.Trapezoid != k.trapezoids[axis] || g.Shaped != k.shaped[axis] {
+			return false
+		}
+	}
+	liesAlike := k.offGrid == offGrid && k.lead == b.Lead && k.end == endOfSamples(b) && k.mixing == mixing
+	return liesAlike && pulsesAreTimedAlike(k.rf, b.RF) && readoutsAreTimedAlike(k.adc, b.ADC)
+}
+
+func endOfSamples(b *timeline.Block) pulseq.Time { return min(b.Duration, b.Busy+1) }
+
+func pulsesAreTimedAlike(a, b *library.RF) bool {
+	return a == b || a != nil && b != nil && a.Delay == b.Delay && a.Samples == b.Samples
+}
+
+func readoutsAreTimedAlike(a, b *library.ADC) bool {
+	return a == b || a != nil && b != nil && a.Delay == b.Delay && a.Dwell == b.Dwell && a.Samples == b.Samples
 }
 
 const (
@@ -44,16 +74,17 @@ func (l *layouts) forget() {
 }
 
 func (r *Renderer) sendEvents() {
-	var key layoutKey
-	hash := r.describe(&key)
+	b := r.block
+	mixing := r.weights.Set(b)
 	if r.isOneOfAKind() {
-		r.layOut(nil, &key)
+		r.layOut(nil, mixing)
 		return
 	}
 
-	slot := &r.layouts.slots[hash*golden>>(64-layoutBits)]
-	if slot.end == 0 || slot.key != key {
-		r.layOut(slot, &key)
+	offGrid := b.Start % r.rasters.Gradient
+	slot := &r.layouts.slots[hashOf(b, offGrid, mixing)*golden>>(64-layoutBits)]
+	if slot.end == 0 || !slot.key.isOf(b, offGrid, mixing) {
+		r.layOut(slot, mixing)
 		return
 	}
 	for i := slot.first; i < slot.end; i++ {
@@ -61,19 +92,11 @@ func (r *Renderer) sendEvents() {
 	}
 }
 
-// describe sets the weights of the block, fills in its key, and returns a hash of that.
-func (r *Renderer) describe(k *layoutKey) (hash uint64) {
-	b := r.block
-	k.offGrid = b.Start % r.rasters.Gradient
-	k.lead = b.Lead
-	k.end = min(b.Duration, b.Busy+1)
-	k.mixing = r.weights.Set(b)
-	hash = uint64(k.offGrid+k.end) + uint64(k.mixing)
-
+// hashOf takes what is likely to tell layouts apart.
+func hashOf(b *timeline.Block, offGrid pulseq.Time, mixing wave.Mixing) uint64 {
+	hash := uint64(offGrid+b.Busy) + uint64(mixing)
 	for axis := range b.Gradients {
 		g := &b.Gradients[axis]
-		k.trapezoids[axis] = g.Trapezoid
-		k.shaped[axis] = g.Shaped
 		hash = hash*31 + uint64(g.End)
 		if g.Trapezoid != nil {
 			hash += uint64(g.Trapezoid.Rise) >> 8
@@ -82,15 +105,12 @@ func (r *Renderer) describe(k *layoutKey) (hash uint64) {
 		}
 	}
 	if b.RF != nil {
-		k.rfDelay = b.RF.Delay
-		k.rfSamples = b.RF.Samples
+		hash += uint64(b.RF.Delay) + uint64(b.RF.Samples)<<8
 	}
 	if b.ADC != nil {
-		k.adcDelay = b.ADC.Delay
-		k.dwell = b.ADC.Dwell
-		k.adcSamples = b.ADC.Samples
+		hash += uint64(3*b.ADC.Delay+b.ADC.Dwell) + uint64(b.ADC.Samples)<<16
 	}
-	return hash + uint64(k.rfDelay+k.adcDelay*3+k.dwell) + uint64(k.rfSamples)<<8 + uint64(k.adcSamples)<<16
+	return hash
 }
 
 // isOneOfAKind reports whether the parts of the block depend on more than its key: on
@@ -113,7 +133,7 @@ func (r *Renderer) isOneOfAKind() bool {
 }
 
 // layOut sends the frames of the block in order, and keeps their parts in slot if it can. slot may be nil.
-func (r *Renderer) layOut(slot *layout, key *layoutKey) {
+func (r *Renderer) layOut(slot *layout, mixing wave.Mixing) {
 	l := &r.layouts
 	if len(l.parts) > maxParts/2 {
 		l.forget()
@@ -121,7 +141,7 @@ func (r *Renderer) layOut(slot *layout, key *layoutKey) {
 	first := len(l.parts)
 
 	var tracks [trackCount]track
-	for active := r.planTracks(&tracks, key.mixing); active != 0 && r.err == nil; {
+	for active := r.planTracks(&tracks, mixing); active != 0 && r.err == nil; {
 		i := earliest(&tracks, active)
 		t := &tracks[i]
 		p := r.cut(i, t)
@@ -144,6 +164,7 @@ func (r *Renderer) layOut(slot *layout, key *layoutKey) {
 	}
 
 	if slot != nil && r.err == nil {
-		*slot = layout{key: *key, first: first, end: len(l.parts)}
+		key := keyOf(r.block, r.block.Start%r.rasters.Gradient, mixing)
+		*slot = layout{key: key, first: first, end: len(l.parts)}
 	}
 }

@@ -62,6 +62,7 @@ type Renderer struct {
 	waves         *wave.Waves
 	lines, pulses cache
 	layouts       layouts
+	phasors       phasors
 	scratch       struct{ pulse, shift, shifted []complex64 }
 
 	// of the current block

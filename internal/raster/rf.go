@@ -19,15 +19,14 @@ func (r *Renderer) modulation(e *framing.Event) (frequency, turns float64) {
 // sendRF sends a part on each transmit channel.
 func (r *Renderer) sendRF(p *part) {
 	b := r.block
-	event := framing.Event{
-		Samples:  b.RF.Samples,
-		Centre:   b.RF.Centre,
-		Channels: uint16(b.TransmitChannels()),
-		Use:      b.RF.Use,
-	}
+	var event framing.Event // a literal would be built aside and then copied
+	event.Samples = b.RF.Samples
+	event.Centre = b.RF.Centre
+	event.Channels = uint16(b.TransmitChannels())
+	event.Use = b.RF.Use
 	event.Frequency, event.Phase = b.RF.At(b.Larmor)
 	frequency, turns := r.modulation(&event)
-	phasor := wave.Phasor(turns)
+	phasor := r.phasors.of(turns)
 	if b.Shifted {
 		r.sampleShift(r.scratch.shift[:p.count], p)
 	}
@@ -55,8 +54,11 @@ func (r *Renderer) sendRF(p *part) {
 // samplePulse returns the chunk of a part of an envelope, at a frequency.
 func (r *Renderer) samplePulse(pulse int, frequency float64, p *part) []complex64 {
 	rf := r.block.RF
-	k := newKey(ofPulse, p.size, p.first)
-	k.event = [3]uint64{pair(rf.MagnitudeShape, rf.PhaseShape), pair(pulse, rf.TimeShape), math.Float64bits(frequency)}
+	var k key
+	k.start(ofPulse, p.size, p.first)
+	k.event[0] = pair(rf.MagnitudeShape, rf.PhaseShape)
+	k.event[1] = pair(pulse, rf.TimeShape)
+	k.event[2] = math.Float64bits(frequency)
 	s := r.pulses.claim(&k)
 	floats := 2 * p.size
 	if s.isStored() {
@@ -91,4 +93,24 @@ func (r *Renderer) sampleShift(dst []complex64, p *part) {
 	for i := range dst {
 		dst[i] = complex64(wave.Phasor(r.rfMoments.ShiftTurns(origin + p.centre(p.skip+i))))
 	}
+}
+
+const phasorBits = 8
+
+// phasors keeps those of recent phases, since spoiling goes round the same few.
+type phasors [1 << phasorBits]struct {
+	turns  float64
+	phasor complex128
+}
+
+func (p *phasors) of(turns float64) complex128 {
+	if turns == 0 {
+		return 1
+	}
+	kept := &p[math.Float64bits(turns)*golden>>(64-phasorBits)]
+	if kept.turns != turns {
+		kept.turns = turns
+		kept.phasor = wave.Phasor(turns)
+	}
+	return kept.phasor
 }

@@ -70,12 +70,15 @@ func bitOf(axis, own int) Mixing { return 1 << (3*axis + own) }
 // Set makes w the weights of b.
 func (w *Weights) Set(b *timeline.Block) (mixing Mixing) {
 	*w = Weights{}
+	if b.Transform == nil {
+		for own := range b.Gradients {
+			mixing |= w.put(own, own, AmplitudeOf(&b.Gradients[own]))
+		}
+		return mixing
+	}
+
 	for own := range b.Gradients {
 		amplitude := AmplitudeOf(&b.Gradients[own])
-		if b.Transform == nil {
-			mixing |= w.put(own, own, amplitude)
-			continue
-		}
 		for axis := range w {
 			mixing |= w.put(axis, own, b.Transform[axis][own]*amplitude)
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/internal/decode/source"
+	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -71,16 +72,15 @@ func (b *Blocks) Read(rows []library.BlockRow) (int, error) {
 }
 
 func (b *Blocks) decode(row *library.BlockRow, stored []byte) {
+	const eventColumns = library.BlockColumns - library.RFColumn
 	le := encoding.LittleEndian
+	events := (*[eventColumns * int32Size]byte)(framing.Bytes(row.Columns[library.RFColumn:]))
 	if b.library.Dialect.OldBinary {
 		library.SetTiming(row, int64(int32(le.Uint32(stored))))
 		row.Columns[library.ExtensionsColumn] = 0
-		stored = stored[int32Size:]
-	} else {
-		library.SetTiming(row, int64(le.Uint64(stored)))
-		stored = stored[int64Size:]
+		copy(events[:], stored[int32Size:])
+		return
 	}
-	for i := range len(stored) / int32Size {
-		row.Columns[library.RFColumn+i] = le.Uint32(stored[int32Size*i:])
-	}
+	library.SetTiming(row, int64(le.Uint64(stored)))
+	*events = [len(events)]byte(stored[int64Size:])
 }

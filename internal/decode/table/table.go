@@ -41,6 +41,14 @@ func (t *Table[T]) Get(id pulseq.ID) *T {
 	return nil
 }
 
+// GetInOrder is Get for the ids that need no index, and returns nil for any other. Unlike Get it is inlined.
+func (t *Table[T]) GetInOrder(id pulseq.ID) *T {
+	if i := uint32(id - t.firstID); i < t.inOrder {
+		return &t.rows[i]
+	}
+	return nil
+}
+
 // Index returns the position of a row among Rows, or -1.
 func (t *Table[T]) Index(id pulseq.ID) int {
 	if i := uint32(id - t.firstID); i < t.inOrder {
