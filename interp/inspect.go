@@ -8,7 +8,6 @@ import (
 	"github.com/pqrun/pqrun/internal/analysis/diagram"
 	"github.com/pqrun/pqrun/internal/analysis/summary"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/report"
@@ -71,22 +70,22 @@ func (s *Sequence) Diagram(ctx context.Context, columns int, opts Options) (*rep
 	if columns < 1 || columns > mostColumns {
 		return nil, diag.Errorf(diag.Option, "a diagram has from 1 to %d columns, not %d", mostColumns, columns)
 	}
-	request, err := s.newRequest(ctx, &opts)
+	job, err := s.newJob(ctx, &opts)
 	if err != nil {
 		return nil, err
 	}
-	if err := request.Preflight(); err != nil {
+	if err := job.Preflight(); err != nil {
 		return nil, err
 	}
-	span, err := request.Span()
+	span, err := job.Span()
 	if err != nil {
 		return nil, err
 	}
-	span.To = min(span.To, request.Duration)
+	span.To = min(span.To, job.Duration)
 
-	sketch := diagram.New(s.seq, request.Log, span, columns)
-	request.Guards = []timeline.Guard{sketch}
-	if _, err := request.Frames(raster.RF|raster.ADC, sketch.Frame); err != nil {
+	sketch := diagram.New(&job.Plan, span, columns, opts.NoModulate)
+	sketch.Draw(job.Start())
+	if err := job.Finish(); err != nil {
 		return nil, err
 	}
 	d := sketch.Diagram(s.gamma())

@@ -6,6 +6,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 	"strings"
 	"testing"
@@ -145,5 +146,59 @@ func TestTextInCSVStaysText(t *testing.T) {
 		{"0.000015", "1", "gx", "1.5", "0"},
 	}, got); diff != "" {
 		t.Error(diff)
+	}
+}
+
+// Events that lie within a column are drawn without their samples.
+func TestDiagramColumnsHaveTheExtremesOfTheSamples(t *testing.T) {
+	const columns = 7
+	text := testdata(t, "gre.seq")
+	d, err := open(t, text).Diagram(ctx, columns, interp.Options{})
+	must(t, err)
+	type extremes [columns][2]float64
+	see := func(e *extremes, seconds, value float64) {
+		c := &e[min(int(seconds/d.To*columns), columns-1)]
+		*c = [2]float64{min(c[0], value), max(c[1], value)}
+	}
+
+	want := map[string]*extremes{"gx": {}, "gy": {}, "gz": {}, "rf0": {}, "adc": {}}
+	for at, v := range play(t, text, interp.Options{}).samples() {
+		value := map[byte]float64{'g': real(v) / gamma, 'r': cmplx.Abs(v) / gamma, 'a': cmplx.Phase(v)}[at.channel[0]]
+		see(want[at.channel], at.time.Seconds(), value)
+	}
+	for name, trace := range map[string]report.Trace{
+		"gx": d.Gradients[0], "gy": d.Gradients[1], "gz": d.Gradients[2], "rf0": d.RF[0], "adc": d.ADCPhase,
+	} {
+		var got extremes
+		for _, p := range slices.Concat(trace...) {
+			see(&got, p.Time, p.Value)
+		}
+		for i, c := range want[name] {
+			within := 1e-5 * (c[1] - c[0])
+			near(t, name+" at its least", got[i][0], c[0], within)
+			near(t, name+" at its greatest", got[i][1], c[1], within)
+		}
+	}
+}
+
+func TestLateWindowOfKSpaceIsThatOfTheRun(t *testing.T) {
+	// A few excitations, each with thousands of readouts, and so with many checkpoints.
+	shot := "1 1 1 0 0 0 0 0;" + strings.Repeat("1 10 0 1 0 0 1 0;1 1 2 0 0 0 0 0;1 10 0 1 2 0 0 0;", 2000)
+	seq := open(t, v15("[BLOCKS];"+strings.Repeat(shot, 3)+"[TRAP];1 1000.1 10 80 10 0;2 333.3 10 80 10 0;"+
+		"[ADC];1 2 1000 0 0 0 0 0 0;[RF];1 1 1 0 0 1 0 0 0 0 0 e;2 1 1 0 0 1 0 0 0 0 0 r"+shapes("1 1")))
+	trace := func(window stream.Window) (samples []report.KSample) {
+		for s, err := range seq.KSpace(ctx, interp.KSpaceOptions{Options: interp.Options{Window: window}}) {
+			must(t, err)
+			samples = append(samples, s)
+		}
+		return samples
+	}
+
+	whole := trace(stream.Window{})
+	for _, first := range []int{100, 3990, 7000, 11_990} {
+		got := trace(stream.Window{From: whole[first].Time - 1, To: whole[first+8].Time})
+		if !slices.Equal(got, whole[first:first+8]) {
+			t.Errorf("got %v, want %v", got, whole[first:first+8])
+		}
 	}
 }

@@ -41,12 +41,13 @@ func (s *Sequence) newTimingJob(ctx context.Context, opts *Options) (*timeline.J
 	return job, err
 }
 
-// newRequest returns a job whose samples are wanted.
+// newRequest returns a job whose samples are wanted. They may reach the scanner, so its limits hold.
 func (s *Sequence) newRequest(ctx context.Context, opts *Options) (*output.Request, error) {
 	job, err := s.newJob(ctx, opts)
 	if err != nil {
 		return nil, err
 	}
+	check.Guard(job, s.scanner())
 	return &output.Request{
 		Job:        job,
 		Header:     headerOf(&job.Plan, opts),
@@ -54,15 +55,6 @@ func (s *Sequence) newRequest(ctx context.Context, opts *Options) (*output.Reque
 		Raw:        s.profile.Raw,
 		Gamma:      s.gamma(),
 	}, nil
-}
-
-// newGuardedRequest returns a request whose samples may reach the scanner, so that its limits hold.
-func (s *Sequence) newGuardedRequest(ctx context.Context, opts *Options) (*output.Request, error) {
-	request, err := s.newRequest(ctx, opts)
-	if err == nil {
-		check.Guard(request.Job, s.scanner())
-	}
-	return request, err
 }
 
 var errBreak = errors.New("the caller left the loop")

@@ -57,7 +57,7 @@ func (s *Sequence) RenderAs(ctx context.Context, w io.Writer, format string, opt
 	if err != nil {
 		return Summary{}, diag.Errorf(diag.Option, "%v", err)
 	}
-	request, err := s.newGuardedRequest(ctx, &opts)
+	request, err := s.newRequest(ctx, &opts)
 	if err != nil {
 		return Summary{}, err
 	}
@@ -83,7 +83,7 @@ func (s *Sequence) Frames(ctx context.Context, opts Options) iter.Seq2[*stream.F
 }
 
 func (s *Sequence) visitFrames(ctx context.Context, opts Options, visit func(*stream.Frame) error) error {
-	request, err := s.newGuardedRequest(ctx, &opts)
+	request, err := s.newRequest(ctx, &opts)
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"os"
 	"path/filepath"
@@ -105,6 +106,52 @@ func TestBytesDoNotDependOnThreadsOrOtherRenders(t *testing.T) {
 	runtime.GOMAXPROCS(1)
 	if want := sum(); !strings.HasSuffix(want, "<nil>") || !slices.Equal(sums, []string{want, want, want}) {
 		t.Errorf("got %q, want %q", sums, want)
+	}
+}
+
+func TestNothingDependsOnTheNumberOfCores(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	sound := strings.Replace(restless(2500), "\n2100 4096 0 0 2100 0 0", "\n2100 4096 0 0 2100 0 3", 1) // a warning
+	faulty := strings.NewReplacer("\n2200 650 2200 ", "\n2200 650 7777 ", "\n2400 650 ", "\n2400 1 ").Replace(sound)
+	profile := &system.Profile{Raw: system.Raw{Rate: 1e5, Outputs: outputs("gx rf.re rf.gate")}}
+	for _, text := range []string{sound, faulty} {
+		outcome := func() (all string) {
+			for _, format := range []string{"stream", "raw"} {
+				for _, opts := range []interp.Options{{}, {NoPreflight: true}, {Window: stream.Window{From: 9000 * ms}}} {
+					hash := crc32.NewIEEE()
+					opts.OnWarning = func(w *interp.Error) { all += w.Error() + "\n" }
+					summary, err := openOn(t, text, profile).RenderAs(ctx, hash, format, opts)
+					all += fmt.Sprintln(hash.Sum32(), summary, err)
+				}
+			}
+			return all
+		}
+
+		runtime.GOMAXPROCS(1)
+		want := outcome()
+		if strings.Count(want, "block 2100") != 6 || strings.Contains(want, "7777") != (text == faulty) {
+			t.Fatalf("one core gives\n%s", want)
+		}
+		for _, cores := range []int{2, 3, 16} {
+			runtime.GOMAXPROCS(cores)
+			if got := outcome(); got != want {
+				t.Errorf("%d cores give\n%s\nwant\n%s", cores, got, want)
+			}
+		}
+	}
+}
+
+func TestWhatPassedBeforeExcusesNoOtherRun(t *testing.T) {
+	text := v15("[BLOCKS];1 40 0 1 0 0 0 0;[TRAP];1 42576 200 0 200 0") // 1 mT/m
+	seq := openOn(t, text, &system.Profile{Limits: system.Limits{Gradient: 1.5e-3}})
+	scaled := interp.Options{FOV: stream.FOV{Scale: &[3]float64{2, 1, 1}}}
+	for range 2 {
+		_, err := seq.Render(ctx, io.Discard, interp.Options{})
+		must(t, err)
+		_, err = seq.Check(ctx, scaled)
+		must(t, err)
+		_, err = seq.Render(ctx, io.Discard, scaled)
+		wantError(t, err, "gradient-limit", "2 mT/m")
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/output/card"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
+	"github.com/pqrun/pqrun/internal/support/cores"
 	"github.com/pqrun/pqrun/internal/support/diag"
 )
 
@@ -21,5 +22,5 @@ func writeRaw(w io.Writer, r *Request) (lanes.Result, error) {
 	if err != nil {
 		return lanes.Result{}, err
 	}
-	return c.Write(r.Ctx, w, span, r.StartWhole())
+	return c.Write(w, span, r.StartWhole(), cores.Count())
 }

@@ -33,6 +33,16 @@ type Switches struct{ NoRotation, NoShift, NoScale bool }
 // End returns when the block ends.
 func (b *Block) End() pulseq.Time { return b.Start + b.Duration }
 
+// HasPlainTrapezoids reports whether all gradients of b are trapezoids that play whole, on their own axes.
+func (b *Block) HasPlainTrapezoids() bool {
+	for axis := range b.Gradients {
+		if g := &b.Gradients[axis]; g.Shaped != nil || g.End > b.Duration || g.LastsNoTime() {
+			return false
+		}
+	}
+	return b.Transform == nil
+}
+
 // work returns about how many bytes the samples of b take, on a gradient raster of so many cells.
 func (b *Block) work(cellsPerPicosecond float64) int64 {
 	const blockBytes, realBytes, complexBytes = 64, 4, 8

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/support/space"
+	"github.com/pqrun/pqrun/internal/timeline"
 )
 
 // A Segment is a stretch in which the gradients on the physical axes are straight.
@@ -81,8 +82,18 @@ func (s *Segment) turn(m *space.Matrix) {
 	}
 }
 
-// Peaks returns the largest size of the gradient on each physical axis.
-func (w *Waves) Peaks() (peaks [3]float64) {
+// Peaks returns the largest size of the gradient of b on each physical axis. It may make b the current block.
+func (w *Waves) Peaks(b *timeline.Block) (peaks [3]float64, err error) {
+	if b.HasPlainTrapezoids() {
+		for axis := range peaks {
+			peaks[axis] = math.Abs(b.Gradients[axis].Amplitude)
+		}
+		return peaks, nil
+	}
+
+	if err := w.LoadGradients(b); err != nil {
+		return peaks, err
+	}
 	var s Segments
 	for s.Begin(w); s.Next(); {
 		for axis := range peaks {
@@ -90,5 +101,5 @@ func (w *Waves) Peaks() (peaks [3]float64) {
 			peaks[axis] = max(peaks[axis], atStart, math.Abs(s.To[axis]))
 		}
 	}
-	return peaks
+	return peaks, nil
 }

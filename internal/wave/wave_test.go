@@ -33,13 +33,13 @@ func load(t *testing.T, body string) (*wave.Waves, *timeline.Block) {
 const trapezoid = "[BLOCKS];1 10 0 1 0 0 0 0;[TRAP];1 -1e6 20 10 40 10"
 
 func TestTrapezoid(t *testing.T) {
-	w, _ := load(t, trapezoid)
+	w, b := load(t, trapezoid)
 	got := make([]float32, 9)
 	w.Lines[0].Sample(got, 5*us, 10*us)
 	if want := []float32{0, 0.25, 0.75, 1, 0.875, 0.625, 0.375, 0.125, 0}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
-	if got := w.Peaks(); got != [3]float64{1e6, 0, 0} {
+	if got, _ := w.Peaks(b); got != [3]float64{1e6, 0, 0} {
 		t.Errorf("the peaks are %v", got)
 	}
 

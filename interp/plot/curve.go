@@ -22,35 +22,29 @@ type curve struct {
 // Plot draws the curve.
 func (v curve) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
-	for _, line := range v.trace {
-		points := make([]vg.Point, len(line))
-		for i, at := range line {
-			points[i] = vg.Point{X: toX(unit.Milli * at.Time), Y: toY(v.scale * at.Value)}
-		}
-		if v.isShaded {
-			shade(c, tint(v.hue), points, toY(0))
-		}
-		stroke(c, draw.LineStyle{Color: v.hue, Width: 0.8}, points)
-		if isSpeck(points) {
-			dot(c, v.hue, sampleRadius, points[0])
+	lines := make([][]vg.Point, len(v.trace))
+	for i, line := range v.trace {
+		for _, at := range line {
+			lines[i] = append(lines[i], vg.Point{X: toX(unit.Milli * at.Time), Y: toY(v.scale * at.Value)})
 		}
 	}
-}
 
-// shade fills the area between a line and a level.
-func shade(c draw.Canvas, hue color.RGBA, line []vg.Point, level vg.Length) {
-	// A line that goes up and down so often hides its shade, and would be slow to fill.
-	const mostCrossings = 400
-	var travel vg.Length
-	for i := 1; i < len(line); i++ {
-		rise := line[i].Y - line[i-1].Y
-		travel += max(rise, -rise)
-	}
-	if travel >= mostCrossings*c.Size().Y {
+	style := draw.LineStyle{Color: v.hue, Width: 0.8}
+	density := crossings(c, lines)
+	if density >= formsBand {
+		(&band{Canvas: c, style: style}).draw(lines)
 		return
 	}
-	base := []vg.Point{{X: line[len(line)-1].X, Y: level}, {X: line[0].X, Y: level}}
-	c.FillPolygon(hue, slices.Concat(line, base))
+	for _, line := range lines {
+		if v.isShaded && density < hidesShade {
+			base := []vg.Point{{X: line[len(line)-1].X, Y: toY(0)}, {X: line[0].X, Y: toY(0)}}
+			c.FillPolygon(tint(v.hue), slices.Concat(line, base))
+		}
+		stroke(c, style, line)
+		if isSpeck(line) {
+			dot(c, v.hue, sampleRadius, line[0])
+		}
+	}
 }
 
 // tint is a pale hue. It is opaque, since not every format takes transparency.
@@ -59,10 +53,12 @@ func tint(hue color.RGBA) color.RGBA {
 	return color.RGBA{R: pale(hue.R), G: pale(hue.G), B: pale(hue.B), A: 255}
 }
 
-// stroke draws a long line in short pieces, since the rasteriser's time grows with the square of a path.
+// longestPath is in points. The rasteriser's time grows with the square of a path.
+const longestPath = 64
+
+// stroke draws a long line in short pieces.
 func stroke(c draw.Canvas, style draw.LineStyle, points []vg.Point) {
-	const piece = 64
-	for i := 0; i < len(points)-1; i += piece {
-		c.StrokeLines(style, points[i:min(i+piece+1, len(points))])
+	for i := 0; i < len(points)-1; i += longestPath {
+		c.StrokeLines(style, points[i:min(i+longestPath+1, len(points))])
 	}
 }

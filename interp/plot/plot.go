@@ -109,6 +109,6 @@ func isSpeck(line []vg.Point) bool {
 	return true
 }
 
-func dot(c draw.Canvas, hue color.RGBA, radius vg.Length, at vg.Point) {
+func dot(c draw.Canvas, hue color.Color, radius vg.Length, at vg.Point) {
 	c.DrawGlyphNoClip(draw.GlyphStyle{Color: hue, Radius: radius, Shape: draw.CircleGlyph{}}, at)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/xml"
 	"image/png"
+	"slices"
 	"testing"
 
 	"github.com/pqrun/pqrun/interp/plot"
@@ -105,5 +106,37 @@ func TestSinglePointShows(t *testing.T) {
 	}
 	if rows := blueRows(t, &out); rows < 4 {
 		t.Errorf("the point covers %d rows", rows)
+	}
+}
+
+func TestDenseLineKeepsItsSpikeAndItsGap(t *testing.T) {
+	var line []report.Point
+	for i := range 20_000 {
+		line = append(line, report.Point{Time: float64(i) / 50_000, Value: float64(i%2) * 0.3})
+	}
+	line[7001].Value = -1
+	line = append(line, report.Point{Time: 0.4}, report.Point{Time: 1})
+	var out bytes.Buffer
+	if err := plot.Diagram(&out, plot.PNG, &report.Diagram{To: 1, Gradients: [3]report.Trace{{line}}}); err != nil {
+		t.Fatal(err)
+	}
+	picture, err := png.Decode(&out)
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	var heights []int
+	for x := range picture.Bounds().Dx() {
+		height := 0
+		for y := range picture.Bounds().Dy() {
+			if r, _, b, _ := picture.At(x, y).RGBA(); b > r+0x5000 {
+				height++
+			}
+		}
+		heights = append(heights, height)
+	}
+	band, rest, spike := heights[len(heights)/3], heights[len(heights)*3/4], slices.Max(heights)
+	if rest < 1 || rest > 4 || band < 25 || spike < 3*band {
+		t.Errorf("the line at rest is %d pixels high, the band %d and the spike %d", rest, band, spike)
 	}
 }

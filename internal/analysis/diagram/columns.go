@@ -45,16 +45,20 @@ func (a *timeAxis) newLine() *series {
 func (s *series) add(t, v float64) {
 	c := &s.kept[s.column(t)]
 	p := point{t: t, v: v}
-	switch {
-	case !c.isUsed:
+	if !c.isUsed {
 		*c = column{first: p, least: p, greatest: p, isUsed: true, isApart: s.isLifted}
-	case v < c.least.v:
+	}
+	c.see(p)
+	s.isLifted = false
+}
+
+func (c *column) see(p point) {
+	if p.v < c.least.v {
 		c.least = p
-	case v > c.greatest.v:
+	} else if p.v > c.greatest.v {
 		c.greatest = p
 	}
 	c.last = p
-	s.isLifted = false
 }
 
 // covers reports whether the times from start to end lie in one column, which already reaches from least to greatest.
@@ -79,6 +83,30 @@ func (s *series) lineTo(t, v float64) {
 	} else {
 		s.add(t, v)
 	}
+}
+
+// restUntil brings a pen that is at zero up to a time.
+func (s *series) restUntil(t float64) {
+	if s.pen.v == 0 && s.pen.t < t {
+		s.lineTo(t, 0)
+	}
+}
+
+// addSpike draws a line from zero to a top and back, if all of it lies in one column. It reports whether it has.
+func (s *series) addSpike(start float64, top point, end float64) bool {
+	if start < s.from || end > s.to || s.pen.t < s.from || s.pen.v != 0 {
+		return false
+	}
+	index := s.column(start)
+	c := &s.kept[index]
+	if !c.isUsed || s.column(end) != index {
+		return false
+	}
+
+	s.pen = point{t: end}
+	c.see(top)
+	c.see(s.pen)
+	return true
 }
 
 // finishLine holds the last value to the end of the time axis.

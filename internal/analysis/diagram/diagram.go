@@ -9,8 +9,7 @@ package diagram
 import (
 	"math"
 
-	"github.com/pqrun/pqrun/internal/decode"
-	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/report"
@@ -21,11 +20,13 @@ const (
 	maxRFTraces   = 16 // further channels share them
 )
 
-// A Sketch takes gradients from the corners of blocks, as a guard of the run, and RF and ADC from its frames.
+// A Sketch takes gradients from their corners, and pulses and readouts from their frames.
 type Sketch struct {
 	timeAxis
-	log   *diag.Log
-	waves *wave.Waves
+	noModulate        bool
+	waves             *wave.Waves
+	renderer          *raster.Renderer
+	wantsRF, wantsADC bool // the frames of the current block
 
 	gradients     [3]*series
 	rf, rfPhase   []*series // the magnitude is squared, and the phase a pseudo-angle
@@ -34,11 +35,20 @@ type Sketch struct {
 }
 
 // New returns an empty sketch of a span of time.
-func New(seq *decode.Sequence, log *diag.Log, span timeline.Span, columns int) *Sketch {
+func New(plan *timeline.Plan, span timeline.Span, columns int, noModulate bool) *Sketch {
 	from := span.From
 	to := max(span.To, span.From+1)
 	axis := timeAxis{from: float64(from), to: float64(to), columns: columns, scale: float64(columns) / float64(to-from)}
-	s := &Sketch{timeAxis: axis, log: log, waves: wave.New(seq)}
+	s := &Sketch{timeAxis: axis, noModulate: noModulate, waves: wave.New(plan.Seq)}
+	opts := raster.Options{
+		Tracks:     raster.RF | raster.ADC,
+		From:       plan.Window.From,
+		To:         plan.Window.To,
+		NoModulate: noModulate,
+	}
+	s.renderer = raster.New(plan.Seq, opts, 0)
+	s.renderer.Flush = s.drawFrames
+
 	s.adc = s.newLine()
 	s.adcPhase = s.newSeries()
 	for axis := range s.gradients {
@@ -53,41 +63,23 @@ func (s *Sketch) addRFTrace() {
 	s.rfPhase = append(s.rfPhase, s.newSeries())
 }
 
-// Block draws the gradients of b.
-func (s *Sketch) Block(b *timeline.Block) {
-	start := float64(b.Start)
-	if float64(b.End()) <= s.from {
-		return
+// Draw draws the blocks of a run. Errors go to its log.
+func (s *Sketch) Draw(run *timeline.Run) {
+	var b timeline.Block
+	for run.Next(&b) {
+		if float64(b.End()) > s.from {
+			s.noteBoundary(&b)
+			run.Log.Stop(s.drawGradients(&b))
+		}
+		run.Log.Stop(s.drawEvents(&b))
 	}
-	if start > s.from && len(s.boundaries) <= maxBoundaries {
+}
+
+func (s *Sketch) noteBoundary(b *timeline.Block) {
+	if float64(b.Start) > s.from && len(s.boundaries) <= maxBoundaries {
 		s.boundaries = append(s.boundaries, b.Start.Seconds())
 	}
-	if err := s.waves.LoadGradients(b); err != nil {
-		s.log.Stop(err)
-		return
-	}
-
-	var segments wave.Segments
-	for segments.Begin(s.waves); segments.Next(); {
-		for axis, series := range s.gradients {
-			s.moveTo(series, point{t: start + segments.Start, v: segments.From[axis]})
-			series.lineTo(start+segments.End, segments.To[axis])
-		}
-	}
 }
-
-// moveTo brings the pen to the start of a segment, with a step if that lies in the picture.
-func (s *Sketch) moveTo(series *series, p point) {
-	if p.t <= s.from {
-		justBefore := math.Nextafter(s.from, -1)
-		series.pen = point{t: min(p.t, justBefore), v: p.v}
-	} else if p != series.pen {
-		series.lineTo(p.t, p.v)
-	}
-}
-
-// End has nothing left to draw.
-func (s *Sketch) End() {}
 
 // Diagram returns what has been drawn, in tesla by gamma.
 func (s *Sketch) Diagram(gamma float64) *report.Diagram {

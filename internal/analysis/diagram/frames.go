@@ -14,23 +14,21 @@ type frameTimes struct{ start, step, end float64 }
 
 func (t frameTimes) centre(sample int) float64 { return t.start + (float64(sample)+0.5)*t.step }
 
-// Frame draws the samples of f.
-func (s *Sketch) Frame(f *stream.Frame) error {
+func (s *Sketch) drawFrame(f *stream.Frame) {
 	times := frameTimes{start: float64(f.Start), step: float64(f.Step)}
 	times.end = times.start + float64(f.Len())*times.step
-	switch f.Kind {
-	case stream.RF:
+	switch {
+	case f.Kind == stream.RF && s.wantsRF:
 		trace := max(f.Channel-1, 0) % maxRFTraces
 		for len(s.rf) <= trace {
 			s.addRFTrace()
 		}
 		drawMagnitude(s.rf[trace], f, times)
 		drawPulsePhase(s.rfPhase[trace], f, times)
-	case stream.ADC:
+	case f.Kind == stream.ADC && s.wantsADC:
 		drawGate(s.adc, f, times)
 		drawReceiverPhase(s.adcPhase, f, times)
 	}
-	return nil
 }
 
 func drawGate(s *series, f *stream.Frame, times frameTimes) {
@@ -60,7 +58,6 @@ func drawMagnitude(s *series, f *stream.Frame, times frameTimes) {
 		s.lineTo(times.start, square(f.RF[0]))
 	}
 
-	// In a long run most pulses add nothing to their column.
 	if !s.covers(times.start, times.end, 0, peakSquare(f.RF)) {
 		for i, v := range f.RF {
 			s.add(times.centre(i), square(v))

@@ -132,8 +132,15 @@ func (c *Completer) completeGradient(e *ShapedGradient) *pulseq.Error {
 	amplitudes, times := shapes[0], shapes[1]
 	e.facts = amplitudes.Facts
 	e.Times = e.TimeShape
-	if times.exists() && times.Spells <= 0 {
-		e.Times = times.Spells
+	timing := new(shape.GradientTiming)
+	if times.exists() {
+		timing, fault = c.student.GradientTiming(times.Shape)
+	}
+	if fault != nil {
+		return fault
+	}
+	if timing.IsSpelled {
+		e.Times = timing.Spells
 		times = studied{}
 	}
 
@@ -144,7 +151,7 @@ func (c *Completer) completeGradient(e *ShapedGradient) *pulseq.Error {
 		return fault
 	case !times.exists():
 		e.cells = int32(e.Duration / raster)
-	case times.Ordered:
+	case timing.IsOrdered:
 		e.Begin = shape.PointTime(times.Head[0], raster)
 		e.Duration = shape.PointTime(times.Tail[0], raster)
 	default:

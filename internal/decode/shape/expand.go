@@ -2,16 +2,17 @@ package shape
 
 import (
 	"cmp"
-	"encoding/binary"
 	"math"
 	"runtime"
 	"slices"
 	"weak"
 
 	"github.com/pqrun/pqrun/internal/decode/source"
+	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -131,20 +132,24 @@ func (e *expander) read(dst []float64) (int, *pulseq.Error) {
 }
 
 func (e *expander) readBinary(dst []float64) int {
-	const float32Size, float64Size = 4, 8
 	size := e.store.Dialect.SampleSize()
 	dst = dst[:min(int64(len(dst)), e.binary.Left()/size)]
-	for part := range slices.Chunk(dst, source.MaxTake/float64Size) {
-		stored := e.binary.Take(int(size) * len(part))
-		for i := range part {
-			if size == float32Size {
-				part[i] = float64(math.Float32frombits(binary.LittleEndian.Uint32(stored[float32Size*i:])))
-			} else {
-				part[i] = math.Float64frombits(binary.LittleEndian.Uint64(stored[float64Size*i:]))
-			}
+	for part := range slices.Chunk(dst, source.MaxTake/int(size)) {
+		if e.store.Dialect.OldBinary {
+			stored := framing.Bytes(part)
+			copy(stored, e.binary.Take(len(stored)))
+		} else {
+			kernel.Widen(part, e.takeFloats(len(part)))
 		}
 	}
 	return len(dst)
+}
+
+const float32Size = 4
+
+// takeFloats returns the next values of a binary shape, where they lie.
+func (e *expander) takeFloats(n int) []float32 {
+	return framing.View[float32](e.binary.Take(float32Size*n), n)
 }
 
 func (e *expander) readFault(shape *Shape) *pulseq.Error {

@@ -1,6 +1,7 @@
 package shape
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -8,22 +9,24 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // Facts are what events need of a shape without its samples.
 type Facts struct {
-	Peak        float64    // the largest size of a sample
-	Steepest    float64    // the largest difference of two samples in a row
-	Head, Tail  [3]float64 // from the ends inwards
-	Alternating float64    // the last sample, less the one before, plus the one before that...
+	Peak       float64    // the largest size of a sample
+	Head, Tail [3]float64 // from the ends inwards
 
-	// These are of a time shape for a gradient.
-	Ordered bool      // no point is earlier than the one before it
-	Spells  pulseq.ID // the id that means the same: 0, -1, or its own
+	// These serve to infer edges, so a binary file, which states them, may do without.
+	Steepest    float64 // the largest difference of two samples in a row
+	Alternating float64 // the last sample, less the one before, plus the one before that...
 
 	fault *pulseq.Error
-	pulse atomic.Pointer[PulseTiming] // nil until a pulse has it as its time shape
+
+	// These are nil until an event has the shape for its times.
+	gradient atomic.Pointer[GradientTiming]
+	pulse    atomic.Pointer[PulseTiming]
 }
 
 // A Student finds the facts of shapes, each once, unless two come to it at the same time.
@@ -86,23 +89,31 @@ func (s *Student) newFacts() *Facts {
 }
 
 func (s *Student) gather(shape *Shape, f *Facts) *pulseq.Error {
-	values, fault := s.Values(shape, 0)
-	if fault == nil {
-		fault = f.measure(shape, values)
+	if s.isPlainBinary(shape) {
+		return s.scan(shape, f)
 	}
+	values, fault := s.Values(shape, 0)
 	if fault != nil {
 		return fault
 	}
+	f.Head, f.Tail = ends(values)
+	return f.measure(shape, values)
+}
 
-	n := len(values)
-	f.Head = outermost(n, func(i int) float64 { return values[i] })
-	f.Tail = outermost(n, func(i int) float64 { return values[n-1-i] })
-	f.Ordered = firstStepBack(values, s.rasters.Gradient) == n
-	f.Spells = shape.ID
-	if id, ok := Spells(values, s.rasters.Gradient); ok {
-		f.Spells = id
-	}
-	return nil
+// isPlainBinary reports whether the stored values of a shape are its samples, and come in one piece.
+func (s *Student) isPlainBinary(shape *Shape) bool {
+	size := float32Size * int64(shape.Len)
+	isModern := s.store.Source.Binary && !s.store.Dialect.OldBinary
+	return isModern && shape.End-shape.Start == size && size <= source.MaxTake
+}
+
+// scan is gather without expanding the shape.
+func (s *Student) scan(shape *Shape, f *Facts) *pulseq.Error {
+	s.start(shape)
+	values := s.takeFloats(int(shape.Len))
+	f.Peak = float64(kernel.Peak(values))
+	f.Head, f.Tail = ends(values)
+	return cmp.Or(s.readFault(shape), f.checkPeak(shape))
 }
 
 // measure finds the facts that need every sample.
@@ -120,7 +131,10 @@ func (f *Facts) measure(shape *Shape, values []float64) *pulseq.Error {
 	f.Peak = math.Float64frombits(peak >> 1)
 	f.Steepest = math.Float64frombits(steepest >> 1)
 	f.Alternating = alternating
+	return f.checkPeak(shape)
+}
 
+func (f *Facts) checkPeak(shape *Shape) *pulseq.Error {
 	if !(f.Peak <= schema.MaxValue) {
 		return source.Fault(shape.Offset, diag.Shape, "shape %d reaches %g: samples must be numbers within ±1e12",
 			shape.ID, f.Peak)
@@ -128,24 +142,39 @@ func (f *Facts) measure(shape *Shape, values []float64) *pulseq.Error {
 	return nil
 }
 
-// outermost returns the first three of n values. Fewer go on in a straight line.
-func outermost(n int, value func(int) float64) [3]float64 {
-	if n >= 3 {
-		return [3]float64{value(0), value(1), value(2)}
+// ends returns three values from each end inwards. Fewer go on in a straight line.
+func ends[T float32 | float64](values []T) (head, tail [3]float64) {
+	n := len(values)
+	if n < len(head) {
+		first, last := float64(values[0]), float64(values[n-1])
+		return [3]float64{first, last, 2*last - first}, [3]float64{last, first, 2*first - last}
 	}
-	outer, inner := value(0), value(n-1)
-	return [3]float64{outer, inner, 2*inner - outer}
+	for i := range head {
+		head[i] = float64(values[i])
+		tail[i] = float64(values[n-1-i])
+	}
+	return head, tail
+}
+
+// GradientTiming returns what a time shape that has been studied means for a gradient.
+func (s *Student) GradientTiming(times *Shape) (*GradientTiming, *pulseq.Error) {
+	return timingOf(s, times, &times.facts.Load().gradient, s.rasters.Gradient, timeGradient)
 }
 
 // PulseTiming returns what a time shape that has been studied means for a pulse.
 func (s *Student) PulseTiming(times *Shape) (*PulseTiming, *pulseq.Error) {
-	known := &times.facts.Load().pulse
+	return timingOf(s, times, &times.facts.Load().pulse, s.rasters.RF, TimePulse)
+}
+
+func timingOf[T GradientTiming | PulseTiming](
+	s *Student, times *Shape, known *atomic.Pointer[T], raster pulseq.Time, find func([]float64, pulseq.Time) T,
+) (*T, *pulseq.Error) {
 	if known.Load() == nil {
 		values, fault := s.Values(times, 0)
 		if fault != nil {
 			return nil, fault
 		}
-		known.Store(new(TimePulse(values, s.rasters.RF)))
+		known.Store(new(find(values, raster)))
 	}
 	return known.Load(), nil
 }

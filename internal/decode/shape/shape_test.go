@@ -34,7 +34,7 @@ func TestFacts(t *testing.T) {
 		t.Fatal(fault)
 	}
 	endsAreRight := f.Head == [3]float64{0.25, -1, 0.5} && f.Tail == [3]float64{0.75, 0.5, -1}
-	if f.Peak != 1 || f.Steepest != 1.5 || f.Alternating != 0.75-0.5-1-0.25 || f.Ordered || !endsAreRight {
+	if f.Peak != 1 || f.Steepest != 1.5 || f.Alternating != 0.75-0.5-1-0.25 || !endsAreRight {
 		t.Errorf("got %+v", f)
 	}
 }

@@ -38,6 +38,19 @@ func Spells(times []float64, raster pulseq.Time) (id pulseq.ID, ok bool) {
 	return pulseq.Oversampled, len(times)%2 == 1 && spacedBy(0.5)
 }
 
+// GradientTiming is what a time shape means for a gradient.
+type GradientTiming struct {
+	IsOrdered bool      // no point is earlier than the one before it
+	IsSpelled bool      // the shape has the points of a time id
+	Spells    pulseq.ID // which: 0 or -1
+}
+
+func timeGradient(times []float64, raster pulseq.Time) GradientTiming {
+	timing := GradientTiming{IsOrdered: firstStepBack(times, raster) == len(times)}
+	timing.Spells, timing.IsSpelled = Spells(times, raster)
+	return timing
+}
+
 // PulseTiming is what a time shape means for an RF pulse.
 type PulseTiming struct {
 	Channels int  // 0 if the shape runs backwards

@@ -108,7 +108,7 @@ func pad(n int) int { return (n + Alignment - 1) &^ (Alignment - 1) }
 func Aligned(size int) []byte { return Bytes(make([]uint64, size/Alignment)) }
 
 // View returns b as n values, which must fit. b is aligned as a frame is.
-func View[T float32 | complex64 | label | Head](b []byte, n int) []T {
+func View[T int16 | float32 | complex64 | label | Head](b []byte, n int) []T {
 	_ = b[:n*int(unsafe.Sizeof(*new(T)))]
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), n)
 }

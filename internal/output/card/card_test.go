@@ -28,7 +28,7 @@ func play(t *testing.T, body string, raw system.Raw) ([]byte, error) {
 	log := new(diag.Log)
 	var out bytes.Buffer
 	run := plan.Start(t.Context(), log, c.Guard(log))
-	_, err = c.Write(t.Context(), &out, timeline.Span{To: timeline.Everything.To}, run)
+	_, err = c.Write(&out, timeline.Span{To: timeline.Everything.To}, run, 2)
 	return out.Bytes(), err
 }
 

@@ -45,11 +45,9 @@ func (g *guard) Block(b *timeline.Block) {
 	g.block = b
 	var peaks [3]float64
 	if g.hasScaledGradient {
-		if err := g.waves.LoadGradients(b); err != nil {
-			g.log.Stop(err)
-			return
-		}
-		peaks = g.waves.Peaks()
+		var err error
+		peaks, err = g.waves.Peaks(b)
+		g.log.Stop(err)
 	}
 
 	for i := range g.outputs {

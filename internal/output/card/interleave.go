@@ -1,7 +1,6 @@
 package card
 
 import (
-	"context"
 	"math"
 	"unsafe"
 
@@ -30,41 +29,46 @@ type playing struct {
 	carried gateSignal // nil if the top bit has none
 }
 
-// An interleaver holds a chunk of all outputs.
+// An interleaver is what one lane needs to work out batches.
 type interleaver struct {
 	outputs []playing
-	values  []float32 // of one output
+	log     diag.Log  // of the followers; the leader tells the warnings
+	out     []byte    // a batch
+	values  []float32 // a chunk of one output
 
-	// Either these are there,
-	scaled, floatFrames []float32
-	// or these.
-	words      [][]int16 // by output
-	wordFrames []int16
+	// Either this is there,
+	scaled []float32
+	// or this, by output.
+	words [][]int16
 }
 
-func (c *Card) newInterleaver(ctx context.Context, log *diag.Log) *interleaver {
-	l := &interleaver{values: make([]float32, chunk)}
-	for _, o := range c.outputs {
-		l.outputs = append(l.outputs, c.play(ctx, log, o))
+func (t *team) newInterleaver() *interleaver {
+	l := &interleaver{
+		log:    diag.Log{IsQuiet: true},
+		out:    framing.Aligned(int(t.cells * t.instantSize())),
+		values: make([]float32, chunk),
 	}
-	if c.Type != system.Int16 {
+	for _, o := range t.outputs {
+		l.outputs = append(l.outputs, t.play(&l.log, o))
+		if t.Type == system.Int16 {
+			l.words = append(l.words, make([]int16, chunk))
+		}
+	}
+	if l.words == nil {
 		l.scaled = make([]float32, chunk)
-		l.floatFrames = make([]float32, chunk*len(c.outputs))
-		return l
-	}
-	l.wordFrames = make([]int16, chunk*len(c.outputs))
-	for range c.outputs {
-		l.words = append(l.words, make([]int16, chunk))
 	}
 	return l
 }
 
-func (c *Card) play(ctx context.Context, log *diag.Log, o output) playing {
-	whole := c.plan.Whole()
-	follow := func() follower { return follower{card: c, run: whole.Start(ctx, log), delay: o.Delay} }
+func (t *team) play(log *diag.Log, o output) playing {
+	follow := func() follower {
+		run := t.plan.Start(t.lead.Context(), log)
+		run.SkipTo(t.from)
+		return follower{card: t.Card, run: run, delay: o.Delay}
+	}
 	newGate := func(source channel.Channel) gateSignal {
 		if source.Kind == channel.Reference {
-			return c.newReference()
+			return t.newReference()
 		}
 		return &gate{follower: follow(), source: source}
 	}
@@ -84,22 +88,28 @@ func (c *Card) play(ctx context.Context, log *diag.Log, o output) playing {
 	return p
 }
 
-// fill works out the chunk at a cell, and returns the bytes of its instants from one up to another.
-func (l *interleaver) fill(start int64, from, to int) []byte {
-	n := len(l.outputs)
-	if l.words == nil {
-		l.fillFloats(start)
-		return framing.Bytes(l.floatFrames[from*n : to*n])
+// fill works out the chunks from one cell up to another.
+func (l *interleaver) fill(start, end int64) {
+	samples := chunk * len(l.outputs)
+	for rest := l.out; start < end; start += chunk {
+		if l.words == nil {
+			floats := framing.View[float32](rest, samples)
+			l.fillFloats(floats, start)
+			rest = rest[len(framing.Bytes(floats)):]
+			continue
+		}
+
+		for i, words := range l.words {
+			l.fillWords(words, &l.outputs[i], start)
+		}
+		words := framing.View[int16](rest, samples)
+		kernel.Interleave(words, l.words)
+		rest = rest[len(framing.Bytes(words)):]
 	}
-	for i, words := range l.words {
-		l.fillWords(words, &l.outputs[i], start)
-	}
-	kernel.Interleave(l.wordFrames, l.words)
-	return framing.Bytes(l.wordFrames[from*n : to*n])
 }
 
-func (l *interleaver) fillFloats(start int64) {
-	clear(l.floatFrames)
+func (l *interleaver) fillFloats(dst []float32, start int64) {
+	clear(dst)
 	stride := len(l.outputs)
 	for i := range l.outputs {
 		o := &l.outputs[i]
@@ -108,7 +118,7 @@ func (l *interleaver) fillFloats(start int64) {
 		}
 		kernel.Scale(l.scaled, l.values, o.gain)
 		for instant, v := range l.scaled {
-			l.floatFrames[instant*stride+i] = v
+			dst[instant*stride+i] = v
 		}
 	}
 }
@@ -124,22 +134,16 @@ func inFours(words []int16) []uint64 {
 }
 
 func (l *interleaver) fillWords(words []int16, o *playing, start int64) {
+	var freeBits uint // at the top
+	if o.Gate != "" {
+		freeBits = 1
+	}
 	if o.signal.fill(l.values, start) {
-		kernel.Quantize(words, l.values, o.gain)
-		if o.Gate != "" {
-			freeTopBits(words)
-		}
+		kernel.Quantize(words, l.values, o.gain, freeBits)
 	} else {
 		clear(words)
 	}
 	if o.carried != nil {
 		o.carried.setTopBits(words, start)
-	}
-}
-
-func freeTopBits(words []int16) {
-	fours := inFours(words)
-	for i, four := range fours {
-		fours[i] = four >> 1 &^ topBits
 	}
 }

@@ -47,13 +47,5 @@ func (r *reference) fill(dst []float32, start int64) bool {
 }
 
 func (r *reference) setTopBits(words []int16, start int64) {
-	angle, step := r.sinceRise(start), r.step
-	for i := range words {
-		var bit int16
-		if angle < highFor {
-			bit = topBit
-		}
-		words[i] |= bit
-		angle += step
-	}
+	kernel.SetTopBits(words, r.sinceRise(start), r.step, highFor)
 }

@@ -54,7 +54,7 @@ func Write(w io.Writer, header []byte, run *timeline.Run, opts raster.Options, c
 		return Result{}, err
 	}
 	t := &team{opts: opts, run: run, chunks: run.Chunks(), turns: cores.NewTurnstile(count)}
-	t.sink = sink{ctx: run.Context(), w: w, isSlow: &t.turns.IsSlow}
+	t.sink = sink{ctx: run.Context(), w: w, turns: t.turns}
 	first := t.newLane()
 	t.sink.send(header, framing.Totals{Bytes: int64(len(header))})
 

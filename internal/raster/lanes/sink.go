@@ -3,28 +3,21 @@ package lanes
 import (
 	"context"
 	"io"
-	"sync/atomic"
-	"time"
 
 	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/internal/support/cores"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-const (
-	// After a cancellation, so many more bytes may go out to finish a block.
-	graceBytes = 64 << 20
-	// A write as slow as this has waited for its reader.
-	slowWrite = 15 * time.Microsecond
-)
-
-var epoch = time.Now() // time.Since reads only one clock, and time.Now two
+// After a cancellation, so many more bytes may go out to finish a block.
+const graceBytes = 64 << 20
 
 // A sink is the writer of a stream, and what it has been given. Its first error ends the output.
 type sink struct {
 	Result
-	ctx    context.Context
-	w      io.Writer
-	isSlow *atomic.Bool // the last write was
+	ctx   context.Context
+	w     io.Writer
+	turns *cores.Turnstile
 
 	isTorn    bool  // the output ends inside a block or a frame
 	lateBytes int64 // since the cancellation
@@ -42,11 +35,7 @@ func (s *sink) send(content []byte, totals framing.Totals) bool {
 	if s.err != nil {
 		return false
 	}
-	start := time.Since(epoch)
-	_, err := s.w.Write(content)
-	if isSlow := time.Since(epoch)-start > slowWrite; isSlow != s.isSlow.Load() { // other lanes spin on it
-		s.isSlow.Store(isSlow)
-	}
+	_, err := s.turns.Write(s.w, content)
 	s.Add(totals)
 	if err != nil {
 		s.isTorn = true

@@ -92,14 +92,51 @@ func Narrow(dst []float32, x []float64) {
 	narrowGo(dst[n:], x[n:])
 }
 
-// Quantize is dst[i] = gain × x[i], rounded to even. The product must fit an int16.
-func Quantize(dst []int16, x []float32, gain float32) {
+// Widen is dst[i] = float64(x[i]).
+func Widen(dst []float64, x []float32) {
 	x = x[:len(dst)]
 	n := vectors(len(dst))
 	if n > 0 {
-		quantizeAVX2(&dst[0], &x[0], n, gain)
+		widenAVX2(&dst[0], &x[0], n)
 	}
-	quantizeGo(dst[n:], x[n:], gain)
+	widenGo(dst[n:], x[n:])
+}
+
+// Peak returns the largest size of a value, which is NaN if one is.
+func Peak(x []float32) float32 {
+	// Without their sign the bits of floats sort as their sizes do, with NaN last.
+	var bits uint32
+	n := vectors(len(x))
+	if n > 0 {
+		bits = peakAVX2(&x[0], n)
+	}
+	return math.Float32frombits(max(bits, peakGo(x[n:])))
+}
+
+// Quantize is dst[i] = gain × x[i], rounded to even, with its bits then shifted right. The
+// product must fit an int16.
+func Quantize(dst []int16, x []float32, gain float32, shift uint) {
+	x = x[:len(dst)]
+	n := vectors(len(dst)/2) * 2
+	if n > 0 {
+		quantizeAVX2(&dst[0], &x[0], n, gain, shift)
+	}
+	quantizeGo(dst[n:], x[n:], gain, shift)
+}
+
+// SetTopBits sets that of dst[i] where first + i × step is below a bound.
+func SetTopBits(dst []int16, first, step, bound Angle) {
+	n := vectors(len(dst)/2) * 2
+	if n > 0 {
+		// The processor compares with a sign.
+		const sign = 1 << 63
+		var angles [4]Angle
+		for i := range angles {
+			angles[i] = sign + first + 4*Angle(i)*step
+		}
+		setTopBitsAVX2(&dst[0], n, &angles, step, sign+bound)
+	}
+	setTopBitsGo(dst[n:], first+Angle(n)*step, step, bound)
 }
 
 // Interleave is dst[i × len(rows) + k] = rows[k][i]. Four rows, as most cards have, are the fast case.

@@ -29,7 +29,10 @@ func rampAVX2(dst *float32, n int, first, step float64)
 func narrowAVX2(dst *float32, x *float64, n int)
 
 //go:noescape
-func quantizeAVX2(dst *int16, x *float32, n int, gain float32)
+func widenAVX2(dst *float64, x *float32, n int)
+
+//go:noescape
+func peakAVX2(x *float32, n int) uint32
 
 //go:noescape
 func phaseRampAVX2(dst *float32, n int, first, step Angle, unit float32)
@@ -39,3 +42,13 @@ func oscillateAVX2(dst, x *complex64, fine *[Stretch]complex64, coarse *complex6
 
 //go:noescape
 func interleaveAVX2(dst, a, b, c, d *int16, n int)
+
+// These take a positive multiple of 16.
+
+//go:noescape
+func quantizeAVX2(dst *int16, x *float32, n int, gain float32, shift uint)
+
+// setTopBitsAVX2 takes the angles of the words 0, 4, 8 and 12.
+//
+//go:noescape
+func setTopBitsAVX2(dst *int16, n int, angles *[4]Angle, step, bound Angle)

@@ -190,23 +190,107 @@ loop:
 	VZEROUPPER
 	RET
 
-// func quantizeAVX2(dst *int16, x *float32, n int, gain float32)
-TEXT ·quantizeAVX2(SB), NOSPLIT, $0-28
+// func widenAVX2(dst *float64, x *float32, n int)
+TEXT ·widenAVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), DI
+	MOVQ x+8(FP), SI
+	MOVQ n+16(FP), CX
+
+loop:
+	VCVTPS2PD (SI), Y0
+	VCVTPS2PD 16(SI), Y1
+	VMOVUPD   Y0, (DI)
+	VMOVUPD   Y1, 32(DI)
+	ADDQ      $32, SI
+	ADDQ      $64, DI
+	SUBQ      $8, CX
+	JGT       loop
+	VZEROUPPER
+	RET
+
+// func peakAVX2(x *float32, n int) uint32
+TEXT ·peakAVX2(SB), NOSPLIT, $0-20
+	MOVQ     x+0(FP), SI
+	MOVQ     n+8(FP), CX
+	VPXOR    Y0, Y0, Y0
+	VPCMPEQD Y2, Y2, Y2
+	VPSRLD   $1, Y2, Y2
+
+loop:
+	VPAND   (SI), Y2, Y1
+	VPMAXUD Y1, Y0, Y0
+	ADDQ    $32, SI
+	SUBQ    $8, CX
+	JGT     loop
+
+	VEXTRACTI128 $1, Y0, X1
+	VPMAXUD      X1, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPMAXUD      X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPMAXUD      X1, X0, X0
+	VMOVD        X0, AX
+	MOVL         AX, ret+16(FP)
+	VZEROUPPER
+	RET
+
+// func quantizeAVX2(dst *int16, x *float32, n int, gain float32, shift uint)
+TEXT ·quantizeAVX2(SB), NOSPLIT, $0-40
 	MOVQ         dst+0(FP), DI
 	MOVQ         x+8(FP), SI
 	MOVQ         n+16(FP), CX
 	VBROADCASTSS gain+24(FP), Y0
+	VMOVQ        shift+32(FP), X3
 
 loop:
-	VMULPS       (SI), Y0, Y1
-	VCVTPS2DQ    Y1, Y1
-	VEXTRACTI128 $1, Y1, X2
-	VPACKSSDW    X2, X1, X1
-	VMOVDQU      X1, (DI)
-	ADDQ         $32, SI
-	ADDQ         $16, DI
-	SUBQ         $8, CX
-	JGT          loop
+	VMULPS    (SI), Y0, Y1
+	VMULPS    32(SI), Y0, Y2
+	VCVTPS2DQ Y1, Y1
+	VCVTPS2DQ Y2, Y2
+	VPACKSSDW Y2, Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPSRLW    X3, Y1, Y1
+	VMOVDQU   Y1, (DI)
+	ADDQ      $64, SI
+	ADDQ      $32, DI
+	SUBQ      $16, CX
+	JGT       loop
+	VZEROUPPER
+	RET
+
+// func setTopBitsAVX2(dst *int16, n int, angles *[4]Angle, step, bound Angle)
+//
+// Y0 to Y3 hold the angles of the first to the fourth word of each four.
+TEXT ·setTopBitsAVX2(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), DI
+	MOVQ         n+8(FP), CX
+	MOVQ         angles+16(FP), SI
+	VPBROADCASTQ step+24(FP), Y4
+	VPBROADCASTQ bound+32(FP), Y5
+	VMOVDQU      (SI), Y0
+	VPADDQ       Y4, Y0, Y1
+	VPADDQ       Y4, Y1, Y2
+	VPADDQ       Y4, Y2, Y3
+	VPSLLQ       $4, Y4, Y4
+
+loop:
+	VPCMPGTQ Y0, Y5, Y6
+	VPCMPGTQ Y1, Y5, Y7
+	VPCMPGTQ Y2, Y5, Y8
+	VPCMPGTQ Y3, Y5, Y9
+	VPBLENDW $0x22, Y7, Y6, Y6
+	VPBLENDW $0x88, Y9, Y8, Y8
+	VPBLENDD $0xaa, Y8, Y6, Y6
+	VPSLLW   $15, Y6, Y6
+	VPOR     (DI), Y6, Y6
+	VMOVDQU  Y6, (DI)
+	VPADDQ   Y4, Y0, Y0
+	VPADDQ   Y4, Y1, Y1
+	VPADDQ   Y4, Y2, Y2
+	VPADDQ   Y4, Y3, Y3
+	ADDQ     $32, DI
+	SUBQ     $16, CX
+	JGT      loop
 	VZEROUPPER
 	RET
 

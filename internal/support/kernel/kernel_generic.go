@@ -11,7 +11,10 @@ func turnAVX2(_, _ *complex64, _ int, _, _ float32)          {}
 func multiplyAVX2(_, _, _ *complex64, _ int)                 {}
 func rampAVX2(_ *float32, _ int, _, _ float64)               {}
 func narrowAVX2(_ *float32, _ *float64, _ int)               {}
-func quantizeAVX2(_ *int16, _ *float32, _ int, _ float32)    {}
+func quantizeAVX2(*int16, *float32, int, float32, uint)      {}
+func widenAVX2(*float64, *float32, int)                      {}
+func peakAVX2(*float32, int) uint32                          { return 0 }
+func setTopBitsAVX2(*int16, int, *[4]Angle, Angle, Angle)    {}
 func phaseRampAVX2(_ *float32, _ int, _, _ Angle, _ float32) {}
 
 func oscillateAVX2(_, _ *complex64, _ *[Stretch]complex64, _ *complex64, _ int) {}

@@ -62,34 +62,34 @@ func everywhere[T int16 | float32 | complex64](
 func off(got float32, want, within float64) bool { return !(math.Abs(float64(got)-want) <= within) }
 
 func TestScale(t *testing.T) {
-	everywhere(t, func(d []float32, k int) {
-		Scale(d, x[k:], 2.5)
-	}, func(d []float32, k int) { scaleGo(d, x[k:], 2.5) },
+	everywhere(t,
+		func(d []float32, k int) { Scale(d, x[k:], 2.5) },
+		func(d []float32, k int) { scaleGo(d, x[k:], 2.5) },
 		func(got float32, k, i int) bool { return off(got, 2.5*float64(x[k+i]), 2e-7) })
 }
 
 func TestMix(t *testing.T) {
-	everywhere(t, func(d []float32, k int) {
-		Mix(d, x[k:], y, z[k:], &weights)
-	}, func(d []float32, k int) { mixGo(d, x[k:], y, z[k:], &weights) },
+	everywhere(t,
+		func(d []float32, k int) { Mix(d, x[k:], y, z[k:], &weights) },
+		func(d []float32, k int) { mixGo(d, x[k:], y, z[k:], &weights) },
 		func(got float32, k, i int) bool {
 			return off(got, 0.3*float64(x[k+i])-1.7*float64(y[i])+1e3*float64(z[k+i]), 2e-4)
 		})
 }
 
 func TestTurn(t *testing.T) {
-	everywhere(t, func(d []complex64, k int) {
-		Turn(d, u[k:], 0.6-0.8i)
-	}, func(d []complex64, k int) { turnGo(d, u[k:], 0.6-0.8i) },
+	everywhere(t,
+		func(d []complex64, k int) { Turn(d, u[k:], 0.6-0.8i) },
+		func(d []complex64, k int) { turnGo(d, u[k:], 0.6-0.8i) },
 		func(got complex64, k, i int) bool {
 			return cmplx.Abs(complex128(got)-complex128(u[k+i])*(0.6-0.8i)) > 2e-7
 		})
 }
 
 func TestMultiply(t *testing.T) {
-	everywhere(t, func(d []complex64, k int) {
-		Multiply(d, u[k:], v)
-	}, func(d []complex64, k int) { multiplyGo(d, u[k:], v) },
+	everywhere(t,
+		func(d []complex64, k int) { Multiply(d, u[k:], v) },
+		func(d []complex64, k int) { multiplyGo(d, u[k:], v) },
 		func(got complex64, k, i int) bool {
 			return cmplx.Abs(complex128(got)-complex128(u[k+i])*complex128(v[i])) > 2e-7
 		})
@@ -97,18 +97,18 @@ func TestMultiply(t *testing.T) {
 
 func TestOscillate(t *testing.T) {
 	fine := (*[Stretch]complex64)(v[100:])
-	everywhere(t, func(d []complex64, k int) {
-		Oscillate(d, u[k:], fine, v)
-	}, func(d []complex64, k int) { oscillateGo(d, u[k:], fine, v) },
+	everywhere(t,
+		func(d []complex64, k int) { Oscillate(d, u[k:], fine, v) },
+		func(d []complex64, k int) { oscillateGo(d, u[k:], fine, v) },
 		func(got complex64, k, i int) bool {
 			return cmplx.Abs(complex128(got)-complex128(u[k+i])*complex128(fine[i%Stretch])*complex128(v[i/Stretch])) > 3e-7
 		})
 }
 
 func TestRamp(t *testing.T) {
-	everywhere(t, func(d []float32, k int) {
-		Ramp(d, wide[k], 0.01)
-	}, func(d []float32, k int) { rampGo(d, 0, wide[k], 0.01) },
+	everywhere(t,
+		func(d []float32, k int) { Ramp(d, wide[k], 0.01) },
+		func(d []float32, k int) { rampGo(d, 0, wide[k], 0.01) },
 		func(got float32, k, i int) bool { return off(got, wide[k]+float64(i)/100, 3e-7) })
 }
 
@@ -118,10 +118,46 @@ func TestNarrow(t *testing.T) {
 }
 
 func TestQuantize(t *testing.T) {
-	everywhere(t, func(d []int16, k int) {
-		Quantize(d, x[k:], -32767)
-	}, func(d []int16, k int) { quantizeGo(d, x[k:], -32767) },
+	everywhere(t,
+		func(d []int16, k int) { Quantize(d, x[k:], -32767, 0) },
+		func(d []int16, k int) { quantizeGo(d, x[k:], -32767, 0) },
 		func(got int16, k, i int) bool { return off(float32(got), -32767*float64(x[k+i]), 0.502) })
+	everywhere(t,
+		func(d []int16, k int) { Quantize(d, x[k:], 1000, 1) },
+		func(d []int16, k int) { quantizeGo(d, x[k:], 1000, 1) },
+		func(got int16, k, i int) bool {
+			return got < 0 || off(float32(got<<1), 1000*float64(x[k+i])-0.5, 1.001)
+		})
+}
+
+func TestSetTopBits(t *testing.T) {
+	bound := AngleOf(0.4)
+	everywhere(t,
+		func(d []int16, _ int) { SetTopBits(d, firstAngle, advance, bound) },
+		func(d []int16, _ int) { setTopBitsGo(d, firstAngle, advance, bound) },
+		func(got int16, _, i int) bool {
+			turns := 0.3 - 0.123456789*float64(i)
+			return got&math.MaxInt16 != untouched || got < 0 != (turns-math.Floor(turns) < 0.4)
+		})
+}
+
+func TestWidenAndPeak(t *testing.T) {
+	for n := 1; n < longest; n++ {
+		got := make([]float64, n)
+		Widen(got, x[n:])
+		for i := range got {
+			if got[i] != float64(x[n+i]) {
+				t.Fatalf("value %d of %d is %v", i, n, got[i])
+			}
+			values := slices.Clone(x[:n])
+			values[i] = -3
+			peak := Peak(values)
+			values[i] = float32(math.NaN())
+			if peak != 3 || !math.IsNaN(float64(Peak(values))) {
+				t.Fatalf("a peak at %d of %d is missed", i, n)
+			}
+		}
+	}
 }
 
 func TestInterleave(t *testing.T) {
@@ -133,9 +169,9 @@ func TestInterleave(t *testing.T) {
 			}
 			return rows
 		}
-		everywhere(t, func(d []int16, k int) {
-			Interleave(d, rows(k))
-		}, func(d []int16, k int) { interleaveGo(d, rows(k), 0) },
+		everywhere(t,
+			func(d []int16, k int) { Interleave(d, rows(k)) },
+			func(d []int16, k int) { interleaveGo(d, rows(k), 0) },
 			func(got int16, k, i int) bool {
 				return got != rows(k)[i%count][i/count] && got != untouched
 			}) // an instant that does not fit is left out
@@ -143,9 +179,9 @@ func TestInterleave(t *testing.T) {
 }
 
 func TestPhaseRamp(t *testing.T) {
-	everywhere(t, func(d []float32, _ int) {
-		PhaseRamp(d, firstAngle, advance)
-	}, func(d []float32, _ int) { phaseRampGo(d, firstAngle, advance) },
+	everywhere(t,
+		func(d []float32, _ int) { PhaseRamp(d, firstAngle, advance) },
+		func(d []float32, _ int) { phaseRampGo(d, firstAngle, advance) },
 		func(got float32, _, i int) bool {
 			return off(got, 2*math.Pi*math.Remainder(0.3-0.123456789*float64(i), 1), 5e-7)
 		})
@@ -175,7 +211,8 @@ func BenchmarkKernels(b *testing.B) {
 		{"Oscillate", 8, func() { Oscillate(pairs, u, (*[Stretch]complex64)(v), v) }},
 		{"Ramp", 4, func() { Ramp(reals, 0, 1) }},
 		{"Narrow", 4, func() { Narrow(reals, wide) }},
-		{"Quantize", 2, func() { Quantize(words, x, 100) }},
+		{"Quantize", 2, func() { Quantize(words, x, 100, 1) }},
+		{"SetTopBits", 2, func() { SetTopBits(words, firstAngle, advance, 1<<63) }},
 		{"Interleave", 2, func() { Interleave(words, rows) }},
 		{"PhaseRamp", 4, func() { PhaseRamp(reals, firstAngle, advance) }},
 	} {

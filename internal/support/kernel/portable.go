@@ -52,9 +52,34 @@ func narrowGo(dst []float32, x []float64) {
 	}
 }
 
-func quantizeGo(dst []int16, x []float32, gain float32) {
+func widenGo(dst []float64, x []float32) {
 	for i, v := range x[:len(dst)] {
-		dst[i] = int16(math.RoundToEven(float64(float32(gain * v))))
+		dst[i] = float64(v)
+	}
+}
+
+func peakGo(x []float32) (bits uint32) {
+	for _, v := range x {
+		bits = max(bits, math.Float32bits(v)&math.MaxInt32)
+	}
+	return bits
+}
+
+func quantizeGo(dst []int16, x []float32, gain float32, shift uint) {
+	for i, v := range x[:len(dst)] {
+		word := int16(math.RoundToEven(float64(float32(gain * v))))
+		dst[i] = int16(uint16(word) >> shift)
+	}
+}
+
+func setTopBitsGo(dst []int16, angle, step, bound Angle) {
+	for i := range dst {
+		var bit int16
+		if angle < bound {
+			bit = math.MinInt16
+		}
+		dst[i] |= bit
+		angle += step
 	}
 }
 

@@ -1,0 +1,82 @@
+package diagram
+
+import (
+	"math"
+
+	"github.com/pqrun/pqrun/internal/support/kernel"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/stream"
+)
+
+// In a long run most pulses and readouts lie within one column, and need no samples.
+
+// sketchPulse reports whether it has drawn all that the pulse of b adds.
+func (s *Sketch) sketchPulse(b *timeline.Block) (isDrawn bool, err error) {
+	start := float64(b.Start + b.RFStart())
+	end := float64(b.Start + b.RFEnd())
+	if b.TransmitChannels() > 1 || !s.rfPhase[0].covers(start, end, -pseudoPi*allPhases, pseudoPi*allPhases) {
+		return false, nil
+	}
+	m, err := s.waves.Measure(b, 0)
+	centre := max(start, min(start+float64(b.RF.Centre), end))
+	return err == nil && s.rf[0].addSpike(start, point{t: centre, v: m.Peak * m.Peak}, end), err
+}
+
+// sketchReadout reports whether it has drawn all that the readout of b adds.
+func (s *Sketch) sketchReadout(b *timeline.Block) (isDrawn bool) {
+	start := float64(b.Start + b.ADCStart())
+	end := float64(b.Start + b.ADCEnd())
+	frequency, phase := b.ADC.At(b.Larmor)
+	if s.noModulate {
+		frequency, phase = 0, 0
+	}
+	isSteady := frequency == 0 && b.ADC.PhaseShape == 0 && !b.Shifted
+	if !isSteady && !s.adcPhase.covers(start, end, -allPhases*math.Pi, allPhases*math.Pi) {
+		return false
+	}
+	if !s.adc.addSpike(start, point{t: start, v: 1}, end) {
+		return false
+	}
+
+	if isSteady {
+		s.adcPhase.isLifted = true
+		s.adcPhase.add((start+end)/2, float64(kernel.AngleOf(phase/(2*math.Pi)).Radians()))
+	}
+	return true
+}
+
+// drawEvents draws the pulse and the readout of b, from their samples if need be.
+func (s *Sketch) drawEvents(b *timeline.Block) error {
+	s.wantsRF = b.RF != nil
+	if s.wantsRF {
+		isDrawn, err := s.sketchPulse(b)
+		if err != nil {
+			return err
+		}
+		s.wantsRF = !isDrawn
+	}
+	s.wantsADC = b.ADC != nil && !s.sketchReadout(b)
+	if !s.wantsRF && !s.wantsADC {
+		return nil
+	}
+
+	if err := s.renderer.Block(b); err != nil {
+		return err
+	}
+	return s.drawFrames()
+}
+
+// drawFrames empties the renderer's buffer.
+func (s *Sketch) drawFrames() error {
+	var f stream.Frame
+	for rest := s.renderer.Out.Content(); len(rest) > 0; {
+		size, err := f.Decode(rest)
+		if err != nil {
+			return err
+		}
+		s.drawFrame(&f)
+		rest = rest[size:]
+	}
+	s.renderer.Out.Clear()
+	return nil
+}
