@@ -5,18 +5,17 @@
 package main
 
 import (
-	"encoding/json"
 	"flag"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"text/tabwriter"
 )
 
 type harness struct {
 	Renderings []rendering `json:"renderings"`
+	Scalings   []scaling   `json:"scalings"`
 	Targets    []target    `json:"targets"`
 
 	pqrun, peer, examples, dir string
@@ -45,69 +44,56 @@ func main() {
 	}
 }
 
-func (h *harness) run(files []string) (err error) {
+func (h *harness) run(files []string) error {
 	if h.runs < 1 || !(h.scale > 0) {
 		return fmt.Errorf("-runs is %d and -scale %g: both must be positive", h.runs, h.scale)
 	}
-	if h.dir, err = os.MkdirTemp("", "pqrun-bench-"); err != nil {
+	chosen, err := chooseWorkloads(h.only)
+	if err != nil {
+		return err
+	}
+	if h.keep != "" {
+		return h.generate(chosen)
+	}
+
+	h.dir, err = os.MkdirTemp("", "pqrun-bench-")
+	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(h.dir)
+	if len(files) > 0 {
+		chosen = nil
+	}
 	for _, file := range files {
-		if _, err := h.measureFile(filepath.Base(file), file); err != nil {
+		if err := h.measureFile(filepath.Base(file), file); err != nil {
 			return err
 		}
 	}
-	for name := range strings.SplitSeq(h.only, ",") {
-		i := slices.IndexFunc(workloads, func(l workload) bool { return l.name == name })
-		switch {
-		case i < 0:
-			err = fmt.Errorf("there is no workload %q", name)
-		case h.keep != "":
-			err = workloads[i].generate(filepath.Join(h.keep, name+".seq"), h.scale)
-		case len(files) == 0:
-			fmt.Fprintln(os.Stderr, "measuring", name)
-			err = h.measureWorkload(workloads[i])
-		}
-		if err != nil {
+	for _, l := range chosen {
+		fmt.Fprintln(os.Stderr, "measuring", l.name)
+		if err := h.measureWorkload(l); err != nil {
 			return err
 		}
-	}
-	if h.keep != "" {
-		return nil
 	}
 	return h.report()
 }
 
-func (h *harness) report() error {
-	w := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.AlignRight)
-	fmt.Fprintln(w,
-		"workload\tinput\tsink\tMB in\tMB out\tms\tMblocks/s\tMsamples/s\tGB/s\tx real time\tfirst frame ms\tRssAnon MB\tpeer ms\tx peer\t/ hashing\t/ writing\t")
-	for _, r := range h.Renderings {
-		peer := "-\t-"
-		if r.PeerSeconds > 0 {
-			peer = fmt.Sprintf("%.0f\t%.1f", 1e3*r.PeerSeconds, r.FasterBy)
+func chooseWorkloads(names string) (chosen []workload, err error) {
+	for name := range strings.SplitSeq(names, ",") {
+		i := slices.IndexFunc(workloads, func(l workload) bool { return l.name == name })
+		if i < 0 {
+			return nil, fmt.Errorf("there is no workload %q", name)
 		}
-		fmt.Fprintf(w, "%s\t%s\t%s\t%.0f\t%.0f\t%.0f\t%.2f\t%.0f\t%.1f\t%.0f\t%.0f\t%.1f\t%s\t%.2f\t%.2f\t\n",
-			r.Workload, r.Input, r.Sink,
-			float64(r.InputBytes)/1e6, float64(r.OutputBytes)/1e6, 1e3*r.Seconds, r.BlockRate/1e6, r.SampleRate/1e6,
-			r.ByteRate/1e9, r.RealTime,
-			1e3*r.FirstFrame, r.Memory, peer, r.HashingFloor, r.WritingFloor)
+		chosen = append(chosen, workloads[i])
 	}
-	if err := w.Flush(); err != nil {
-		return err
+	return chosen, nil
+}
+
+func (h *harness) generate(chosen []workload) error {
+	for _, l := range chosen {
+		if err := l.generate(filepath.Join(h.keep, l.name+".seq"), h.scale); err != nil {
+			return err
+		}
 	}
-	fmt.Println()
-	for _, t := range h.Targets {
-		fmt.Printf("%-7s %8.4g %-7s %s\n", map[bool]string{true: "met", false: "MISSED"}[t.Met], t.Value, t.Bound,
-			t.What)
-	}
-	if h.json == "" {
-		return nil
-	}
-	object, err := json.MarshalIndent(h, "", "  ")
-	if err != nil {
-		return err
-	}
-	return os.WriteFile(h.json, append(object, '\n'), 0o666)
+	return nil
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 )
 
@@ -22,6 +23,7 @@ type rendering struct {
 	Collections   int64   `json:"collections_while_flowing"`
 	PeerSeconds   float64 `json:"peer_seconds,omitempty"`
 	FasterBy      float64 `json:"times_faster_than_peer,omitempty"`
+	HashSeconds   float64 `json:"hashing_s"`
 	HashingFloor  float64 `json:"ratio_to_hashing"`
 	WritingFloor  float64 `json:"ratio_to_writing"`
 	SequenceLasts float64 `json:"sequence_s"`
@@ -31,87 +33,92 @@ func (h *harness) render(path string, flags ...string) []string {
 	return append([]string{h.pqrun, "render", path, "--b0", "3", "--out", "-"}, flags...)
 }
 
-// measureFile renders a file as it is and in binary, and returns the first of the results.
-func (h *harness) measureFile(name, path string) (rendering, error) {
-	first := len(h.Renderings)
-	if err := h.measureInput(name, "text", path); err != nil {
-		return rendering{}, err
+// measureFile renders a file as it is, and in binary.
+func (h *harness) measureFile(name, path string) error {
+	if err := h.measureInput(rendering{Workload: name, Input: "text"}, path); err != nil || h.quick {
+		return err
 	}
 	binary := filepath.Join(h.dir, "input.bseq")
 	defer os.Remove(binary)
-	if !h.quick && command(h.pqrun, "convert", path, "--out", binary)() == nil { // not every file has a binary form
-		if err := h.measureInput(name, "binary", binary); err != nil {
-			return rendering{}, err
-		}
+	if hasBinaryForm := exec.Command(h.pqrun, "convert", path, "--out", binary).Run() == nil; !hasBinaryForm {
+		return nil
 	}
-	return h.Renderings[first], nil
+	return h.measureInput(rendering{Workload: name, Input: "binary"}, binary)
 }
 
-func (h *harness) measureInput(name, input, path string) error {
+// A sink is a render into something, and dd writing as much into the same.
+type sink struct {
+	name          string
+	render, floor trial
+}
+
+func (h *harness) sinks(path string, bytes int64) []sink {
+	null := sink{name: "null", render: command(h.render(path)...), floor: command(zeros(bytes)...)}
+	if h.quick {
+		return []sink{null}
+	}
+	pipe := sink{name: "pipe", render: piped(h.render(path)...), floor: piped(zeros(bytes)...)}
+
+	output := filepath.Join(h.dir, "output.bin")
+	writing := func(args []string) trial {
+		return func() (float64, error) {
+			defer os.Remove(output)
+			return command(args...)()
+		}
+	}
+	file := sink{name: "file", render: writing(h.render(path, "--out", output)), floor: writing(zeros(bytes, "of="+output))}
+	return []sink{null, pipe, file}
+}
+
+// measureInput completes r for each sink.
+func (h *harness) measureInput(r rendering, path string) error {
 	info, err := os.Stat(path)
 	if err != nil {
 		return err
 	}
-	c, err := readStream(true, h.render(path)...)
+	c, err := takeCensus(h.render(path)...)
 	if err != nil {
 		return err
 	}
-	memory, err := peakMemory(h.render(path)...)
+	r.InputBytes = info.Size()
+	r.OutputBytes = c.bytes
+	r.SequenceLasts = c.duration
+	r.Collections = c.collections
+	r.Memory, err = peakMemory(h.render(path)...)
 	if err != nil {
 		return err
 	}
-	file := filepath.Join(h.dir, "output.bin")
-	removing := func(write trial) trial {
-		return func() error {
-			defer os.Remove(file)
-			return write()
-		}
-	}
-	sinks := []struct {
-		name          string
-		render, floor trial
-	}{
-		{"null", command(h.render(path)...), command(zeros(c.bytes)...)},
-		{"pipe", piped(h.render(path)...), piped(zeros(c.bytes)...)},
-		{"file", removing(command(h.render(path, "--out", file)...)), removing(command(zeros(c.bytes, "of="+file)...))},
-	}
-	if h.quick {
-		sinks = sinks[:1]
-	}
-	var peer float64
-	for i, sink := range sinks {
-		trials := []trial{sink.render, sink.floor, hashing(path)}
-		if h.peer != "" && i == 0 {
+
+	for _, s := range h.sinks(path, c.bytes) {
+		trials := []trial{s.render, s.floor, hashing(path), untilFirstFrame(h.render(path)...)}
+		hasPeer := h.peer != "" && s.name == "null"
+		if hasPeer {
 			trials = append(trials, command(h.peer, path))
 		}
 		times, err := race(h.runs, trials...)
 		if err != nil {
 			return err
 		}
-		if len(times) > 3 {
-			peer = times[3]
+
+		r.Sink = s.name
+		r.HashSeconds = times[2]
+		r.FirstFrame = times[3]
+		if hasPeer {
+			r.PeerSeconds = times[4]
 		}
-		s := times[0]
-		h.Renderings = append(h.Renderings, rendering{
-			Workload:      name,
-			Input:         input,
-			Sink:          sink.name,
-			InputBytes:    info.Size(),
-			OutputBytes:   c.bytes,
-			Seconds:       s,
-			BlockRate:     float64(c.blocks) / s,
-			SampleRate:    float64(c.samples) / s,
-			ByteRate:      float64(c.bytes) / s,
-			RealTime:      c.duration / s,
-			FirstFrame:    c.firstFrame,
-			Memory:        memory,
-			Collections:   c.collections,
-			PeerSeconds:   peer,
-			FasterBy:      peer / s,
-			WritingFloor:  s / times[1],
-			HashingFloor:  s / times[2],
-			SequenceLasts: c.duration,
-		})
+		r.setTime(times[0], times[1], &c)
+		h.Renderings = append(h.Renderings, r)
 	}
 	return nil
+}
+
+func (r *rendering) setTime(seconds, writingSeconds float64, c *census) {
+	r.Seconds = seconds
+	r.BlockRate = float64(c.blocks) / seconds
+	r.SampleRate = float64(c.samples) / seconds
+	r.ByteRate = float64(c.bytes) / seconds
+	r.RealTime = c.duration / seconds
+	r.FasterBy = r.PeerSeconds / seconds
+	r.WritingFloor = seconds / writingSeconds
+	r.HashingFloor = seconds / r.HashSeconds
 }

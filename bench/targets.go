@@ -1,11 +1,17 @@
 package main
 
 import (
-	"errors"
+	"context"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+
+	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/stream"
 )
 
 // A target is a figure and the bound that it is to keep.
@@ -16,22 +22,22 @@ type target struct {
 	Met   bool    `json:"met"`
 }
 
-func (h *harness) atMost(bound, value float64, what string, args ...any) {
-	h.Targets = append(h.Targets, target{
-		What:  fmt.Sprintf(what, args...),
-		Value: value,
-		Bound: fmt.Sprint("<= ", bound),
-		Met:   value <= bound,
-	})
+func (h *harness) atMost(bound, value float64, what string) {
+	h.Targets = append(h.Targets, target{What: what, Value: value, Bound: fmt.Sprint("<= ", bound), Met: value <= bound})
 }
 
-func (h *harness) atLeast(bound, value float64, what string, args ...any) {
-	h.Targets = append(h.Targets, target{
-		What:  fmt.Sprintf(what, args...),
-		Value: value,
-		Bound: fmt.Sprint(">= ", bound),
-		Met:   value >= bound,
-	})
+func (h *harness) atLeast(bound, value float64, what string) {
+	h.Targets = append(h.Targets, target{What: what, Value: value, Bound: fmt.Sprint(">= ", bound), Met: value >= bound})
+}
+
+// rendering returns what has been measured of a workload, or the zero rendering.
+func (h *harness) rendering(workload, input, sink string) rendering {
+	for _, r := range h.Renderings {
+		if r.Workload == workload && r.Input == input && r.Sink == sink {
+			return r
+		}
+	}
+	return rendering{}
 }
 
 func (h *harness) measureWorkload(l workload) error {
@@ -40,94 +46,139 @@ func (h *harness) measureWorkload(l workload) error {
 	if err := l.generate(path, h.scale); err != nil {
 		return err
 	}
-	r, err := h.measureFile(l.name, path)
+	if err := h.measureFile(l.name, path); err != nil {
+		return err
+	}
+	h.judgeRenderings(l)
+
+	steps := []func(workload, string) error{h.measureScaling}
+	if l.name == "gre" && !h.quick {
+		steps = append(steps, h.measureStart, h.measureWindows, h.measureCommands, h.measureRaw)
+	}
+	if h.growth {
+		steps = append(steps, h.measureGrowth)
+	}
+	for _, step := range steps {
+		if err := step(l, path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (h *harness) judgeRenderings(l workload) {
+	text := h.rendering(l.name, "text", "null")
+	if h.peer != "" && l.timesThePeer > 0 {
+		h.atLeast(l.timesThePeer, text.FasterBy, l.name+": times as fast as the peer reads it")
+	}
+	h.atMost(0, float64(text.Collections), l.name+": garbage collections once frames flow")
+	switch l.name {
+	case "gre":
+		h.atMost(32, text.Memory, "gre: private memory (MB)")
+		fallthrough
+	case "zte":
+		h.atMost(1.3, text.FirstFrame/text.HashSeconds, l.name+": first frame, times as long as hashing")
+	case "shapes":
+		h.atMost(1.3, text.HashingFloor, "shapes: times as long as hashing")
+	}
+	if h.quick {
+		return
+	}
+
+	binary := h.rendering(l.name, "binary", "null")
+	if l.name == "shapes" {
+		h.atMost(1.3, binary.HashingFloor, "shapes from binary: times as long as hashing")
+	} else {
+		h.atMost(1, binary.Seconds/text.Seconds, l.name+" from binary: times as long as from text")
+	}
+	if l.timesDD > 0 {
+		h.atMost(l.timesDD, h.rendering(l.name, "text", "pipe").WritingFloor, l.name+" into a pipe: times as long as dd")
+	}
+}
+
+func (h *harness) measureStart(_ workload, path string) error {
+	times, err := race(h.runs, untilFirstFrame(h.render(path, "--no-preflight")...))
+	if err == nil {
+		h.atMost(20, 1e3*times[0], "gre: first frame with --no-preflight (ms)")
+	}
+	return err
+}
+
+// measureWindows renders in this process, since only a Sequence that stays open can remember its check.
+func (h *harness) measureWindows(_ workload, path string) error {
+	ctx := context.Background()
+	seq, err := interp.Open(ctx, path, nil)
 	if err != nil {
 		return err
 	}
-	if h.peer != "" {
-		h.atLeast(l.target, r.FasterBy, "%s: times as fast as the peer reads it", l.name)
-	}
-	h.atMost(0, float64(r.Collections), "%s: garbage collections once frames flow", l.name)
-	if l.name == "gre" && !h.quick {
-		err = errors.Join(h.measureStart(l, path, r), h.measureCommands(path, r))
-	}
-	if err == nil && h.growth {
-		err = h.measureGrowth(l, path)
-	}
-	return err
-}
-
-func (h *harness) measureStart(l workload, path string, r rendering) error {
-	h.atMost(32, r.Memory, "gre: private memory (MB)")
-	for _, r := range h.Renderings {
-		if r.Workload == "gre" && r.Input == "text" && r.Sink == "pipe" {
-			h.atMost(1.1, r.WritingFloor, "gre into a pipe: times as long as dd takes")
-		}
-	}
-	var waits []float64
-	for range h.runs {
-		c, err := readStream(false, h.render(path, "--no-preflight")...)
-		if err != nil {
-			return err
-		}
-		waits = append(waits, c.firstFrame)
-	}
-	h.atMost(20, 1e3*median(waits), "gre: first frame with --no-preflight (ms)")
-	small := filepath.Join(h.dir, "small.seq")
-	if err := l.generate(small, 64/float64(l.count)); err != nil {
+	defer seq.Close()
+	checked, err := seq.Check(ctx, interp.Options{})
+	if err != nil {
 		return err
 	}
-	times, err := race(10*h.runs, command(h.render(small)...))
+
+	renderOf := func(window stream.Window) trial {
+		return timed(func() error {
+			_, err := seq.Render(ctx, io.Discard, interp.Options{Window: window})
+			return err
+		})
+	}
+	trials := []trial{renderOf(stream.Window{})}
+	for _, share := range []float64{0, 0.5, 1} {
+		from := pulseq.Time(share * max(checked.Duration-1, 0) * float64(pulseq.Second))
+		trials = append(trials, renderOf(stream.Window{From: from, To: from + pulseq.Second}))
+	}
+	times, err := race(3*h.runs, trials...)
 	if err == nil {
-		h.atMost(10, 1e3*times[0], "320 blocks, start to exit (ms)")
+		h.atLeast(50, times[0]/slices.Max(times[1:]), "gre: a whole render, times as long as one second after a check")
 	}
 	return err
 }
 
-func (h *harness) measureCommands(path string, r rendering) error {
+func (h *harness) measureCommands(_ workload, path string) error {
 	wholeBody := filepath.Join(h.examples, "whole-body.toml")
-	quiet := filepath.Join(h.dir, "no-bands.toml")
+	noBands := filepath.Join(h.dir, "no-bands.toml")
 	profile, err := os.ReadFile(wholeBody)
 	if err != nil {
 		return err
 	}
-	withoutBands, _, _ := strings.Cut(string(profile), "[[forbidden_band]]")
-	if err := os.WriteFile(quiet, []byte(withoutBands), 0o666); err != nil {
+	beforeBands, _, _ := strings.Cut(string(profile), "[[forbidden_band]]")
+	if err := os.WriteFile(noBands, []byte(beforeBands), 0o666); err != nil {
 		return err
 	}
-	times, err := race(h.runs, command(h.render(path)...), command(h.pqrun, "info", path),
-		command(h.pqrun, "check", path, "--system", quiet), command(h.pqrun, "check", path, "--system", wholeBody),
+
+	times, err := race(h.runs,
+		command(h.render(path)...),
+		command(h.pqrun, "info", path),
+		command(h.pqrun, "check", path, "--system", noBands),
+		command(h.pqrun, "check", path, "--system", wholeBody),
 		command(h.pqrun, "convert", path, "--out", filepath.Join(h.dir, "converted.seq")),
-		command(h.pqrun, "plot", path, "--out", filepath.Join(h.dir, "plot.png")))
+		command(h.pqrun, "plot", path, "--out", filepath.Join(h.dir, "plot.png")),
+	)
 	if err != nil {
 		return err
 	}
+	duration := h.rendering("gre", "text", "null").SequenceLasts
 	h.atMost(1, times[1]/times[0], "gre: info, times as long as render")
-	h.atLeast(500, r.SequenceLasts/times[2], "gre: check with a profile, times real time")
-	h.atLeast(100, r.SequenceLasts/times[3], "gre: check with the acoustic spectrum too, times real time")
+	h.atLeast(500, duration/times[2], "gre: check with a profile, times real time")
+	h.atLeast(100, duration/times[3], "gre: check with the acoustic spectrum too, times real time")
 	h.atMost(1, times[4], "gre: convert (s)")
-	h.atMost(10, times[5], "gre: plot (s)")
+	h.atMost(3, times[5]/times[0], "gre: plot, times as long as render")
+	return nil
+}
 
-	// The whole run is 320 GB of raw output. Its preflight is in the time all the same.
-	seconds := min(r.SequenceLasts, 60)
-	raw := []string{
-		h.pqrun,
-		"render",
-		path,
-		"--system",
-		filepath.Join(h.examples, "low-field.toml"),
-		"--format",
-		"raw",
-		"--to",
-		fmt.Sprint(seconds, "s"),
-		"--out",
-		"-",
-	}
-	if times, err = race(h.runs, command(raw...)); err != nil {
+// measureRaw writes one minute, since the whole run is 320 GB. Its preflight is in the time all the same.
+func (h *harness) measureRaw(_ workload, path string) error {
+	seconds := min(h.rendering("gre", "text", "null").SequenceLasts, 60)
+	profile := filepath.Join(h.examples, "low-field.toml")
+	raw := []string{h.pqrun, "render", path, "--system", profile, "--format", "raw", "--out", "-"}
+	raw = append(raw, "--to", fmt.Sprint(seconds, "s"))
+	times, err := race(h.runs, command(raw...))
+	if err != nil {
 		return err
 	}
 	memory, err := peakMemory(raw...)
-	h.atLeast(10, seconds/times[0], "gre: raw output for the Nexus card, times real time")
+	h.atLeast(30, seconds/times[0], "gre: raw output for the Nexus card, times real time")
 	h.atMost(32, memory, "gre: raw output, private memory (MB)")
 	return err
 }
@@ -142,7 +193,8 @@ func (h *harness) measureGrowth(l workload, path string) error {
 	if err != nil {
 		return err
 	}
-	h.atMost(12, times[1]/times[0], "%s: ten times the input, times as long", l.name)
+	h.atMost(12, times[1]/times[0], l.name+": ten times the input, times as long")
+
 	memory, err := peakMemory(h.render(large)...)
 	switch l.name {
 	case "gre":
@@ -150,8 +202,8 @@ func (h *harness) measureGrowth(l workload, path string) error {
 	case "shapes":
 		h.atMost(128, memory, "shapes: ten times the input, private memory (MB)")
 	case "zte":
-		h.atMost(50, memory*1e6/(30*h.scale*float64(l.count)),
-			"zte: ten times the input, private bytes for each trapezoid")
+		trapezoids := 3 * 10 * h.scale * float64(l.count)
+		h.atMost(50, memory*1e6/trapezoids, "zte: ten times the input, private bytes for each trapezoid")
 	}
 	return err
 }

@@ -13,18 +13,38 @@ import (
 // A workload is a kind of sequence. Its text is printed here, as other writers
 // print it, and owes nothing to pqrun's own writer.
 type workload struct {
-	name   string
-	count  int     // of repetitions at scale 1
-	target float64 // times the speed of the peer
-	write  func(w io.Writer, count int)
+	name  string
+	count int // of repetitions at scale 1
+	write func(w io.Writer, count int)
+
+	// Its targets, where it has them.
+	timesThePeer float64 // in speed
+	timesDD      float64 // in time, into a pipe
 }
 
 var workloads = []workload{
-	{"gre", 200_000, 20, writeGRE},
-	{"zte", 500_000, 20, writeZTE},
-	{"spiral", 50_000, 10, writeSpiral},
-	{"shapes", 2_700, 10, writeShapes},
+	{name: "gre", count: 200_000, write: writeGRE, timesThePeer: 25, timesDD: 1.1},
+	{name: "zte", count: 500_000, write: writeZTE, timesThePeer: 30, timesDD: 1.2},
+	{name: "spiral", count: 50_000, write: writeSpiral, timesThePeer: 14},
+	{name: "shapes", count: 2_700, write: writeShapes, timesThePeer: 10},
 }
+
+const head = `# Pulseq sequence file
+
+[VERSION]
+major 1
+minor 5
+revision 1
+
+[DEFINITIONS]
+AdcRasterTime 1e-07
+BlockDurationRaster 1e-05
+GradientRasterTime 1e-05
+Name %s
+RadiofrequencyRasterTime 1e-06
+
+[BLOCKS]
+`
 
 // generate writes a signed file.
 func (l workload) generate(path string, scale float64) error {
@@ -34,10 +54,7 @@ func (l workload) generate(path string, scale float64) error {
 	}
 	hash := md5.New()
 	w := bufio.NewWriterSize(io.MultiWriter(file, hash), 1<<20)
-	fmt.Fprintf(w,
-		"# Pulseq sequence file\n\n[VERSION]\nmajor 1\nminor 5\nrevision 1\n\n[DEFINITIONS]\nAdcRasterTime 1e-07\n"+
-			"BlockDurationRaster 1e-05\nGradientRasterTime 1e-05\nName %s\nRadiofrequencyRasterTime 1e-06\n\n[BLOCKS]\n",
-		l.name)
+	fmt.Fprintf(w, head, l.name)
 	l.write(w, max(1, int(float64(l.count)*scale)))
 	err = w.Flush()
 	_, errSign := fmt.Fprintf(file, "\n[SIGNATURE]\nType md5\nHash %x\n", hash.Sum(nil))
@@ -94,27 +111,28 @@ func writeGRE(w io.Writer, count int) {
 	for n := range phases {
 		fmt.Fprintf(w, "%d 164.6 1 2 0 500 200 0 0 1200 %g e\n", n+1, float32(spoilingPhase(n)))
 	}
-	fmt.Fprint(w,
-		"\n[TRAP]\n1 25000 200 1000 200 0\n2 -650000 200 600 200 0\n3 390625 100 2560 100 0\n4 800000 200 400 200 0\n")
+	fmt.Fprint(w, "\n[TRAP]\n1 25000 200 1000 200 0\n2 -650000 200 600 200 0\n")
+	fmt.Fprint(w, "3 390625 100 2560 100 0\n4 800000 200 400 200 0\n")
 	id := fixed
 	for _, table := range []struct{ steps, flat, sign int }{
-		{lines, 600, 1},
-		{lines, 400, -1},
-		{partitions, 600, 1},
-		{partitions, 400, -1},
+		{steps: lines, flat: 600, sign: 1},
+		{steps: lines, flat: 400, sign: -1},
+		{steps: partitions, flat: 600, sign: 1},
+		{steps: partitions, flat: 400, sign: -1},
 	} {
 		for step := range table.steps {
 			id++
-			fmt.Fprintf(w, "%d %.6g 200 %d 200 0\n", id,
-				float64(table.sign)*(float64(step-table.steps/2)+0.5)*3.2e6/float64(table.flat+200), table.flat)
+			fromCentre := float64(step-table.steps/2) + 0.5
+			amplitude := float64(table.sign) * fromCentre * 3.2e6 / float64(table.flat+200)
+			fmt.Fprintf(w, "%d %.6g 200 %d 200 0\n", id, amplitude, table.flat)
 		}
 	}
 	fmt.Fprint(w, "\n[ADC]\n")
 	for n := range phases {
 		fmt.Fprintf(w, "%d 256 10000 100 0 0 0 %g 0\n", n+1, float32(spoilingPhase(n)))
 	}
-	fmt.Fprint(w,
-		"\n[EXTENSIONS]\n1 2 1 0\n2 2 2 0\n3 1 1 2\n\nextension LABELSET 1\n1 0 LIN\n\nextension LABELINC 2\n1 1 LIN\n2 1 PAR\n")
+	fmt.Fprint(w, "\n[EXTENSIONS]\n1 2 1 0\n2 2 2 0\n3 1 1 2\n")
+	fmt.Fprint(w, "\nextension LABELSET 1\n1 0 LIN\n\nextension LABELINC 2\n1 1 LIN\n2 1 PAR\n")
 	printSinc(w)
 }
 
@@ -138,8 +156,10 @@ func writeZTE(w io.Writer, count int) {
 			fmt.Fprintf(w, "%d %8.6g 70 320 70 0\n", 3*n+1+axis, 4e5*v)
 		}
 	}
-	fmt.Fprint(w,
-		"\n[ADC]\n1 64 5000 70 0 0 0 0 0\n\n[SHAPES]\n\nshape_id 1\nnum_samples 2\n1\n1\n\nshape_id 2\nnum_samples 2\n0\n0\n\nshape_id 3\nnum_samples 2\n0\n10\n")
+	fmt.Fprint(w, "\n[ADC]\n1 64 5000 70 0 0 0 0 0\n\n[SHAPES]\n")
+	for i, values := range []string{"1\n1", "0\n0", "0\n10"} {
+		fmt.Fprintf(w, "\nshape_id %d\nnum_samples 2\n%s\n", i+1, values)
+	}
 }
 
 func spiralArm(phase float64) func(float64) float64 {
