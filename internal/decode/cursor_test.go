@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/decode/decodetest"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -92,6 +93,33 @@ func TestShimMustFitThePulse(t *testing.T) {
 			"[EXTENSIONS];1 1 1 0;extension RF_SHIMS 1;1 "+shim+decodetest.Shapes("1 1 1 1", "0 9 0 9")), log)
 		if decodetest.KindOf(log.Err()) != want {
 			t.Errorf("%s gives %v", shim, log.Err())
+		}
+	}
+}
+
+func TestSkimTakesOnlyWhatNextWouldPassInSilence(t *testing.T) {
+	const events = "[TRAP];1 1 10 10 10 10;2 1 10 5 10 0;[ADC];1 4 5000 20 0 0 0 0 0;2 4 5000 0 1 0 0 0 0;" +
+		"[RF];1 1 1 0 0 0 38 0 0 0 0 e;[EXTENSIONS];1 1 1 0;extension LABELINC 1;1 1 LIN"
+	for row, isPlain := range map[string]bool{
+		"4 1 1 0 1 1 0": true,
+		"3 1 0 0 0 0 0": false, // these outlast the block
+		"3 0 0 0 1 0 0": false,
+		"3 0 0 0 0 1 0": false,
+		"4 0 2 0 0 0 0": false, // off the raster
+		"4 0 0 0 0 2 0": false, // in ppm
+		"4 0 0 0 0 0 1": false,
+		"4 0 0 7 0 0 0": false,
+	} {
+		seq := decodetest.Open15(t, "[BLOCKS];1 "+row+";2 "+row+";"+events+decodetest.Shapes("1 1"))
+		cursor := seq.NewCursor(&diag.Log{KeepGoing: true})
+		var b decode.Block
+		cursor.Next(&b)
+		var want decode.Load
+		if isPlain {
+			want = decode.Load{Duration: b.Duration, Work: seq.WorkOf(&b)}
+		}
+		if got := cursor.Skim(decode.Load{Duration: pulseq.Second, Work: 1e6}); got != want || cursor.Next(&b) == isPlain {
+			t.Errorf("%s gives %+v, want %+v", row, got, want)
 		}
 	}
 }

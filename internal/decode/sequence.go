@@ -20,7 +20,10 @@ import (
 )
 
 // A Sequence is an opened file. It is safe for concurrent use.
-type Sequence struct{ library.Library }
+type Sequence struct {
+	library.Library
+	cellsPerPicosecond float64 // on the gradient raster
+}
 
 // Open reads the library of src, and finds its blocks and shapes. A file before 1.4 takes
 // the rasters that it does not define from fallback, where that has them. The sequence
@@ -32,6 +35,7 @@ func Open(src *source.Source, fallback pulseq.Rasters) (*Sequence, error) {
 		_ = s.Close() // the first error is the one to tell
 		return nil, refusal
 	}
+	s.cellsPerPicosecond = 1 / float64(s.Rasters.Gradient)
 	return s, nil
 }
 

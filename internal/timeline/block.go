@@ -42,24 +42,3 @@ func (b *Block) HasPlainTrapezoids() bool {
 	}
 	return b.Transform == nil
 }
-
-// work returns about how many bytes the samples of b take, on a gradient raster of so many cells.
-func (b *Block) work(cellsPerPicosecond float64) int64 {
-	const blockBytes, realBytes, complexBytes = 64, 4, 8
-	size := int64(blockBytes)
-	if b.RF != nil {
-		size += complexBytes * int64(b.RF.Samples) * int64(max(1, b.TransmitChannels()))
-	}
-	if b.ADC != nil {
-		size += realBytes * b.ADC.Samples
-	}
-
-	g := &b.Gradients
-	busy := g[0].End - g[0].Start + g[1].End - g[1].Start + g[2].End - g[2].Start
-	if b.Transform != nil {
-		busy = 3 * min(busy, b.Busy)
-	}
-	const longEnough = 1000 * pulseq.Second // for any batch
-	size += realBytes * int64(float64(min(busy, longEnough))*cellsPerPicosecond)
-	return min(size, 2*BatchWork) // so that no sum overflows
-}

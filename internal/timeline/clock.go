@@ -17,8 +17,7 @@ type clock struct {
 	offGrid bool                              // blocks can start between the cells of the gradient raster
 	// skims leaves out the passes between the second and the last, which are like the
 	// second. They still take their time.
-	skims              bool
-	cellsPerPicosecond float64
+	skims bool
 
 	// moving
 	cursor       *decode.Cursor
@@ -42,8 +41,6 @@ func (c *clock) init(plan *Plan, log *diag.Log) {
 		offGrid: rasters.Block%rasters.Gradient != 0,
 		cursor:  plan.Seq.NewCursor(log),
 		labels:  newLabels(plan),
-
-		cellsPerPicosecond: 1 / float64(rasters.Gradient),
 	}
 	c.until = c.endOfRun()
 	c.resolveDelays()

@@ -31,12 +31,16 @@ func randomPlan(t *rapid.T) timeline.Plan {
 		"0 0 0 0 0 1", "0 0 0 0 0 3", "0 0 0 0 0 3", "0 0 0 0 0 4", "0 0 0 0 0 5", "0 0 0 0 0 9",
 		"0 0 0 0 0 8",                // overflows the third time
 		"0 2 0 0 0 0", "0 0 0 0 2 0", // warnings
+		"1 0 0 0 0 0", "1 0 0 0 0 0", "2 0 0 0 0 0", // the last is 1 us too long
+		"0 3 0 0 0 0", "0 0 0 0 4 0", // these are far too long
 		"0 0 0 0 3 0",              // offsets in ppm
 		"0 0 0 0 9 0", "0 0 0 0 0", // errors
 		"0 0 0 0 0 0;[BLOCKS]", "0 0 0 0 0 0\r;# a comment;", "0\t0 0 0 0 0",
 	}), 0, 8).Draw(t, "rare")
+	gradients := ""
 	if rapid.Bool().Draw(t, "edges") {
-		usual = append(usual, "0 0 0 3 0 0", "0 0 0 3 0 0", "0 0 0 3 1 0")
+		gradients = ";[GRADIENTS];9 100 2 0 0"
+		usual = append(usual, "0 0 0 9 0 0", "0 0 0 9 0 0", "0 0 0 9 1 0")
 	}
 
 	rows := make([]string, rapid.IntRange(1, 1500).Draw(t, "blocks"))
@@ -48,9 +52,10 @@ func randomPlan(t *rapid.T) timeline.Plan {
 	}
 	padding := strings.Repeat("#", 128<<10)
 	text := decodetest.Version(5, "TotalDuration 1;[BLOCKS];1 40 "+strings.Join(rows, ";1 40 ")+";"+padding+
-		";[TRAP];1 5 10 10 10 0;2 5 10 15 10 0;[GRADIENTS];3 100 1 0 360"+
-		";[ADC];1 4000 100 0 0 0 0 0 0;2 1 0 0 0 0 0 0 0;3 1 100 0 1 0 0 0 0;"+extensions+
-		decodetest.Shapes("0.1 0.3 0.6 1"))
+		";[TRAP];1 5 10 10 10 0;2 5 10 15 10 0;3 5 10 10 10 380"+gradients+
+		";[RF];1 1 1 0 0 0 396 0 0 0 0 e;2 1 1 0 0 0 397 0 0 0 0 e"+
+		";[ADC];1 4000 100 0 0 0 0 0 0;2 1 0 0 0 0 0 0 0;3 1 100 0 1 0 0 0 0;4 4000 100 9 0 0 0 0 0;"+extensions+
+		decodetest.Shapes("0.1 0.3 0.6 1", strings.Repeat("0.5 0.6 0.8 0.9 ", 10)))
 	if rapid.Bool().Draw(t, "off the grid") {
 		text = strings.Replace(text, "BlockDurationRaster 1e-05", "BlockDurationRaster 1.0001e-05", 1)
 	}

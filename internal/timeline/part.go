@@ -6,6 +6,8 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -56,12 +58,13 @@ func (m *marker) summarise(pass int, from *checkpoint, until int64) (p part) {
 	b := &m.block
 	for m.next(b) {
 		p.overrun = max(p.overrun, b.Busy-b.Duration)
-		unmarked += b.work(m.cellsPerPicosecond)
+		unmarked += min(m.plan.Seq.WorkOf(&b.Block), 2*BatchWork) // a larger block is a chunk all the same
 		if unmarked >= m.spacing {
 			m.mark()
 			p.work += unmarked
 			unmarked = 0
 		}
+		unmarked += m.skim(m.spacing - unmarked)
 	}
 	if unmarked > 0 && !m.skipping && m.log.Err() == nil {
 		m.mark()
@@ -73,6 +76,16 @@ func (m *marker) summarise(pass int, from *checkpoint, until int64) (p part) {
 	p.end = m.checkpoint(nil)
 	p.marks = keep(m.marks)
 	return p
+}
+
+// skim follows a block that was played. It passes over plain ones, and returns their work, which is less than a bound.
+func (m *marker) skim(bound int64) int64 {
+	if m.offGrid { // then any block may give a warning
+		return 0
+	}
+	load := m.cursor.Skim(decode.Load{Duration: schema.MaxDuration - m.now, Work: bound})
+	m.now += load.Duration
+	return load.Work
 }
 
 func (m *marker) mark() {

@@ -60,9 +60,6 @@ func (r *Run) Now() pulseq.Time { return r.clock.now }
 // Context returns the one that the run was started with.
 func (r *Run) Context() context.Context { return r.ctx }
 
-// WorkOf returns about how many bytes the samples of a block take.
-func (r *Run) WorkOf(b *Block) int64 { return b.work(r.clock.cellsPerPicosecond) }
-
 // Next fills b with the next block of the window, and reports whether there is one.
 func (r *Run) Next(b *Block) bool {
 	for {

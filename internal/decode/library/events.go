@@ -39,6 +39,9 @@ type Completion struct {
 // IsComplete reports whether the event's fields can be read.
 func (c *Completion) IsComplete() bool { return c.done.Load() }
 
+// IsPlain reports whether the event is complete, with no fault and no note.
+func (c *Completion) IsPlain() bool { return c.IsComplete() && c.Fault == nil && c.Notes == 0 }
+
 func (c *Completion) faultf(kind, message string, args ...any) *pulseq.Error {
 	return source.Fault(c.offset, kind, message, args...)
 }

@@ -43,7 +43,7 @@ func (l *lane) fill(run *timeline.Run) bool {
 		if !run.Next(b) {
 			break
 		}
-		work += run.WorkOf(b)
+		work += run.Seq.WorkOf(&b.Block)
 	}
 	return l.taken > 0
 }
