@@ -2,6 +2,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unkn
 PLATFORMS = linux/amd64 linux/arm64 linux/arm darwin/amd64 darwin/arm64 windows/amd64
 BUILD = CGO_ENABLED=0 go build -trimpath -tags urfave_cli_no_docs -ldflags "-s -w -X main.version=$(VERSION)"
 FUZZTIME ?= 10m
+FUZZ = -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
 .PHONY: build test bench microbench fuzz pgo dist conformance
@@ -20,11 +21,12 @@ microbench:
 	go test -run '^$$' -bench . ./internal/lex ./internal/support/kernel
 
 fuzz:
-	go test -run '^$$' -fuzz '^FuzzText$$' -fuzztime $(FUZZTIME) ./interp
-	go test -run '^$$' -fuzz '^FuzzBinary$$' -fuzztime $(FUZZTIME) ./interp
-	go test -run '^$$' -fuzz '^FuzzOldBinary$$' -fuzztime $(FUZZTIME) ./interp
-	go test -run '^$$' -fuzz '^FuzzReader$$' -fuzztime $(FUZZTIME) ./interp/stream
-	go test -run '^$$' -fuzz '^FuzzNumber$$' -fuzztime $(FUZZTIME) ./internal/lex
+	go test -run '^$$' -fuzz '^FuzzText$$' $(FUZZ) ./interp
+	go test -run '^$$' -fuzz '^FuzzBinary$$' $(FUZZ) ./interp
+	go test -run '^$$' -fuzz '^FuzzOldBinary$$' $(FUZZ) ./interp
+	go test -run '^$$' -fuzz '^FuzzCommand$$' $(FUZZ) ./interp
+	go test -run '^$$' -fuzz '^FuzzReader$$' $(FUZZ) ./interp/stream
+	go test -run '^$$' -fuzz '^FuzzNumber$$' $(FUZZ) ./internal/lex
 
 # The compiler inlines by this profile. Make it anew after a change to the render's inner loops.
 pgo:

@@ -53,7 +53,7 @@ func (h *harness) measureWorkload(l workload) error {
 
 	steps := []func(workload, string) error{h.measureScaling}
 	if l.name == "gre" && !h.quick {
-		steps = append(steps, h.measureStart, h.measureWindows, h.measureCommands, h.measureRaw)
+		steps = append(steps, h.measureStart, h.measureWindows, h.measureCommands, h.measureRaw, h.measureLive)
 	}
 	if h.growth {
 		steps = append(steps, h.measureGrowth)

@@ -14,11 +14,11 @@ import (
 
 // stages are in the order of the pipeline. A package may import those of earlier stages only.
 var stages = []string{
-	"support/kernel support/outfile support/printable support/proptest support/space support/spool",
+	"support/kernel support/outfile support/printable support/proptest support/spool",
 	"support/cores support/unit support/wording lex",
-	"interp/pulseq",
+	"interp/pulseq support/space",
 	"support/diag layout/channel layout/framing layout/schema",
-	"interp/report interp/stream interp/system",
+	"interp/control interp/report interp/stream interp/system",
 	"decode/source decode/table",
 	"decode/shape decode/signature",
 	"decode/library",
@@ -28,6 +28,7 @@ var stages = []string{
 	"wave",
 	"raster write/blockmodel write/compile write/convert write/filemodel",
 	"raster/lanes analysis/check analysis/diagram analysis/kspace analysis/summary",
+	"live",
 	"output/card",
 	"output",
 	"interp interp/plot",

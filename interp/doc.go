@@ -7,6 +7,7 @@
 //
 //   - To play: [Sequence.Frames] ranges over samples, and [Sequence.Render] and
 //     [Sequence.RenderRaw] write them.
+//   - To steer while it plays: a [Control], and [Options.Lead].
 //   - To inspect: [Sequence.Info], [Sequence.Check], [Sequence.KSpace] and [Sequence.Diagram].
 //   - To write Pulseq: [Sequence.Convert] from a file, [WriteFile] from rows and
 //     libraries, and a [Builder] from blocks with their events in full.

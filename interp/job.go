@@ -13,8 +13,8 @@ import (
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// newJob returns a job that needs the field for offsets in ppm.
-func (s *Sequence) newJob(ctx context.Context, opts *Options) (*timeline.Job, error) {
+// plainJob returns a job that no command steers yet.
+func (s *Sequence) plainJob(ctx context.Context, opts *Options) (*timeline.Job, error) {
 	plan, err := s.plan(opts)
 	if err != nil {
 		return nil, err
@@ -32,26 +32,41 @@ func (s *Sequence) newJob(ctx context.Context, opts *Options) (*timeline.Job, er
 	return job, nil
 }
 
+// newJob returns a job that needs the field for offsets in ppm.
+func (s *Sequence) newJob(ctx context.Context, opts *Options) (*timeline.Job, error) {
+	job, err := s.plainJob(ctx, opts)
+	if err != nil {
+		return nil, err
+	}
+	return job, s.steerUnguarded(job, opts)
+}
+
 // newTimingJob returns a job that has no use for frequencies and phases.
 func (s *Sequence) newTimingJob(ctx context.Context, opts *Options) (*timeline.Job, error) {
-	job, err := s.newJob(ctx, opts)
-	if err == nil {
-		job.WithoutField = timeline.IgnoreField
+	job, err := s.plainJob(ctx, opts)
+	if err != nil {
+		return nil, err
 	}
-	return job, err
+	job.WithoutField = timeline.IgnoreField
+	return job, s.steerUnguarded(job, opts)
 }
 
 // newRequest returns a job whose samples are wanted. They may reach the scanner, so its limits hold.
 func (s *Sequence) newRequest(ctx context.Context, opts *Options) (*output.Request, error) {
-	job, err := s.newJob(ctx, opts)
+	job, err := s.plainJob(ctx, opts)
 	if err != nil {
 		return nil, err
 	}
 	check.Guard(job, s.scanner())
+	steering := s.steering(opts)
+	if steering != nil {
+		steering.Scanner = s.scanner()
+	}
 	return &output.Request{
 		Job:        job,
 		Header:     headerOf(&job.Plan, opts),
 		NoModulate: opts.NoModulate,
+		Steering:   steering,
 		Raw:        s.profile.Raw,
 		Gamma:      s.gamma(),
 	}, nil

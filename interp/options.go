@@ -9,6 +9,8 @@ import (
 	"unicode"
 
 	"github.com/pqrun/pqrun/internal/support/space"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/control"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
 )
@@ -32,7 +34,16 @@ type Options struct {
 	Strict      bool // warnings are errors
 	NoPreflight bool // start at once, without checking the whole run first
 
-	// OnWarning is told the first warning of each kind, possibly on another goroutine.
+	// Commands steer the run, each from its time on. One that is refused gives a warning.
+	Commands []control.Command
+	// Control and Lead are for a stream, its frames, and raw output.
+	Control *Control    // steers the run while it plays
+	Lead    pulseq.Time // keeps the output at most so far ahead of the wall clock; 0 is no pace
+	// PoseMovesAll makes every block follow a pose, and not only those under the label PMC.
+	PoseMovesAll bool
+
+	// OnWarning is told the first warning of each kind, and each refusal of one of Commands,
+	// possibly on another goroutine.
 	OnWarning func(*Error)
 	// OnProgress is told the clock of the run now and then, and its duration, or
 	// 0 while that is not known. Calls do not overlap, and must be quick.
@@ -43,7 +54,7 @@ type Options struct {
 const (
 	maxField  = 1e3  // T
 	maxLarmor = 1e12 // Hz
-	maxShift  = 10   // m
+	maxLead   = 3600 * pulseq.Second
 	maxScale  = 1e6
 )
 
@@ -57,6 +68,8 @@ func (o *Options) Validate() error {
 		return errors.New("the name of the repeat label must be one word")
 	case !(o.B0 >= 0 && o.B0 <= maxField && o.Larmor >= 0 && o.Larmor <= maxLarmor):
 		return errors.New("the field must be from 0 to 1000 T, and the Larmor frequency from 0 to 1e12 Hz")
+	case o.Lead < 0 || o.Lead > maxLead:
+		return errors.New("the lead must be positive, and at most an hour")
 	case o.B0 != 0 && o.Larmor != 0:
 		return errors.New("both the field and the Larmor frequency are given: keep one")
 	}
@@ -79,7 +92,7 @@ func validateWindow(w stream.Window) error {
 func validateFOV(fov stream.FOV) error {
 	for axis, shift := range fov.Shift {
 		scaleFits := fov.Scale == nil || math.Abs(fov.Scale[axis]) <= maxScale
-		if !(math.Abs(shift) <= maxShift && scaleFits) {
+		if !(math.Abs(shift) <= timeline.MaxShift && scaleFits) {
 			return errors.New("the field of view can be shifted by up to 10 m, and scaled by up to 1e6")
 		}
 	}

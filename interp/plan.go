@@ -15,12 +15,13 @@ func (s *Sequence) plan(o *Options) (timeline.Plan, error) {
 		return timeline.Plan{}, diag.Errorf(diag.Option, "%v", err)
 	}
 	plan := timeline.Plan{
-		Seq:         s.seq,
-		Repeats:     max(o.Repeats, 1),
-		RepeatLabel: o.RepeatLabel,
-		SoftDelays:  o.SoftDelays,
-		Larmor:      cmp.Or(o.Larmor, o.B0*s.gamma(), s.profile.Larmor, s.profile.B0*s.gamma()),
-		Position:    s.position(o.FOV),
+		Seq:          s.seq,
+		Repeats:      max(o.Repeats, 1),
+		RepeatLabel:  o.RepeatLabel,
+		SoftDelays:   o.SoftDelays,
+		Larmor:       cmp.Or(o.Larmor, o.B0*s.gamma(), s.profile.Larmor, s.profile.B0*s.gamma()),
+		Position:     s.position(o.FOV),
+		PoseMovesAll: o.PoseMovesAll,
 		Window: timeline.Window{
 			From:  o.Window.From,
 			To:    cmp.Or(o.Window.To, timeline.Everything.To),

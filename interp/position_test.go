@@ -9,6 +9,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/support/proptest"
 	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/control"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
 )
@@ -17,6 +18,7 @@ import (
 type magnet struct {
 	blocks []*pulseq.Block
 	fov    stream.FOV
+	poses  []stream.FOV // of the patient in each block, or nil
 }
 
 func isOn(b *pulseq.Block, label string) bool {
@@ -28,7 +30,23 @@ func isOn(b *pulseq.Block, label string) bool {
 	return false
 }
 
-func (m magnet) gradient(b *pulseq.Block, t float64) [3]float64 {
+func (m magnet) poseIn(block int) stream.FOV {
+	if m.poses == nil {
+		return stream.FOV{}
+	}
+	return m.poses[block]
+}
+
+// moved returns where a pose takes a place.
+func moved(pose stream.FOV, place [3]float64) [3]float64 {
+	for axis, shift := range pose.Shift {
+		place[axis] += shift
+	}
+	return rotate(pose.Rotation, place)
+}
+
+func (m magnet) gradient(block int, t float64) [3]float64 {
+	b := m.blocks[block]
 	g := gradientAt(b, t)
 	if m.fov.Scale != nil && !isOn(b, "NOSCL") {
 		for axis := range g {
@@ -38,18 +56,19 @@ func (m magnet) gradient(b *pulseq.Block, t float64) [3]float64 {
 	if isOn(b, "NOROT") {
 		return g
 	}
-	return rotate(m.fov.Rotation, g)
+	return rotate(m.poseIn(block).Rotation, rotate(m.fov.Rotation, g))
 }
 
-// signal returns what the receiver gets from one spin at a place, through the Bloch
+// signal returns what the receiver gets from one spin that starts at a place, through the Bloch
 // equations without relaxation. In a block under NOPOS the test itself adds to RF and
 // receiver the phase that the spin has gathered, so that every block can be compared.
-func (m magnet) signal(p played, spin [3]float64) (received []complex128) {
+func (m magnet) signal(p played, start [3]float64) (received []complex128) {
 	const step = us / 2 // gradients are straight within it
 	samples := p.samples()
 	transverse, longitudinal, now := complex(0, 0), 1.0, pulseq.Time(0)
 	gathered := complex(1, 0)
-	for _, b := range m.blocks {
+	for block, b := range m.blocks {
+		spin := moved(m.poseIn(block), start)
 		for t := pulseq.Time(0); t < b.Duration; t, now = t+step, now+step {
 			missing := complex(1, 0)
 			if isOn(b, "NOPOS") {
@@ -66,7 +85,7 @@ func (m magnet) signal(p played, spin [3]float64) (received []complex128) {
 				transverse = complex(real(inFrame), imag(inFrame)*cos-longitudinal*sin) * cmplx.Rect(1, phase)
 				longitudinal = imag(inFrame)*sin + longitudinal*cos
 			}
-			g := m.gradient(b, float64(t+step/2))
+			g := m.gradient(block, float64(t+step/2))
 			precession := turn((g[0]*spin[0] + g[1]*spin[1] + g[2]*spin[2]) * step.Seconds())
 			transverse *= precession
 			gathered *= precession
@@ -142,4 +161,53 @@ func TestShiftedSpinLooksLikeOneAtTheCentre(t *testing.T) {
 			near(t, "the error of a sample", cmplx.Abs(got[i]-want[i]), 0, 2e-5)
 		}
 	})
+}
+
+func TestSpinThatMovesInStepsLooksLikeOneAtRest(t *testing.T) {
+	proptest.Check(t, func(t *rapid.T) {
+		rest := magnet{blocks: drawShots(t), fov: stream.FOV{Shift: [3]float64{0.01, 0, -0.02}, Rotation: drawRotation(t)}}
+		spin := rest.fov.Shift
+		if rapid.Bool().Draw(t, "off the centre") { // then it sees the rotation too, which no switch may stop
+			spin[1] += 0.0003
+			for _, b := range rest.blocks {
+				b.SetLabels = nil
+			}
+		}
+		spin = rotate(rest.fov.Rotation, spin)
+		rest.blocks[0].SetLabels = append(rest.blocks[0].SetLabels, pulseq.Label{Name: "PMC", Value: 1})
+		file := build(t, rest.blocks, interp.Text15)
+
+		moving := rest
+		opts := interp.Options{FOV: rest.fov}
+		for _, at := range []string{"0s", "400us"} {
+			pose := stream.FOV{Shift: [3]float64{level(t) / 1e5, level(t) / 1e5, level(t) / 1e5}}
+			pose.Rotation = &pulseq.Rotation{W: level(t), X: level(t), Y: level(t), Z: level(t)}
+			moving.poses = append(moving.poses, pose, pose)
+			opts.Commands = append(opts.Commands, control.Command{Pose: control.PoseOf(pose.Shift, *pose.Rotation), At: at})
+		}
+
+		want := rest.signal(play(t, file, interp.Options{FOV: rest.fov}), spin)
+		followed := play(t, file, opts)
+		for i, got := range moving.signal(followed, spin) {
+			near(t, "the error of a sample", cmplx.Abs(got-want[i]), 0, 2e-5)
+		}
+		samples := followed.samples()
+		for axis, g := range moving.gradient(3, float64(205*us)) {
+			near(t, "a gradient", real(samples[place{"g" + "xyz"[axis:axis+1], 705 * us}]), g, 1)
+		}
+	})
+}
+
+func TestOnlyBlocksUnderPMCFollowAPose(t *testing.T) {
+	text := v15("[BLOCKS];1 2 0 1 0 0 1 1;2 2 0 1 0 0 1 2;3 2 0 1 0 0 1 1;[TRAP];1 1000 10 0 10 0;" +
+		"[ADC];1 1 20000 0 0 0 0 0 0;[EXTENSIONS];1 1 1 0;2 1 2 0;extension LABELSET 1;1 1 PMC;2 0 PMC")
+	got := play(t, text, interp.Options{Commands: commands(t, "{'pose':{'shift':'1m,1m,0','rotate':'z:90deg'}}")})
+
+	// The spin is at x = -1 m and y = 1 m. Each block gathers 0.01/m: on y, on x, and on y again.
+	want := join(
+		series("gy", 5*us, 10*us, 500, 500, 0, 0, 500, 500),
+		series("gx", 25*us, 10*us, 500, 500),
+		series("adc", 10*us, 20*us, turn(0.005), 1, turn(0.005)),
+	)
+	same(t, got.samples(), want, 1e-6)
 }

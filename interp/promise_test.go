@@ -97,6 +97,9 @@ func sentPeaks(t tester, rendered []byte) (sample, difference float64) {
 	var axes [3][1000]float64 // from the cell before the run
 	for f, err := range r.Frames() {
 		must(t, err)
+		if f.Kind == stream.Abort {
+			break
+		}
 		for i, v := range f.Gradient {
 			axes[f.Channel][1+int(f.Start/f.Step)+i] = float64(v)
 		}

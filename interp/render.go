@@ -3,12 +3,12 @@ package interp
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/output"
-	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -53,6 +53,7 @@ func (s *Sequence) RenderCSV(ctx context.Context, w io.Writer, opts Options) (Su
 
 // RenderAs is Render in any format that "pqrun render --format" takes. Raw output is the profile's.
 func (s *Sequence) RenderAs(ctx context.Context, w io.Writer, format string, opts Options) (Summary, error) {
+	defer queueOf(&opts).Close()
 	f, err := output.ForSamples().Named(format)
 	if err != nil {
 		return Summary{}, diag.Errorf(diag.Option, "%v", err)
@@ -62,6 +63,7 @@ func (s *Sequence) RenderAs(ctx context.Context, w io.Writer, format string, opt
 		return Summary{}, err
 	}
 	result, err := f.WriteSamples(w, request)
+	err = withCause(ctx, err)
 	return Summary{Blocks: result.Blocks, Samples: result.Samples, Bytes: result.Bytes, Duration: result.Reached}, err
 }
 
@@ -83,14 +85,19 @@ func (s *Sequence) Frames(ctx context.Context, opts Options) iter.Seq2[*stream.F
 }
 
 func (s *Sequence) visitFrames(ctx context.Context, opts Options, visit func(*stream.Frame) error) error {
+	defer queueOf(&opts).Close()
 	request, err := s.newRequest(ctx, &opts)
 	if err != nil {
 		return err
 	}
-	if err := request.Ready(); err != nil {
-		return err
+	return withCause(ctx, request.SendFrames(visit))
+}
+
+// withCause adds the cause of a cancellation to the error of the stop that it has led to.
+func withCause(ctx context.Context, err error) error {
+	if errors.Is(err, ErrStopped) && ctx.Err() != nil {
+		return fmt.Errorf("%w: %w", err, context.Cause(ctx))
 	}
-	_, err = request.Frames(raster.AllTracks, visit)
 	return err
 }
 

@@ -66,6 +66,9 @@ func (s *Sequence) Convert(ctx context.Context, w io.Writer, e Encoding, opts Op
 	if opts.Window != (stream.Window{}) || opts.FOV != (stream.FOV{}) {
 		return diag.Errorf(diag.Option, "a sequence is converted whole, and without positioning")
 	}
+	if opts.Commands != nil {
+		return diag.Errorf(diag.Option, "a sequence is converted without commands")
+	}
 	job, err := s.newJob(ctx, &opts)
 	if err != nil {
 		return err
@@ -131,6 +134,9 @@ func (s *Sequence) Blocks(ctx context.Context, units pulseq.Units, opts Options)
 	return rangeOver(ctx, s, opts, func(run *timeline.Run, yield func(*pulseq.Block) bool) {
 		if opts.FOV != (stream.FOV{}) {
 			run.Log.Stop(diag.Errorf(diag.Option, "blocks come without positioning"))
+		}
+		if opts.Commands != nil {
+			run.Log.Stop(diag.Errorf(diag.Option, "blocks come without commands"))
 		}
 		blockmodel.Blocks(run, hertzIn(units, s.gamma()), yield)
 	})

@@ -19,6 +19,9 @@ type call struct {
 	profile *system.Profile // empty without --system
 	display *display
 	several bool // the file is one of several
+	isLive  bool // commands may come while the run plays
+
+	commandLines []int64 // of opts.Commands, in their file
 }
 
 // withCall runs an action on the one file of a command line.
@@ -61,7 +64,10 @@ func (c call) on(file string, action func(*call) error) error {
 
 // warn gives a warning of the command's own. Under --strict it returns it as an error.
 func (c *call) warn(kind, file, message string) error {
-	warning := &interp.Error{Kind: kind, File: file, Message: message}
+	return c.warnOf(&interp.Error{Kind: kind, File: file, Message: message})
+}
+
+func (c *call) warnOf(warning *interp.Error) error {
 	if c.opts.Strict {
 		return warning
 	}
@@ -72,12 +78,20 @@ func (c *call) warn(kind, file, message string) error {
 func (c *call) ctx() context.Context { return c.Context.Context }
 
 func (c *call) withSequence(use func(*interp.Sequence) error) error {
+	end, err := c.steer(c.isLive)
+	if err != nil {
+		return err
+	}
+	defer end()
+
 	seq, err := c.open()
 	if err != nil {
 		return err
 	}
 	defer seq.Close()
-	return use(seq)
+	err = use(seq)
+	c.placeRefusal(err)
+	return err
 }
 
 func (c *call) open() (*interp.Sequence, error) {

@@ -26,7 +26,7 @@ func checkCommand() *cli.Command {
 Examples:
   pqrun check seq.seq --system whole-body.toml
   pqrun check *.seq --json`,
-		Flags:  playFlags(switchFlag(outputGroup, "json", "print JSON; for several files, one line for each")),
+		Flags:  steerFlags(switchFlag(outputGroup, "json", "print JSON; for several files, one line for each")),
 		Action: forEachFile(check),
 	}
 }

@@ -1,10 +1,13 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
+	"sync"
 	"time"
 
+	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -15,13 +18,17 @@ const (
 	firstDrawAfter = time.Second // a short run shows no progress
 	drawEvery      = 100 * time.Millisecond
 	barSteps       = 1000
+	mostRefusals   = 100 // of commands, that are each warned of
 )
 
 // A display is standard error: warnings, and on a terminal progress and a summary.
 type display struct {
+	mu sync.Mutex // a FIFO of commands warns beside the run
+
 	isTerminal bool
 	start      time.Time
-	hasWarned  map[string]bool // of a kind
+	hasWarned  map[string]bool // of a kind, or of one refusal
+	refusals   int
 
 	bar      *progressbar.ProgressBar // nil while none is shown
 	barTotal pulseq.Time
@@ -46,11 +53,25 @@ func (d *display) attach(opts *interp.Options) {
 }
 
 func (d *display) warn(warning *interp.Error) {
-	if d.hasWarned[warning.Kind] { // a command may play the run more than once
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	subject := warning.Kind
+	if subject == live.Refused && d.refusals < mostRefusals {
+		subject = warning.Error()
+	}
+	if d.hasWarned[subject] { // a command may play the run more than once
 		return
 	}
-	d.hasWarned[warning.Kind] = true
-	d.clear()
+	d.hasWarned[subject] = true
+
+	d.clearBar()
+	switch subject {
+	case live.Refused:
+		tell("warning", errors.New("further commands are refused too"))
+		return
+	case warning.Error():
+		d.refusals++
+	}
 	tell("warning", warning)
 }
 
@@ -61,9 +82,11 @@ func (d *display) progress(now, total pulseq.Time) {
 	if !d.isTerminal || time.Now().Before(d.nextDraw) {
 		return
 	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
 	d.nextDraw = time.Now().Add(drawEvery)
 	if d.bar == nil || total != d.barTotal {
-		d.clear()
+		d.clearBar()
 		d.bar = newBar(total)
 		d.barTotal = total
 	}
@@ -89,6 +112,12 @@ func newBar(total pulseq.Time) *progressbar.ProgressBar {
 }
 
 func (d *display) clear() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.clearBar()
+}
+
+func (d *display) clearBar() {
 	if d.bar != nil {
 		_ = d.bar.Clear()
 		d.bar = nil

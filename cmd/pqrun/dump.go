@@ -30,6 +30,7 @@ Example:
 		Flags: []cli.Flag{
 			switchFlag("", "samples", "print the samples too"),
 			switchFlag("", "summary", "print no frames"),
+			switchFlag("", "commands", "print only the commands that took effect, as --control takes them"),
 		},
 		Action: dump,
 	}
@@ -52,8 +53,15 @@ func dump(c *cli.Context) error {
 	defer file.Close()
 
 	w := bufio.NewWriter(os.Stdout)
-	fault := printStream(w, file, c.Bool("summary"), c.Bool("samples"))
-	if errors.Is(fault, stream.ErrIncomplete) {
+	var fault error
+	if c.Bool("commands") {
+		fault = readStream(file, func(r *stream.Reader) error { return printCommands(w, r) })
+	} else {
+		fault = readStream(file, func(r *stream.Reader) error {
+			return printStream(w, r, c.Bool("summary"), c.Bool("samples"))
+		})
+	}
+	if errors.Is(fault, stream.ErrIncomplete) && !c.Bool("commands") {
 		fmt.Fprintln(w, "incomplete")
 	}
 	if err := w.Flush(); err != nil || fault == nil {
@@ -62,7 +70,7 @@ func dump(c *cli.Context) error {
 	return diag.InputError(name, fault)
 }
 
-func printStream(w *bufio.Writer, file io.Reader, summary, samples bool) error {
+func readStream(file io.Reader, use func(*stream.Reader) error) error {
 	plain, err := source.Unwrap(file)
 	if err != nil {
 		return err
@@ -72,6 +80,33 @@ func printStream(w *bufio.Writer, file io.Reader, summary, samples bool) error {
 	if err != nil {
 		return err
 	}
+	r.WantsCommands = true
+	return use(r)
+}
+
+// printCommands takes an abort frame as the end: the record of a run that was stopped is whole.
+func printCommands(w *bufio.Writer, r *stream.Reader) error {
+	for f, err := range r.Frames() {
+		if err != nil || f.Kind == stream.Abort {
+			return err
+		}
+		if f.Kind != stream.Command {
+			continue
+		}
+		fmt.Fprintln(w, commandText(f))
+		if err := w.Flush(); err != nil { // somebody may be watching
+			return err
+		}
+	}
+	return nil
+}
+
+// commandText is one line that a terminal only shows, whatever the frame holds.
+func commandText(f *stream.Frame) string {
+	return printable.String(printable.JSON([]byte(f.Command)))
+}
+
+func printStream(w *bufio.Writer, r *stream.Reader, summary, samples bool) error {
 	header, err := json.Marshal(r.Header)
 	if err != nil {
 		return err
@@ -125,6 +160,8 @@ func printFrame(w *bufio.Writer, f *stream.Frame, labels []string, samples bool)
 		if e.Unmodulated {
 			fmt.Fprint(w, " (not in the samples)")
 		}
+	case stream.Command:
+		fmt.Fprint(w, commandText(f))
 	case stream.Abort:
 		fmt.Fprint(w, printable.String(f.Reason))
 	case stream.End:

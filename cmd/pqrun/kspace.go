@@ -17,7 +17,7 @@ func kspaceCommand() *cli.Command {
 
 Example:
   pqrun kspace seq.seq --out k.npy`,
-		Flags: playFlags(
+		Flags: steerFlags(
 			outFlag("write to `FILE`, or - for standard output"),
 			formatFlag("kspace"),
 			inferUseFlag(),

@@ -57,6 +57,7 @@ func newApp() *cli.App {
 			plotCommand(),
 			convertCommand(),
 			dumpCommand(),
+			controlCommand(),
 			completionCommand(),
 		},
 		Action:                    withoutCommand,

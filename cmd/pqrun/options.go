@@ -12,6 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/pqrun/pqrun/internal/support/space"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -76,8 +77,10 @@ func readOptions(c *cli.Context) (interp.Options, error) {
 	readFlag(r, "from", &o.Window.From, parseTime)
 	readFlag(r, "to", &o.Window.To, parseTime)
 	readFlag(r, "fov-scale", &o.FOV.Scale, parseScale)
-	readFlag(r, "fov-shift", &o.FOV.Shift, parseShift)
+	readFlag(r, "fov-shift", &o.FOV.Shift, space.ParseShift)
 	readFlag(r, "fov-rotate", &o.FOV.Rotation, parseRotation)
+	readFlag(r, "lead", &o.Lead, parseLead)
+	readFlag(r, "pmc", &o.PoseMovesAll, parsePMC)
 	if r.err != nil {
 		return o, r.err
 	}

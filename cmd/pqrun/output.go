@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -30,7 +32,8 @@ func (c *call) writeOutput(how writing, write func(*interp.Sequence, io.Writer) 
 	if name == "" {
 		return usagef("%s needs --out FILE, or --out - for standard output", c.Command.Name)
 	}
-	if sameFile(name, c.String("system")) || sameFile(name, c.file) && !how.mayReplaceInput {
+	replacesSetting := sameFile(name, c.String("system")) || sameFile(name, c.String("control"))
+	if replacesSetting || sameFile(name, c.file) && !how.mayReplaceInput {
 		return usagef("--out names an input, which would be lost")
 	}
 	out, err := interrupt.createTarget(name)
@@ -40,18 +43,29 @@ func (c *call) writeOutput(how writing, write func(*interp.Sequence, io.Writer) 
 
 	err = c.judgeTarget(out, how.format)
 	if err == nil {
-		c.opts.AssumeField = !out.IsPipe() // a scanner may be on the other end of a pipe
-		// A file is kept only if all goes well, and a whole run meets every fault by itself.
-		if !out.IsPipe() && c.opts.Window == (stream.Window{}) {
-			c.opts.NoPreflight = true
-		}
+		c.adaptTo(out, how.format)
 		err = c.withSequence(func(seq *interp.Sequence) error { return write(seq, interrupt.watch(out)) })
+	}
+	if errors.Is(err, interp.ErrStopped) { // which is the record of what was played
+		return cmp.Or(out.Commit(false), err)
 	}
 	if err != nil {
 		out.Discard()
 		return err
 	}
 	return out.Commit(how.mayReplaceInput)
+}
+
+// adaptTo sets what differs between a pipe, which a scanner may be reading, and a file.
+func (c *call) adaptTo(out *outfile.Target, format output.Format) {
+	c.opts.AssumeField = !out.IsPipe()
+	c.isLive = format.IsLive && (out.IsPipe() || c.opts.Lead > 0)
+
+	// A file is kept only if all goes well, and a whole run meets every fault by itself.
+	isSteered := c.IsSet("control") || c.opts.Lead > 0
+	if !out.IsPipe() && c.opts.Window == (stream.Window{}) && !isSteered {
+		c.opts.NoPreflight = true
+	}
 }
 
 // judgeTarget refuses a target that the format must not go to, and warns of one that will mislead.

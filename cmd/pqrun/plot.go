@@ -17,7 +17,7 @@ func plotCommand() *cli.Command {
 		Description: `Examples:
   pqrun plot seq.seq --blocks 1-10 --out seq.png
   pqrun plot seq.seq --kspace --out k.pdf`,
-		Flags: playFlags(
+		Flags: steerFlags(
 			outFlag("write to `FILE`, or - for standard output"),
 			formatFlag("plot"),
 			switchFlag(outputGroup, "kspace", "draw the trajectory"),

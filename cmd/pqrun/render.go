@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/pqrun/pqrun/internal/output"
+	"github.com/pqrun/pqrun/internal/support/outfile"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/system"
@@ -24,12 +25,14 @@ func renderCommand() *cli.Command {
 		Description: `Examples:
   pqrun render seq.seq --out waveforms.bin
   pqrun render seq.seq --set TE=30ms --repeats 4 --b0 3 --out - | driver
+  pqrun render seq.seq --system s.toml --lead 50ms --control ctl.sock --out - | driver
   pqrun render seq.seq --format raw --rate 100kHz --channels gx,gy,gz --out gradients.raw`,
-		Flags: playFlags(
+		Flags: steerFlags(
 			outFlag("write to `FILE`, or - for standard output; a name that ends in .zst or .gz is compressed"),
 			formatFlag("render"),
 			switchFlag(outputGroup, "no-modulate", "leave frequency and phase offsets out of the samples"),
 			switchFlag(outputGroup, "no-preflight", "start at once, and end a bad run with an abort frame"),
+			textFlag(liveGroup, "lead", "keep the output at most `TIME` ahead of the wall clock"),
 			textFlag(rawGroup, "rate", "sample at `RATE`, such as 100kHz"),
 			textFlag(rawGroup, "channels",
 				"interleave `NAMES` from gx,gy,gz,rf,rf.re,rf.im,rf1.re,rf.gate,adc.gate,trigger,reference"),
@@ -46,6 +49,11 @@ func render(c *call) error {
 	}
 	if err := c.readRawFlags(format); err != nil {
 		return err
+	}
+
+	_, compression := outfile.SplitCompression(c.String("out"))
+	if c.opts.Lead > 0 && (compression != "" || !format.IsLive) {
+		return usagef("--lead is for a stream or raw output, without compression")
 	}
 
 	var summary interp.Summary

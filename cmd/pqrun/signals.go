@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"net"
 	"os"
 	"os/signal"
 	"runtime"
@@ -25,8 +26,8 @@ var interrupt interruption
 
 type interruption struct {
 	sync.Mutex
-	temporary string
-	flowing   atomic.Bool // output has begun
+	leftovers []string     // files that the process is to remove
+	writes    atomic.Int64 // of output, so far
 }
 
 // watchSignals returns a context that SIGINT, SIGTERM and SIGHUP cancel.
@@ -49,42 +50,60 @@ func watchSignals() context.Context {
 
 // exit ends the process, unless the run does so first. Another signal cuts the grace short.
 func (i *interruption) exit(signals <-chan os.Signal) {
-	if i.flowing.Load() {
+	i.awaitStall(signals)
+	i.Lock()
+	for _, path := range i.leftovers {
+		_ = os.Remove(path) // it may have gone already
+	}
+	os.Exit(exitCode(errInterrupted))
+}
+
+// awaitStall returns when nothing has been written for the time of grace, or at once if nothing ever has.
+func (i *interruption) awaitStall(signals <-chan os.Signal) {
+	for seen := int64(0); i.writes.Load() > seen; {
+		seen = i.writes.Load()
 		select {
 		case <-signals:
+			return
 		case <-time.After(grace):
 		}
 	}
+}
+
+func (i *interruption) listen(path string) (net.Listener, error) {
 	i.Lock()
-	if i.temporary != "" {
-		_ = os.Remove(i.temporary) // it may have gone already
+	defer i.Unlock()
+	listener, err := listenAt(path)
+	if err == nil {
+		i.leftovers = append(i.leftovers, path)
 	}
-	os.Exit(exitCode(errInterrupted))
+	return listener, err
 }
 
 func (i *interruption) createTarget(name string) (*outfile.Target, error) {
 	i.Lock()
 	defer i.Unlock()
 	out, err := outfile.Create(name)
-	if err == nil {
-		i.temporary = out.Temporary()
+	if err == nil && !out.IsPipe() {
+		i.leftovers = append(i.leftovers, out.Temporary())
 	}
 	return out, err
 }
 
 // watch returns out, and notes when output starts that only the run can end properly.
 func (i *interruption) watch(out *outfile.Target) io.Writer {
-	return writerFunc(func(p []byte) (int, error) {
-		if !i.flowing.Load() {
-			i.flowing.Store(true)
-		}
-		return out.Write(p)
-	})
+	return watchedTarget{Target: out, writes: &i.writes}
 }
 
-type writerFunc func([]byte) (int, error)
+type watchedTarget struct {
+	*outfile.Target
+	writes *atomic.Int64
+}
 
-func (write writerFunc) Write(p []byte) (int, error) { return write(p) }
+func (t watchedTarget) Write(p []byte) (int, error) {
+	t.writes.Add(1)
+	return t.Target.Write(p)
+}
 
 // readerLeft reports whether err says that the other end of a pipe was closed.
 func readerLeft(err error) bool {

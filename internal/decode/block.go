@@ -64,6 +64,16 @@ func (b *Block) FirstAxis(is func(*Gradient) bool) int {
 // HasGradients reports whether the row names an event on any axis.
 func (b *Block) HasGradients() bool { return b.Row.Gradients != [3]pulseq.ID{} }
 
+// ShapeSamplesOfGradients is ShapeSamples without the pulse and the readout.
+func (b *Block) ShapeSamplesOfGradients() (samples int) {
+	for axis := range b.Gradients {
+		if g := b.Gradients[axis].Shaped; g != nil {
+			samples += g.ShapeSamples
+		}
+	}
+	return samples
+}
+
 // RFStart returns when the pulse starts.
 func (b *Block) RFStart() pulseq.Time { return b.Lead + b.RF.Delay }
 

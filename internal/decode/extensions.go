@@ -33,7 +33,7 @@ func (x *Extensions) clear() {
 }
 
 func (c *Cursor) lookUpExtensions(b *Block) library.Notes {
-	b.Extensions.clear()
+	b.clear()
 	if b.Row.Extensions != 0 {
 		b.Any = true
 		c.readList(b)

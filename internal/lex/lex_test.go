@@ -194,7 +194,7 @@ func TestNextWordLineFindsAWordAtAnyOffset(t *testing.T) {
 
 func TestLocateCountsEveryKindOfLineEnd(t *testing.T) {
 	text := "a\nb\r\nc\rhere it is\r\nlast"
-	if line, shown := Locate(strings.NewReader(text), int64(len(text)), int64(strings.Index(text, "here")), 80); line != 4 || shown != "here it is" {
+	if line, shown := new(Locator).Locate(strings.NewReader(text), int64(len(text)), int64(strings.Index(text, "here")), 80); line != 4 || shown != "here it is" {
 		t.Errorf("got line %d, %q", line, shown)
 	}
 }
@@ -252,7 +252,7 @@ func BenchmarkRows(b *testing.B) {
 
 func TestLineEndThatTwoReadsShareCountsOnce(t *testing.T) {
 	text := strings.Repeat("x", windowSize-1) + "\r\nsecond"
-	line, rest := Locate(strings.NewReader(text), int64(len(text)), windowSize+1, 10)
+	line, rest := new(Locator).Locate(strings.NewReader(text), int64(len(text)), windowSize+1, 10)
 	if line != 2 || rest != "second" {
 		t.Errorf("got line %d, %q", line, rest)
 	}

@@ -3,19 +3,35 @@ package lex
 import (
 	"bytes"
 	"io"
+	"sync"
 )
 
-// Locate returns the number of the line that holds offset, from 1, and up to
-// width bytes of that line from offset on. It reads all that comes before.
-func Locate(src io.ReaderAt, size, offset int64, width int) (line int64, text string) {
+// A Locator finds the lines of offsets in one text. It is safe for concurrent use.
+type Locator struct {
+	mu     sync.Mutex
+	counts []lineCounter // at the start of each window, as far as they have been read
+}
+
+// Locate returns the number of the line that holds offset, from 1, and up to width bytes
+// of that line from offset on. It reads all that comes before, unless an earlier call has.
+func (l *Locator) Locate(src io.ReaderAt, size, offset int64, width int) (line int64, text string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.counts == nil {
+		l.counts = []lineCounter{{}}
+	}
 	buf := make([]byte, min(size, windowSize))
-	var counter lineCounter
-	for at := int64(0); at < offset; at += int64(len(buf)) {
-		part := buf[:min(int64(len(buf)), offset-at)]
+	known := min(int64(len(l.counts)-1), offset/windowSize)
+	counter := l.counts[known]
+	for at := known * windowSize; at < offset; at += windowSize {
+		part := buf[:min(windowSize, offset-at)]
 		if _, err := src.ReadAt(part, at); err != nil {
 			return 0, ""
 		}
 		counter.count(part)
+		if len(part) == windowSize {
+			l.counts = append(l.counts, counter)
+		}
 	}
 	line = counter.ends + 1
 

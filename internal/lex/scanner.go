@@ -1,7 +1,7 @@
 // Package lex cuts text into lines, fields and numbers, without allocating.
 //
 // A line ends at CR or LF. Fields are separated by blanks, and a # starts a
-// comment. Positions are byte offsets; [Locate] turns one into a line number
+// comment. Positions are byte offsets; a [Locator] turns one into a line number
 // when a message needs it. A window is the whole lines that a [Scanner] holds at a time.
 //
 // It does not know what a column means. It may import nothing of pqrun's.

@@ -22,6 +22,7 @@ type Format struct {
 	Title      string   // for messages, such as "a CSV table"
 	Extensions []string // that choose it, without their dot
 	IsText     bool     // it may go to a terminal
+	IsLive     bool     // it can be paced, and steered while it is written
 
 	// Either may be nil.
 	WriteSamples func(io.Writer, *Request) (lanes.Result, error)
@@ -30,8 +31,8 @@ type Format struct {
 
 // Formats are all formats. The first that can write something is the default for that.
 var Formats = []Format{
-	{Name: "stream", Title: "a waveform stream", WriteSamples: writeStream},
-	{Name: "raw", Title: "raw samples", Extensions: []string{"raw"}, WriteSamples: writeRaw},
+	{Name: "stream", Title: "a waveform stream", IsLive: true, WriteSamples: writeStream},
+	{Name: "raw", Title: "raw samples", Extensions: []string{"raw"}, IsLive: true, WriteSamples: writeRaw},
 	{Name: "npz", Title: "a NumPy archive (npz)", Extensions: []string{"npz"}, WriteSamples: writeNPZ},
 	{Name: "npy", Title: "a NumPy array (npy)", Extensions: []string{"npy"}, WriteKSpace: writeKSpaceNPY},
 	{

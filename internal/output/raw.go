@@ -3,10 +3,12 @@ package output
 import (
 	"io"
 
+	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/output/card"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
 	"github.com/pqrun/pqrun/internal/support/cores"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/timeline"
 )
 
 func writeRaw(w io.Writer, r *Request) (lanes.Result, error) {
@@ -14,13 +16,21 @@ func writeRaw(w io.Writer, r *Request) (lanes.Result, error) {
 	if err != nil {
 		return lanes.Result{}, diag.Errorf(diag.Option, "%v", err)
 	}
-	r.Guards = append(r.Guards, c.Guard(r.Log))
-	if err := r.Ready(); err != nil {
+	r.addGuard(c.Guard)
+	if err := r.ReadyToSend(); err != nil {
 		return lanes.Result{}, err
 	}
 	span, err := r.Span()
 	if err != nil {
 		return lanes.Result{}, err
 	}
-	return c.Write(w, span, r.StartWhole(), cores.Count())
+	if r.Steering == nil {
+		return c.Write(w, span, r.StartWhole(), cores.Count())
+	}
+
+	pacer := live.NewPacer(w, r.Steering.Lead)
+	out := c.NewLive(pacer)
+	whole := *r.Job
+	whole.Window = timeline.Everything
+	return out.Write(span, r.Steering.Start(&whole, pacer, out))
 }

@@ -27,11 +27,37 @@ type Block struct {
 	Turns   float64    // the phase that the shift has gathered by the block's start
 }
 
-// Switches are the labels that switch positioning off.
-type Switches struct{ NoRotation, NoShift, NoScale bool }
+// Switches are the labels that switch positioning off, and a pose on.
+type Switches struct{ NoRotation, NoShift, NoScale, FollowsPose bool }
 
 // End returns when the block ends.
 func (b *Block) End() pulseq.Time { return b.Start + b.Duration }
+
+// CopyTo makes another block like b, with lists of its own.
+func (b *Block) CopyTo(other *Block) {
+	own := *other
+	*other = *b
+	other.Sets = append(own.Sets[:0], b.Sets...)
+	other.Incs = append(own.Incs[:0], b.Incs...)
+	other.Triggers = append(own.Triggers[:0], b.Triggers...)
+	other.Changes = append(own.Changes[:0], b.Changes...)
+	if b.Transform == &b.matrix {
+		other.Transform = &other.matrix
+	}
+}
+
+// MakeRamp gives an empty block gradients that fall from some values to zero.
+func (b *Block) MakeRamp(values [3]float64, duration pulseq.Time) {
+	b.Duration = duration
+	b.Row.Duration = duration
+	b.Busy = duration
+	timing := &library.Timing{Fall: duration}
+	for axis, value := range values {
+		if value != 0 {
+			b.Gradients[axis] = decode.Gradient{Trapezoid: timing, Amplitude: value, End: duration}
+		}
+	}
+}
 
 // HasPlainTrapezoids reports whether all gradients of b are trapezoids that play whole, on their own axes.
 func (b *Block) HasPlainTrapezoids() bool {

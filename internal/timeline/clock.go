@@ -13,8 +13,8 @@ type clock struct {
 	// fixed
 	plan    *Plan
 	log     *diag.Log
-	delays  map[*pulseq.SoftDelay]pulseq.Time // the durations of those that have a value
-	offGrid bool                              // blocks can start between the cells of the gradient raster
+	delays  Delays
+	offGrid bool // blocks can start between the cells of the gradient raster
 	// skims leaves out the passes between the second and the last, which are like the
 	// second. They still take their time.
 	skims bool
@@ -43,11 +43,24 @@ func (c *clock) init(plan *Plan, log *diag.Log) {
 		labels:  newLabels(plan),
 	}
 	c.until = c.endOfRun()
-	c.resolveDelays()
+	c.followLabels()
+
+	delays, err := resolveDelays(plan.Seq, plan.SoftDelays)
+	c.delays = delays
+	log.Stop(err)
 }
 
 // next fills b. It returns false after the last block, or if the log has an error.
 func (c *clock) next(b *Block) bool {
+	if !c.advance(b) {
+		return false
+	}
+	c.place(b)
+	return c.log.Err() == nil
+}
+
+// advance decodes the next block that is played, and applies the labels up to it.
+func (c *clock) advance(b *Block) bool {
 	for c.log.Err() == nil {
 		c.log.Now = c.now
 		if !c.cursor.Next(&b.Block) {
@@ -62,7 +75,6 @@ func (c *clock) next(b *Block) bool {
 			c.followLabels()
 		}
 		if !c.skipping {
-			c.place(b)
 			return c.log.Err() == nil
 		}
 	}
@@ -76,6 +88,8 @@ func (c *clock) followLabels() {
 		NoRotation: values[schema.NoRotation] != 0,
 		NoShift:    values[schema.NoShift] != 0,
 		NoScale:    values[schema.NoScale] != 0,
+
+		FollowsPose: values[schema.MotionCorrection] != 0 || c.plan.PoseMovesAll,
 	}
 }
 

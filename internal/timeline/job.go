@@ -84,7 +84,7 @@ func (j *Job) Ready() error {
 // Preflight begins the job, and checks the whole run without a sample.
 func (j *Job) Preflight() error {
 	j.Begin()
-	for _, step := range []func(){j.passGuards, j.takeIndex, j.passWindow} {
+	for _, step := range []func(){j.passGuards, j.takeIndex, j.passPilot, j.passWindow} {
 		if j.Log.Err() == nil {
 			step()
 		}
@@ -99,6 +99,7 @@ func (j *Job) passGuards() {
 	}
 	plan := j.Plan
 	plan.Window = Everything
+	plan.NewPilot = nil // the run must be sound before any command
 	run := plan.Start(j.Ctx, j.Log, j.Guards...)
 	j.Guards = nil
 	var b Block
@@ -116,6 +117,19 @@ func (j *Job) takeIndex() {
 		j.index = index
 		j.Duration = index.duration
 	}
+}
+
+// passPilot finds the duration that commands give the run.
+func (j *Job) passPilot() {
+	if j.NewPilot == nil {
+		return
+	}
+	whole := j.Whole()
+	run := whole.Start(j.Ctx, new(diag.Log)) // the run itself tells what it meets
+	var b Block
+	for run.Next(&b) {
+	}
+	j.Duration = run.Now()
 }
 
 func (j *Job) passWindow() {
@@ -147,7 +161,8 @@ func (j *Job) walkWindow(log *diag.Log, guards []Guard) Span {
 	run := plan.Start(j.Ctx, log)
 	run.skipToWindow()
 	run.guards = guards
-	run.clock.skims = j.Window.isByBlocks() // a block that the second pass lacks, all like it lack
+	// A block that the second pass lacks, all like it lack.
+	run.clock.skims = j.Window.isByBlocks() && j.NewPilot == nil
 
 	needsAll := j.Window.isByBlocks() || len(guards) > 0
 	var b Block

@@ -13,12 +13,14 @@
 package timeline
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -35,6 +37,10 @@ type Plan struct {
 
 	Position Position
 	Window   Window
+
+	// NewPilot gives each run a pilot for the whole of a plan. It is nil unless commands steer the run.
+	NewPilot     func(context.Context, Plan, *diag.Log) Pilot
+	PoseMovesAll bool // blocks follow a pose without the label PMC
 
 	// Progress is told the clock now and then. It may be nil.
 	Progress func(now pulseq.Time)
@@ -73,7 +79,7 @@ func (p *Plan) timingKey() string {
 // Key tells apart the plans of a sequence whose whole runs differ.
 func (p *Plan) Key() string {
 	at := &p.Position
-	return fmt.Sprint(p.timingKey(), p.Larmor, at.Scale, at.Rotation, at.Shift)
+	return fmt.Sprint(p.timingKey(), p.Larmor, at.Scale, at.Rotation, at.Shift, p.NewPilot != nil)
 }
 
 // PlaysOnce reports whether the run has the labels that the file's own directives give.

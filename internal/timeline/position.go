@@ -6,6 +6,9 @@ import (
 	"github.com/pqrun/pqrun/internal/support/space"
 )
 
+// MaxShift is that of a position or a pose on each axis, in metres.
+const MaxShift = 10
+
 // A Position says where the field of view goes. Gradients are scaled and then turned,
 // after a block's own rotation. The zero Position leaves them alone.
 type Position struct {
@@ -17,35 +20,67 @@ type Position struct {
 	NewMeter func() Meter
 }
 
+// A Pose moves the field of view once more, as a position does, in the blocks that follow it.
+type Pose struct {
+	Rotation *space.Matrix
+	Shift    [3]float64 // m, before the rotation
+}
+
 // A Meter integrates gradients, which the timeline cannot.
 type Meter interface {
-	// TurnsAtEnd returns the phase that the shift has gathered by the end of b.
-	TurnsAtEnd(b *Block) (float64, error)
+	// Area returns ∫G dt over b, in 1/m along its own axes.
+	Area(b *Block) ([3]float64, error)
 }
 
 func (p *Position) hasShift() bool { return p.Shift != [3]float64{} }
 
+func (p *Position) isNone() bool { return p.Scale == nil && p.Rotation == nil && !p.hasShift() }
+
+// A spin sits at the place in the magnet that a shift names. It feels the physical
+// gradients of every block, so those under NOPOS count towards later ones too.
+type spin struct {
+	place [3]float64 // m
+	turns float64    // the phase that it has gathered
+}
+
+func (s *spin) gather(b *Block, area [3]float64) {
+	turns := s.turns
+	for axis, shift := range b.matrix.ApplyTransposed(s.place) {
+		turns += float64(shift * area[axis]) // not fused, on any processor
+	}
+	s.turns = turns - math.RoundToEven(turns)
+}
+
 // A placer positions the blocks of a run, all of them and in order.
 type placer struct {
 	Position
-	centre [3]float64 // m: the place in the magnet that the shift names
-	meter  Meter      // nil without a shift
-	turns  float64
+	poseRotation *space.Matrix
+	resting      spin  // at the centre that the position names
+	moving       spin  // which the poses take along
+	meter        Meter // nil until there is a shift
 }
 
-// newPlacer returns nil if there is nothing to do.
 func newPlacer(position Position) *placer {
-	if position.Scale == nil && position.Rotation == nil && !position.hasShift() {
-		return nil
-	}
-	p := &placer{Position: position, centre: position.Shift}
+	p := &placer{Position: position}
+	p.resting.place = position.Shift
 	if p.Rotation != nil {
-		p.centre = p.Rotation.Apply(p.Shift)
+		p.resting.place = p.Rotation.Apply(p.Shift)
 	}
-	if p.hasShift() {
+	p.setPose(Pose{})
+	return p
+}
+
+func (p *placer) setPose(pose Pose) {
+	p.poseRotation = pose.Rotation
+	for axis, shift := range pose.Shift {
+		p.moving.place[axis] = p.resting.place[axis] + shift
+	}
+	if pose.Rotation != nil {
+		p.moving.place = pose.Rotation.Apply(p.moving.place)
+	}
+	if p.meter == nil && p.NewMeter != nil && p.moving.place != [3]float64{} {
 		p.meter = p.NewMeter()
 	}
-	return p
 }
 
 // place sets the transform and the shift of b.
@@ -60,6 +95,9 @@ func (p *placer) place(b *Block) error {
 	if p.Rotation != nil && !b.NoRotation {
 		b.matrix = p.Rotation.Times(&b.matrix)
 	}
+	if p.poseRotation != nil && b.FollowsPose && !b.NoRotation {
+		b.matrix = p.poseRotation.Times(&b.matrix)
+	}
 
 	b.Transform = &b.matrix
 	if b.matrix == space.Identity {
@@ -71,14 +109,17 @@ func (p *placer) place(b *Block) error {
 	return p.shift(b)
 }
 
-// shift follows the phase of a spin at the new centre. That spin feels the physical
-// gradients, in blocks under NOPOS too, so those count towards later ones.
 func (p *placer) shift(b *Block) error {
-	b.Shift = b.matrix.ApplyTransposed(p.centre)
-	b.Shifted = !b.NoShift
-	b.Turns = p.turns
+	followed := p.resting
+	if b.FollowsPose {
+		followed = p.moving
+	}
+	b.Shift = b.matrix.ApplyTransposed(followed.place)
+	b.Shifted = !b.NoShift && followed != spin{}
+	b.Turns = followed.turns
 
-	turns, err := p.meter.TurnsAtEnd(b)
-	p.turns = turns - math.RoundToEven(turns)
+	area, err := p.meter.Area(b)
+	p.resting.gather(b, area)
+	p.moving.gather(b, area)
 	return err
 }

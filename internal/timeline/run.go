@@ -21,7 +21,8 @@ type Run struct {
 
 	ctx    context.Context
 	guards []Guard
-	clock  clock
+	clock  *clock
+	pilot  Pilot   // nil unless it gives the blocks, with their positions
 	placer *placer // nil without positioning
 	window windowTracker
 
@@ -46,11 +47,20 @@ func (p *Plan) Start(ctx context.Context, log *diag.Log, guards ...Guard) *Run {
 		Log:    log,
 		ctx:    ctx,
 		guards: guards,
-		placer: newPlacer(p.Position),
 		window: windowTracker{Window: p.Window},
 		work:   workBetweenPolls,
 	}
+	if p.NewPilot != nil {
+		r.pilot = p.NewPilot(ctx, p.Whole(), log)
+		r.clock = &r.pilot.Helm().clock
+		return r
+	}
+
+	r.clock = new(clock)
 	r.clock.init(&r.Plan, log)
+	if !p.Position.isNone() {
+		r.placer = newPlacer(p.Position)
+	}
 	return r
 }
 
@@ -78,7 +88,7 @@ func (r *Run) Step(b *Block) Where {
 	if r.work >= workBetweenPolls {
 		r.poll()
 	}
-	if !r.clock.next(b) {
+	if !r.next(b) {
 		r.endGuards()
 		return r.finish()
 	}
@@ -109,6 +119,13 @@ func (r *Run) Step(b *Block) Where {
 		return Past
 	}
 	return where
+}
+
+func (r *Run) next(b *Block) bool {
+	if r.pilot != nil {
+		return r.Log.Err() == nil && r.pilot.Next(b)
+	}
+	return r.clock.next(b)
 }
 
 func (r *Run) poll() {

@@ -5,8 +5,10 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// canSkip reports whether r can do without some of its blocks. Guards and a shift need all.
-func (r *Run) canSkip() bool { return r.index != nil && len(r.guards) == 0 && !r.Position.hasShift() }
+// canSkip reports whether r can do without some of its blocks. Guards, a shift and a pilot need all.
+func (r *Run) canSkip() bool {
+	return r.index != nil && len(r.guards) == 0 && !r.Position.hasShift() && r.pilot == nil
+}
 
 // SkipTo moves a run that has just started to the last checkpoint before a time, if it
 // can. No block that it leaves out has an event from that time on.

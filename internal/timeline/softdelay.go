@@ -33,16 +33,21 @@ func rowsNamed(seq *decode.Sequence, name string) []*pulseq.SoftDelay {
 	return byNumber
 }
 
-// resolveDelays works out the duration of each soft delay that has a value.
-func (c *clock) resolveDelays() {
-	c.delays = map[*pulseq.SoftDelay]pulseq.Time{}
-	for _, name := range slices.Sorted(maps.Keys(c.plan.SoftDelays)) {
-		c.log.Stop(c.resolveDelay(name))
+// Delays are the durations of the soft delays that have a value.
+type Delays map[*pulseq.SoftDelay]pulseq.Time
+
+// resolveDelays works out the durations that some values give.
+func resolveDelays(seq *decode.Sequence, values map[string]pulseq.Time) (Delays, error) {
+	delays := Delays{}
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if err := delays.add(seq, name, values[name]); err != nil {
+			return delays, err
+		}
 	}
+	return delays, nil
 }
 
-func (c *clock) resolveDelay(name string) error {
-	seq := c.plan.Seq
+func (d Delays) add(seq *decode.Sequence, name string, value pulseq.Time) error {
 	rows := rowsNamed(seq, name)
 	if rows == nil {
 		return unknownDelay(seq, name)
@@ -52,11 +57,11 @@ func (c *clock) resolveDelay(name string) error {
 			return seq.Errorf(diag.SoftDelay, "the soft delay %s cannot be set, because its factor in the file is 0 "+
 				"(PyPulseq prints a factor of 0.5 so): correct the factor", name)
 		}
-		duration := durationFor(row, c.plan.SoftDelays[name], seq.Rasters.Block)
-		if other, isSet := c.delays[row]; isSet && other != duration {
+		duration := durationFor(row, value, seq.Rasters.Block)
+		if other, isSet := d[row]; isSet && other != duration {
 			return seq.Errorf(diag.SoftDelay, "the soft delay %s is set twice, by its name and by its number", row.Hint)
 		}
-		c.delays[row] = duration
+		d[row] = duration
 	}
 	return nil
 }
@@ -99,57 +104,8 @@ func (c *clock) failAsTooShort(b *Block) {
 	for _, name := range slices.Sorted(maps.Keys(c.plan.SoftDelays)) {
 		if rows := rowsNamed(seq, name); slices.Contains(rows, b.SoftDelay) {
 			c.log.Fail(seq.ErrorAt(b.Place, diag.SoftDelay, "%s = %v makes the block too short: %s must be %v",
-				name, c.plan.SoftDelays[name], name, rangeOf(seq, rows)))
+				name, c.plan.SoftDelays[name], name, BoundsOfDelays(seq).rangeOf(rows)))
 			return
 		}
 	}
-}
-
-// rangeOf reads the whole file for the values that some rows allow.
-func rangeOf(seq *decode.Sequence, rows []*pulseq.SoftDelay) Range {
-	isWanted := map[*pulseq.SoftDelay]bool{}
-	for _, row := range rows {
-		isWanted[row] = true
-	}
-	allowed := Unbounded
-	cursor := seq.NewSideCursor()
-	var b decode.Block
-	for cursor.Next(&b) {
-		if isWanted[b.SoftDelay] {
-			allowed.Narrow(&b)
-		}
-	}
-	return allowed
-}
-
-// A Range is the values that a soft delay can take.
-type Range struct{ Min, Max pulseq.Time }
-
-// Unbounded allows any value.
-var Unbounded = Range{Min: -schema.MaxDuration, Max: schema.MaxDuration}
-
-// ValueFor returns the value that makes the block of a soft delay last so long.
-func ValueFor(row *pulseq.SoftDelay, duration pulseq.Time) pulseq.Time {
-	value := math.Round(float64(duration-row.Offset) * row.Factor)
-	return pulseq.Time(max(float64(Unbounded.Min), min(value, float64(Unbounded.Max))))
-}
-
-// Narrow leaves the values at which the events of b fit into it.
-func (r *Range) Narrow(b *decode.Block) {
-	bound := ValueFor(b.SoftDelay, min(b.Busy, b.Row.Duration))
-	if b.SoftDelay.Factor > 0 {
-		r.Min = max(r.Min, bound)
-	} else if b.SoftDelay.Factor < 0 {
-		r.Max = min(r.Max, bound)
-	}
-}
-
-func (r Range) String() string {
-	switch {
-	case r.Max == Unbounded.Max:
-		return fmt.Sprint("at least ", r.Min)
-	case r.Min == Unbounded.Min:
-		return fmt.Sprint("at most ", r.Max)
-	}
-	return fmt.Sprint("from ", r.Min, " to ", r.Max)
 }

@@ -14,6 +14,12 @@ type Measures struct {
 	Flip   float64 // |∫B1 dt|, in turns
 }
 
+// CouldExcite reports whether a pulse of no stated use is more likely to excite than to refocus.
+func (m Measures) CouldExcite() bool {
+	const largestExcitation = 90.01 // degrees, with room for rounding
+	return 360*m.Flip <= largestExcitation
+}
+
 type envelopeKey struct {
 	magnitudes, phases, times pulseq.ID
 	pulse                     int32

@@ -34,12 +34,12 @@ func (m *Moments) ShiftTurns(t float64) float64 {
 	return turns
 }
 
-// TurnsAtEnd makes b the current block, and returns ShiftTurns at its end. So Waves are a timeline.Meter.
-func (w *Waves) TurnsAtEnd(b *timeline.Block) (float64, error) {
+// Area makes b the current block, and returns At its end. So Waves are a timeline.Meter.
+func (w *Waves) Area(b *timeline.Block) (area [3]float64, err error) {
 	if err := w.LoadGradients(b); err != nil {
-		return 0, err
+		return area, err
 	}
 	var m Moments
 	m.Begin(w)
-	return m.ShiftTurns(float64(b.Duration)), nil
+	return m.At(float64(b.Duration)), nil
 }

@@ -27,6 +27,7 @@ const (
 	Gradient Kind = framing.Gradient
 	RF       Kind = framing.RF
 	ADC      Kind = framing.ADC
+	Command  Kind = framing.Command
 	Abort    Kind = framing.Abort
 	End      Kind = framing.End
 )
@@ -37,6 +38,7 @@ var kindNames = map[Kind]string{
 	Gradient: "gradient",
 	RF:       "rf",
 	ADC:      "adc",
+	Command:  "command",
 	Abort:    "abort",
 	End:      "end",
 }
@@ -67,7 +69,8 @@ type Frame struct {
 	Phase    []float32   // ADC: the receiver's phase φ in rad; the signal is to be multiplied by exp(-iφ)
 	Event    Event       // RF and ADC
 
-	Reason string // Abort
+	Reason  string // Abort
+	Command string // Command: its JSON, with the time at which it took effect
 }
 
 // A Label is the value of the label that [Header.Labels] lists at Number-1.
@@ -145,6 +148,8 @@ func (f *Frame) set(head *framing.Head, body []byte) {
 	case ADC:
 		f.Event = readEvent(head, body)
 		f.Phase = framing.View[float32](body[framing.ADCPrefix:], count)
+	case Command:
+		f.Command = string(body[:min(int64(head.Count), int64(len(body)))])
 	case Abort:
 		f.Reason = string(body[:count])
 	}

@@ -34,6 +34,8 @@ func (e *AbortError) Unwrap() error { return ErrIncomplete }
 // A Reader reads a stream through a buffer of fixed size.
 type Reader struct {
 	Header Header
+	// WantsCommands makes Next return the Command frames, which it otherwise skips.
+	WantsCommands bool
 
 	in         io.Reader
 	buf        []byte
@@ -113,6 +115,10 @@ func (r *Reader) Next() (*Frame, error) {
 			return f, nil
 		case Block, Trigger, Gradient, RF, ADC:
 			return f, nil
+		case Command:
+			if r.WantsCommands {
+				return f, nil
+			}
 		}
 	}
 	return nil, r.err

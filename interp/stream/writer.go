@@ -34,6 +34,9 @@ func NewWriter(out io.Writer, h *Header) (*Writer, error) {
 
 // Write adds a frame. It works out the totals of an End frame, and flushes after that or an Abort frame.
 func (w *Writer) Write(f *Frame) error {
+	if f.Kind == Command && len(f.Command) <= framing.MaxSamples {
+		return w.writeCommand(f)
+	}
 	count := countOf(f)
 	size := framing.BodySize(uint8(f.Kind), count)
 	lastChannel := math.MaxUint16
@@ -62,6 +65,14 @@ func (w *Writer) Write(f *Frame) error {
 	err := w.Flush()
 	w.err = errEnded
 	return err
+}
+
+func (w *Writer) writeCommand(f *Frame) error {
+	if err := w.Flush(); err != nil {
+		return err
+	}
+	w.buf.AddCommand(f.Start, f.Block, []byte(f.Command))
+	return nil
 }
 
 // countOf returns the number of the items that a frame of its kind has.

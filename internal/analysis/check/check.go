@@ -11,6 +11,7 @@ package check
 import (
 	"context"
 	"errors"
+	"reflect"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
@@ -36,6 +37,8 @@ type Scanner struct {
 	Gamma   float64
 	Memory  *Memory // may be nil
 }
+
+func (s *Scanner) hasLimits() bool { return !reflect.ValueOf(s.Limits).IsZero() }
 
 // A checker sees every block of a run, in order.
 type checker struct {
@@ -145,10 +148,14 @@ func (c *checker) follow(run *timeline.Run, window timeline.Window) {
 	}
 }
 
-// Block checks b.
-func (c *checker) Block(b *timeline.Block) {
+func (c *checker) enter(b *timeline.Block) {
 	c.block = b
 	c.site = site{Place: b.Place, start: b.Start, end: b.End()}
+}
+
+// Block checks b.
+func (c *checker) Block(b *timeline.Block) {
+	c.enter(b)
 	if c.rasters != (pulseq.Rasters{}) {
 		c.checkRasters()
 	}

@@ -1,7 +1,6 @@
 package check
 
 import (
-	"reflect"
 	"sync/atomic"
 
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -29,9 +28,8 @@ func (m *Memory) has(key string) bool {
 
 // Guard gives a job the guards that it needs on a scanner. They fail its log at the first block past a limit.
 func Guard(job *timeline.Job, scanner Scanner) {
-	hasLimits := !reflect.ValueOf(scanner.Limits).IsZero()
 	hasOtherRasters := scanner.Rasters != pulseq.Rasters{} && scanner.Rasters != job.Seq.Rasters
-	if (hasLimits || hasOtherRasters) && !scanner.Memory.has(job.Key()) {
+	if (scanner.hasLimits() || hasOtherRasters) && !scanner.Memory.has(job.Key()) {
 		c := newChecker(&job.Plan, scanner, job.Log)
 		c.isGuard = true
 		job.Guards = append(job.Guards, c)

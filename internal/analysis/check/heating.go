@@ -44,6 +44,12 @@ func newHeating(limits *system.Limits) [2]heating {
 	}
 }
 
+func (h *heating) copyFrom(other *heating) {
+	copy(h.bins, other.bins)
+	h.newest = other.newest
+	h.sum = other.sum
+}
+
 // checkHeating takes the energy of a pulse, in T² s.
 func (c *checker) checkHeating(start, end pulseq.Time, energy float64) {
 	for i, reported := range [...]*float64{&c.result.B1RMS10s, &c.result.B1RMS6m} {

@@ -109,6 +109,23 @@ func (n *nerves) follow(s *stretch) {
 	}
 }
 
+// safeSlew returns a slew rate in T/m/s. What the filters hold only decays, and what that
+// rate adds to them on all axes at once, however long it lasts, fits the room that is left.
+func (n *nerves) safeSlew() float64 {
+	const leastRoom = 0.01
+	var level, perSlew float64
+	for _, a := range n.axes {
+		var held, weights float64
+		for i, weight := range a.weight {
+			held += weight * math.Abs(a.state[i])
+			weights += weight
+		}
+		level = math.Hypot(level, held)
+		perSlew = math.Hypot(perSlew, weights)
+	}
+	return max(1-level, leastRoom) / perSlew
+}
+
 func (c *checker) checkNerves() {
 	const threshold = 1
 	n := c.nerves

@@ -90,6 +90,14 @@ func newSpectrum(bands []system.Band, visit bandVisitor) *spectrum {
 	return s
 }
 
+func (s *spectrum) copyFrom(other *spectrum) {
+	for axis := range s.bins {
+		copy(s.bins[axis], other.bins[axis])
+	}
+	s.full = other.full
+	s.binEnd = other.binEnd
+}
+
 func (s *spectrum) windowLength() pulseq.Time { return pulseq.Time(len(s.hann)) * s.bin }
 
 // follow takes a segment of the block that starts at origin.

@@ -124,18 +124,16 @@ func (t *tracer) useOfPulse() pulseq.Use {
 }
 
 func (t *tracer) guessUse() pulseq.Use {
-	const largestExcitation = 90.01 // degrees, with room for rounding
 	log := t.run.Log
 	m, err := t.waves.Strongest(&t.block)
 	log.Stop(err)
-	degrees := 360 * m.Flip
 	switch {
-	case degrees <= largestExcitation:
+	case m.CouldExcite():
 	case t.inferUse:
 		return pulseq.Refocusing
 	case log.Tally(unstatedUse):
 		log.Warn(t.run.Seq.ErrorAt(t.block.Place, unstatedUse, "the pulse of %.4g degrees has no stated use, "+
-			"and is taken as an excitation: give --infer-use if it refocuses", degrees))
+			"and is taken as an excitation: give --infer-use if it refocuses", 360*m.Flip))
 	}
 	return pulseq.Excitation
 }

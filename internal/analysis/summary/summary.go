@@ -36,7 +36,7 @@ func Describe(job *timeline.Job) (*report.Info, error) {
 
 // storedDuration returns that of the file's blocks, played once. The run that is over may have been just that.
 func storedDuration(job *timeline.Job, over *timeline.Run) pulseq.Time {
-	if job.Window == timeline.Everything && job.Repeats == 1 && len(job.SoftDelays) == 0 {
+	if job.Window == timeline.Everything && job.Repeats == 1 && len(job.SoftDelays) == 0 && job.NewPilot == nil {
 		return over.Now()
 	}
 	stored := timeline.Job{Plan: timeline.AsStored(job.Seq), Ctx: job.Ctx, Log: job.Log}

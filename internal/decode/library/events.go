@@ -37,13 +37,13 @@ type Completion struct {
 }
 
 // IsComplete reports whether the event's fields can be read.
-func (c *Completion) IsComplete() bool { return c.done.Load() }
+func (e *Completion) IsComplete() bool { return e.done.Load() }
 
 // IsPlain reports whether the event is complete, with no fault and no note.
-func (c *Completion) IsPlain() bool { return c.IsComplete() && c.Fault == nil && c.Notes == 0 }
+func (e *Completion) IsPlain() bool { return e.IsComplete() && e.Fault == nil && e.Notes == 0 }
 
-func (c *Completion) faultf(kind, message string, args ...any) *pulseq.Error {
-	return source.Fault(c.offset, kind, message, args...)
+func (e *Completion) faultf(kind, message string, args ...any) *pulseq.Error {
+	return source.Fault(e.offset, kind, message, args...)
 }
 
 // An RF is a pulse.

@@ -42,7 +42,7 @@ func (s *Source) Locate(fault *pulseq.Error) *pulseq.Error {
 		return &e
 	}
 
-	line, text := lex.Locate(s, s.Size, e.Offset, shown+beyondShown)
+	line, text := s.lines.Locate(s, s.Size, e.Offset, shown+beyondShown)
 	lacksLineEnd := e.Offset+int64(len(text)) == s.Size
 	if lacksLineEnd && e.Kind == diag.Syntax {
 		e.Message += CutShort
@@ -53,6 +53,13 @@ func (s *Source) Locate(fault *pulseq.Error) *pulseq.Error {
 		e.Line, e.Offset = 0, 0
 	}
 	return &e
+}
+
+// CountLines does beforehand what makes Locate slow.
+func (s *Source) CountLines() {
+	if !s.Binary {
+		s.lines.Locate(s, s.Size, s.Size, 0)
+	}
 }
 
 // Explain gives err a type. What a changed file seems to say is not reported.

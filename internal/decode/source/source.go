@@ -14,6 +14,7 @@ import (
 	"os"
 	"runtime/debug"
 
+	"github.com/pqrun/pqrun/internal/lex"
 	"golang.org/x/exp/mmap"
 )
 
@@ -30,6 +31,7 @@ type Source struct {
 	EndsAbruptly bool // within a line, or where more must follow
 
 	data    io.ReaderAt
+	lines   lex.Locator
 	closers []io.Closer
 	file    *os.File    // nil if the bytes are a private copy
 	opened  os.FileInfo // the file as it was

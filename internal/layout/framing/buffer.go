@@ -70,6 +70,15 @@ func (b *Buffer) AddEnd(duration pulseq.Time, before Totals) {
 	le.PutUint64(body[8:], uint64(before.Bytes))
 }
 
+// AddCommand appends the record of a command that takes effect before a block.
+func (b *Buffer) AddCommand(at pulseq.Time, block uint32, command []byte) {
+	head, body := b.Add(Command, pad(len(command)))
+	*head = Head{Kind: Command, Size: head.Size, Start: at, Count: uint32(len(command)), Block: block}
+	for i := copy(body, command); i < len(body); i++ {
+		body[i] = ' '
+	}
+}
+
 // AddAbort appends an abort frame.
 func (b *Buffer) AddAbort(at pulseq.Time, reason string) {
 	const longestReason = MaxSamples - Alignment // with room for the dots of a clipped one

@@ -42,6 +42,7 @@ const (
 	Gradient = 3
 	RF       = 4
 	ADC      = 5
+	Command  = 6 // which a reader may skip, so BodySize does not know it
 	Abort    = 254
 	End      = 255
 )

@@ -12,10 +12,12 @@ var StandardLabels = strings.Fields(
 
 // The numbers of the labels that change what is played.
 const (
-	NoRotation = 20
-	NoShift    = 21
-	NoScale    = 22
-	Once       = 23
+	RepetitionID     = 11
+	MotionCorrection = 19
+	NoRotation       = 20
+	NoShift          = 21
+	NoScale          = 22
+	Once             = 23
 )
 
 // CanonicalLabel returns the usual spelling of a standard label, and any other name as it is.

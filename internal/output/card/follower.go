@@ -1,19 +1,30 @@
 package card
 
 import (
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
+// A blockSource gives the blocks of a run. One that has none left may have more later.
+type blockSource interface{ Next(*timeline.Block) bool }
+
 // A follower follows the run on the clock of one output.
 type follower struct {
-	card  *Card
-	run   *timeline.Run
-	delay pulseq.Time
+	card   *Card
+	blocks blockSource
+	log    *diag.Log
+	delay  pulseq.Time
 
 	block   timeline.Block
 	end     int64 // the first cell after the block
 	isFresh bool  // nothing of the block has been sampled
+
+	// of the current chunk
+	start     int64
+	values    []float32
+	isFilled  bool // values are cleared, and some sampled
+	isSampled bool // the block's part of it
 }
 
 // cell returns the first cell whose centre is not before a time in the block.
@@ -35,22 +46,49 @@ type event interface {
 	sample(dst []float32, first int64)
 }
 
-// fillFrom samples e for each block that reaches into the chunk at start. It clears dst
-// before the first that has anything to sample, and reports whether one had.
-func (f *follower) fillFrom(e event, dst []float32, start int64) (isFilled bool) {
+// fillFrom samples e for each block that reaches into the chunk at start. It returns the
+// chunk, or nil if that is all zero. A further call for the same chunk adds the later blocks.
+func (f *follower) fillFrom(e event, start int64) []float32 {
+	if start != f.start {
+		f.start = start
+		f.isFilled = false
+		f.isSampled = false
+	}
 	for {
-		if c := f.cellsOf(e, start); c.first < c.end {
-			if !isFilled {
-				clear(dst)
-			}
-			e.sample(dst[c.first-start:c.end-start], c.first)
-			isFilled = true
-			f.isFresh = false
+		if !f.isSampled {
+			f.sampleBlock(e)
 		}
 		if f.end >= start+chunk || !f.nextBlock() {
-			return isFilled
+			break
 		}
 	}
+	if !f.isFilled {
+		return nil
+	}
+	return f.values
+}
+
+func (f *follower) sampleBlock(e event) {
+	f.isSampled = true
+	c := f.cellsOf(e, f.start)
+	if c.first >= c.end {
+		return
+	}
+	if !f.isFilled {
+		f.values = zeroChunk(f.values)
+		f.isFilled = true
+	}
+	e.sample(f.values[c.first-f.start:c.end-f.start], c.first)
+	f.isFresh = false
+}
+
+// zeroChunk clears a chunk, which it makes the first time.
+func zeroChunk(values []float32) []float32 {
+	if values == nil {
+		return make([]float32, chunk)
+	}
+	clear(values)
+	return values
 }
 
 // cellsOf returns those of e that lie in the block and in the chunk at start.
@@ -66,11 +104,12 @@ func (f *follower) cellsOf(e event, start int64) cells {
 }
 
 func (f *follower) nextBlock() bool {
-	if !f.run.Next(&f.block) {
+	if !f.blocks.Next(&f.block) {
 		f.end = 0
 		return false
 	}
 	f.end = f.cell(f.block.Duration)
 	f.isFresh = true
+	f.isSampled = false
 	return true
 }

@@ -1,6 +1,8 @@
 package card
 
 import (
+	"slices"
+
 	"github.com/pqrun/pqrun/internal/layout/channel"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -32,52 +34,50 @@ type gate struct {
 	follower
 	source    channel.Channel
 	intervals []interval // of the block
-	taken     int
-	open      cells // the interval that is next, or under way
+	openings  []cells    // that reach into the current chunk, or past it
 }
 
 // eachOpening visits the open parts of the chunk at start.
 func (g *gate) eachOpening(start int64, visit func(from, to int)) {
 	end := start + chunk
-	for g.open.first < end {
-		from := max(g.open.first, start)
-		to := min(g.open.end, end)
+	g.openings = slices.DeleteFunc(g.openings, func(open cells) bool { return open.end <= start })
+	for g.nextBlockBefore(end) {
+		for _, next := range g.intervals {
+			if open := (cells{first: g.cell(next.from), end: g.cell(next.to)}); open.end > start {
+				g.openings = append(g.openings, open)
+			}
+		}
+	}
+
+	for _, open := range g.openings {
+		from := max(open.first, start)
+		to := min(open.end, end)
 		if from < to {
 			visit(int(from-start), int(to-start))
 		}
-		if g.open.end > end || !g.nextInterval(end) {
-			return
-		}
 	}
 }
 
-// nextInterval moves to the next interval, unless none can start before a cell.
-func (g *gate) nextInterval(before int64) bool {
-	for g.taken == len(g.intervals) {
-		earliestOfNextBlock := g.cell(g.block.Duration - g.card.RFGateLead)
-		if earliestOfNextBlock >= before || !g.run.Next(&g.block) {
-			return false
-		}
-		g.intervals = g.card.appendIntervals(g.intervals[:0], &g.block, g.source)
-		g.taken = 0
+// nextBlockBefore moves to the next block, unless none of its intervals can start before a cell.
+func (g *gate) nextBlockBefore(cell int64) bool {
+	if g.cell(g.block.Duration-g.card.RFGateLead) >= cell || !g.blocks.Next(&g.block) {
+		return false
 	}
-	next := g.intervals[g.taken]
-	g.taken++
-	g.open = cells{first: g.cell(next.from), end: g.cell(next.to)}
+	g.intervals = g.card.appendIntervals(g.intervals[:0], &g.block, g.source)
 	return true
 }
 
-func (g *gate) fill(dst []float32, start int64) (isFilled bool) {
+func (g *gate) fill(start int64) (filled []float32) {
 	g.eachOpening(start, func(from, to int) {
-		if !isFilled {
-			clear(dst)
-			isFilled = true
+		if filled == nil {
+			g.values = zeroChunk(g.values)
+			filled = g.values
 		}
 		for i := from; i < to; i++ {
-			dst[i] = 1
+			filled[i] = 1
 		}
 	})
-	return isFilled
+	return filled
 }
 
 func (g *gate) setTopBits(words []int16, start int64) {

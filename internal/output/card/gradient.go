@@ -18,14 +18,14 @@ type gradient struct {
 }
 
 func newGradient(f follower, axis int) *gradient {
-	g := &gradient{follower: f, axis: axis, waves: wave.New(f.run.Seq)}
+	g := &gradient{follower: f, axis: axis, waves: wave.New(f.card.plan.Seq)}
 	for i := range g.lines {
 		g.lines[i] = make([]float32, chunk)
 	}
 	return g
 }
 
-func (g *gradient) fill(dst []float32, start int64) bool { return g.fillFrom(g, dst, start) }
+func (g *gradient) fill(start int64) []float32 { return g.fillFrom(g, start) }
 
 func (g *gradient) times() (from, to pulseq.Time) {
 	mixing := g.weights.Set(&g.block)
@@ -42,9 +42,9 @@ func (g *gradient) times() (from, to pulseq.Time) {
 
 func (g *gradient) sample(dst []float32, first int64) {
 	if g.isFresh {
-		g.run.Log.Stop(g.waves.LoadGradients(&g.block))
+		g.log.Stop(g.waves.LoadGradients(&g.block))
 	}
-	if g.run.Log.Err() != nil {
+	if g.log.Err() != nil {
 		return
 	}
 

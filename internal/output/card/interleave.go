@@ -11,9 +11,9 @@ import (
 	"github.com/pqrun/pqrun/interp/system"
 )
 
-// A signal fills a chunk that starts at a cell, and reports whether it has. If not, it is all zero.
+// A signal returns the chunk that starts at a cell, or nil if that is all zero.
 type signal interface {
-	fill(dst []float32, start int64) bool
+	fill(start int64) []float32
 }
 
 // A gateSignal can also be carried in the top bit of words.
@@ -32,9 +32,8 @@ type playing struct {
 // An interleaver is what one lane needs to work out batches.
 type interleaver struct {
 	outputs []playing
-	log     diag.Log  // of the followers; the leader tells the warnings
-	out     []byte    // a batch
-	values  []float32 // a chunk of one output
+	log     diag.Log // of the followers; the leader tells the warnings
+	out     []byte   // a batch
 
 	// Either this is there,
 	scaled []float32
@@ -42,15 +41,13 @@ type interleaver struct {
 	words [][]int16
 }
 
-func (t *team) newInterleaver() *interleaver {
-	l := &interleaver{
-		log:    diag.Log{IsQuiet: true},
-		out:    framing.Aligned(int(t.cells * t.instantSize())),
-		values: make([]float32, chunk),
-	}
-	for _, o := range t.outputs {
-		l.outputs = append(l.outputs, t.play(&l.log, o))
-		if t.Type == system.Int16 {
+// newInterleaver returns one for batches of so many cells. Each follower gets a source of its own.
+func (c *Card) newInterleaver(cells int64, newSource func(*diag.Log) blockSource) *interleaver {
+	l := &interleaver{log: diag.Log{IsQuiet: true}, out: framing.Aligned(int(cells * c.instantSize()))}
+	for _, o := range c.outputs {
+		follow := func() follower { return follower{card: c, blocks: newSource(&l.log), log: &l.log, delay: o.Delay} }
+		l.outputs = append(l.outputs, c.play(o, follow))
+		if c.Type == system.Int16 {
 			l.words = append(l.words, make([]int16, chunk))
 		}
 	}
@@ -60,15 +57,10 @@ func (t *team) newInterleaver() *interleaver {
 	return l
 }
 
-func (t *team) play(log *diag.Log, o output) playing {
-	follow := func() follower {
-		run := t.plan.Start(t.lead.Context(), log)
-		run.SkipTo(t.from)
-		return follower{card: t.Card, run: run, delay: o.Delay}
-	}
+func (c *Card) play(o output, follow func() follower) playing {
 	newGate := func(source channel.Channel) gateSignal {
 		if source.Kind == channel.Reference {
-			return t.newReference()
+			return c.newReference()
 		}
 		return &gate{follower: follow(), source: source}
 	}
@@ -113,10 +105,11 @@ func (l *interleaver) fillFloats(dst []float32, start int64) {
 	stride := len(l.outputs)
 	for i := range l.outputs {
 		o := &l.outputs[i]
-		if !o.signal.fill(l.values, start) {
+		values := o.signal.fill(start)
+		if values == nil {
 			continue
 		}
-		kernel.Scale(l.scaled, l.values, o.gain)
+		kernel.Scale(l.scaled, values, o.gain)
 		for instant, v := range l.scaled {
 			dst[instant*stride+i] = v
 		}
@@ -138,8 +131,8 @@ func (l *interleaver) fillWords(words []int16, o *playing, start int64) {
 	if o.Gate != "" {
 		freeBits = 1
 	}
-	if o.signal.fill(l.values, start) {
-		kernel.Quantize(words, l.values, o.gain, freeBits)
+	if values := o.signal.fill(start); values != nil {
+		kernel.Quantize(words, values, o.gain, freeBits)
 	} else {
 		clear(words)
 	}

@@ -21,7 +21,7 @@ type pulses struct {
 }
 
 func newPulses(f follower, source channel.Channel) *pulses {
-	p := &pulses{follower: f, source: source, waves: wave.New(f.run.Seq)}
+	p := &pulses{follower: f, source: source, waves: wave.New(f.card.plan.Seq)}
 	for i := range p.scratch {
 		p.scratch[i] = make([]complex64, chunk)
 	}
@@ -41,7 +41,7 @@ func transmitChannel(b *timeline.Block, source channel.Channel) (index int, play
 	return source.Number - 1, source.Number > 0 && source.Number <= channels
 }
 
-func (p *pulses) fill(dst []float32, start int64) bool { return p.fillFrom(p, dst, start) }
+func (p *pulses) fill(start int64) []float32 { return p.fillFrom(p, start) }
 
 func (p *pulses) times() (from, to pulseq.Time) {
 	b := &p.block
@@ -57,9 +57,9 @@ func (p *pulses) times() (from, to pulseq.Time) {
 func (p *pulses) sample(dst []float32, first int64) {
 	b := &p.block
 	if p.isFresh {
-		p.run.Log.Stop(p.waves.Load(b))
+		p.log.Stop(p.waves.Load(b))
 	}
-	if p.run.Log.Err() != nil {
+	if p.log.Err() != nil {
 		return
 	}
 	index, _ := transmitChannel(b, p.source)

@@ -8,7 +8,10 @@ import (
 
 // A reference is a square wave at the Larmor frequency: high while the cosine of the
 // carrier's phase is positive. A receiver that records it knows the phase of the pulses.
-type reference struct{ carrier }
+type reference struct {
+	carrier
+	values []float32
+}
 
 // newReference returns the reference of the card's first rf output, whose delay moves its carrier.
 func (c *Card) newReference() *reference {
@@ -34,16 +37,16 @@ const (
 // sinceRise returns the angle from the wave's last rise to a cell.
 func (r *reference) sinceRise(cell int64) kernel.Angle { return r.at(cell) + quarterTurn - tie }
 
-func (r *reference) fill(dst []float32, start int64) bool {
+func (r *reference) fill(start int64) []float32 {
+	r.values = zeroChunk(r.values)
 	angle := r.sinceRise(start)
-	for i := range dst {
-		dst[i] = 0
+	for i := range r.values {
 		if angle < highFor {
-			dst[i] = 1
+			r.values[i] = 1
 		}
 		angle += r.step
 	}
-	return true
+	return r.values
 }
 
 func (r *reference) setTopBits(words []int16, start int64) {

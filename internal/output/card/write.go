@@ -3,43 +3,14 @@ package card
 import (
 	"context"
 	"io"
-	"math"
 
 	"github.com/pqrun/pqrun/internal/raster/lanes"
 	"github.com/pqrun/pqrun/internal/support/cores"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
-
-// A leader is a run of the whole plan, with the guards that have yet to see it. It is
-// kept ahead of all that is written.
-type leader struct {
-	*timeline.Run
-	card   *Card
-	block  timeline.Block
-	blocks int64       // in the window
-	end    pulseq.Time // of all that is played so far
-	isOver bool
-}
-
-// passCell moves on until no further block can play before a cell.
-func (l *leader) passCell(cell int64) {
-	b := &l.block
-	for !l.isOver && l.card.grid.Index(l.Now()-l.card.earliest) <= cell {
-		l.isOver = !l.Next(b)
-		l.end = max(l.end, l.Now())
-		if l.isOver {
-			return
-		}
-		if b.Busy > 0 {
-			l.end = max(l.end, b.Start+min(b.Busy, b.Duration)+l.card.latest)
-		}
-		if l.card.plan.Window.Touches(b) {
-			l.blocks++
-		}
-	}
-}
 
 // A run of fewer batches is over before a second lane would have warmed up.
 const soloBatches = 16
@@ -74,33 +45,30 @@ func (c *Card) Write(w io.Writer, span timeline.Span, run *timeline.Run, count i
 		cells: chunk * max(1, timeline.BatchWork/(chunk*c.instantSize())),
 		turns: cores.NewTurnstile(count),
 		lead:  leader{Run: run, card: c},
-		first: c.grid.Index(span.From),
-		end:   math.MaxInt64 / 2,
 	}
-	if span.To != timeline.Everything.To {
-		t.end = c.grid.Index(min(span.To, math.MaxInt64/2))
-	}
+	t.first, t.end = c.cellsOf(span)
 	t.farthest = t.end
 	t.origin = t.first / chunk * chunk
 	t.batches = (t.end - t.origin + t.cells - 1) / t.cells
 	run.SkipTo(t.from)
 
-	first := t.newInterleaver()
+	first := t.newInterleaver(t.cells, t.newFollowersRun)
 	if t.work(first, soloBatches) {
 		cores.Run(count, run.Seq.Verifier.Done(), func(lane int) {
 			l := first
 			if lane > 0 {
-				l = t.newInterleaver()
+				l = t.newInterleaver(t.cells, t.newFollowersRun)
 			}
 			t.work(l, t.batches)
 		})
 	}
+	return c.result(span, &t.lead, t.bytes), run.Finish()
+}
 
-	result := lanes.Result{Reached: min(span.To, t.lead.end)}
-	result.Blocks = t.lead.blocks
-	result.Bytes = t.bytes
-	result.Samples = t.bytes / c.sampleSize()
-	return result, run.Finish()
+func (t *team) newFollowersRun(log *diag.Log) blockSource {
+	run := t.plan.Start(t.lead.Context(), log)
+	run.SkipTo(t.from)
+	return run
 }
 
 // work fills up to so many batches, and reports whether there may be more.
@@ -144,7 +112,7 @@ func (t *team) send(l *interleaver, start int64) bool {
 	t.bytes += int64(n)
 	run.Log.Stop(err)
 	if run.Progress != nil {
-		run.Progress(pulseq.Time(float64(start) * t.grid.Period()))
+		run.Progress(t.timeOf(start))
 	}
 	return err == nil && start+t.cells < t.end
 }

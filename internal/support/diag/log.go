@@ -98,6 +98,15 @@ func (l *Log) Fail(e *pulseq.Error) {
 	}
 }
 
+// WarnAgain is Warn for a kind of which every warning is told.
+func (l *Log) WarnAgain(e *pulseq.Error) {
+	isRepeat := l.Has(e.Kind)
+	l.Warn(e)
+	if isRepeat && !l.Strict && l.OnWarning != nil {
+		l.OnWarning(e)
+	}
+}
+
 // Warn records a warning.
 func (l *Log) Warn(e *pulseq.Error) {
 	if l.Strict {

@@ -173,6 +173,9 @@ func (t *Target) IsTerminal() bool {
 // Temporary returns the file that a process must remove if it ends without Commit or Discard, or "".
 func (t *Target) Temporary() string { return t.temporary }
 
+// SyscallConn gives the descriptor that is written to, once that is open.
+func (t *Target) SyscallConn() (syscall.RawConn, error) { return t.file.SyscallConn() }
+
 // Write writes p.
 func (t *Target) Write(p []byte) (int, error) {
 	if t.packer != nil {

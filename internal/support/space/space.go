@@ -1,6 +1,6 @@
-// Package space turns and scales vectors in three dimensions.
+// Package space turns and scales vectors in three dimensions, and reads shifts and rotations.
 //
-// It may import nothing of pqrun's.
+// It may import unit.
 package space
 
 import (

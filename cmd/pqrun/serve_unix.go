@@ -1,0 +1,15 @@
+//go:build unix
+
+package main
+
+import (
+	"net"
+	"syscall"
+)
+
+// listenPrivately makes a socket that only its owner can use, from the first instant.
+func listenPrivately(path string) (net.Listener, error) {
+	usual := syscall.Umask(0o177)
+	defer syscall.Umask(usual)
+	return net.Listen("unix", path)
+}

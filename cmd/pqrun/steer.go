@@ -1,0 +1,147 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/pqrun/pqrun/internal/decode/source"
+	"github.com/pqrun/pqrun/internal/live"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/control"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/urfave/cli/v2"
+)
+
+const liveGroup = "Control:"
+
+// steerFlags are those of a command that follows a file of commands, and then its own.
+func steerFlags(own ...cli.Flag) []cli.Flag {
+	return playFlags(append(own,
+		&cli.StringFlag{
+			Category:  liveGroup,
+			Name:      "control",
+			Usage:     "follow the JSON commands in `PATH`: a file, a FIFO, or for render a socket that it makes",
+			TakesFile: true,
+		},
+		textFlag(liveGroup, "pmc", "the `BLOCKS` that follow a pose: label (those under PMC; the default) or all"),
+	)...)
+}
+
+func parsePMC(text string) (movesAll bool, err error) {
+	if text != "all" && text != "label" {
+		return false, fmt.Errorf("%q is neither label nor all", text)
+	}
+	return text == "all", nil
+}
+
+func parseLead(text string) (pulseq.Time, error) {
+	lead, err := pulseq.ParseTime(text)
+	if err == nil && lead <= 0 {
+		err = fmt.Errorf("%q must be positive", text)
+	}
+	return lead, err
+}
+
+var unpaced = diag.Declare("unpaced", diag.OfRun)
+
+// steer takes up --control. isLive says that commands may come while the run plays. It
+// returns what is to be done after the run.
+func (c *call) steer(isLive bool) (end func(), err error) {
+	nothing := func() {}
+	if !c.IsSet("control") {
+		return nothing, nil
+	}
+	path := c.String("control")
+	if path == "" || path == "-" {
+		return nil, usagef("--control needs a path; that of standard input is /dev/stdin")
+	}
+	info, err := os.Stat(path)
+	isSocket := errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode()&fs.ModeSocket != 0
+	isFIFO := err == nil && info.Mode()&fs.ModeNamedPipe != 0
+	if !isLive || !isSocket && !isFIFO {
+		return nothing, c.readCommands(path)
+	}
+
+	if c.opts.Lead == 0 {
+		const message = "commands may come too late, since the output runs ahead as far as it can: give --lead"
+		if err := c.warn(unpaced, path, message); err != nil {
+			return nil, err
+		}
+	}
+	c.opts.Control = interp.NewControl()
+	if isFIFO {
+		return serveFIFO(path, c.opts.Control, c.opts.OnWarning)
+	}
+	return serveSocket(path, c.opts.Control)
+}
+
+// readCommands reads a file of them to its end. A bad line is a warning, and left out.
+func (c *call) readCommands(path string) error {
+	const mostBytes = 256 << 20
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		err = errors.New("there is no such file of commands; " +
+			"a socket is made only for a stream or raw output, with --lead or into a pipe")
+	}
+	if err != nil {
+		return diag.InputError(path, err)
+	}
+	defer file.Close()
+	plain, err := source.Unwrap(file)
+	if err != nil {
+		return diag.InputError(path, err)
+	}
+	defer plain.Close()
+
+	c.opts.Commands = []control.Command{}
+	limited := &io.LimitedReader{R: plain, N: mostBytes + 1}
+	lines := newCommandReader(limited)
+	for lines.next() && limited.N > 0 {
+		command, err := control.Parse(lines.line)
+		if err == nil {
+			c.opts.Commands = append(c.opts.Commands, command)
+			c.commandLines = append(c.commandLines, lines.number)
+			continue
+		}
+		if err := c.warnOf(refusalAt(path, lines.number, lines.line, err.Error())); err != nil {
+			return err
+		}
+	}
+	if limited.N == 0 {
+		lines.err = fmt.Errorf("the file of commands is larger than the limit of %d MiB", mostBytes>>20)
+	}
+	if lines.err != nil {
+		return diag.InputError(path, lines.err)
+	}
+
+	warn := c.opts.OnWarning
+	c.opts.OnWarning = func(warning *interp.Error) {
+		c.placeRefusal(warning)
+		warn(warning)
+	}
+	return nil
+}
+
+// placeRefusal gives the refusal of a command its place in the file, for its place in the list.
+func (c *call) placeRefusal(err error) {
+	if e, ok := errors.AsType[*interp.Error](err); ok && e.Kind == live.Refused && e.File == live.ListName {
+		e.File = c.String("control")
+		e.Line = c.commandLines[e.Line-1]
+	}
+}
+
+func refusalAt(path string, number int64, line []byte, reason string) *interp.Error {
+	const shown = 120 // bytes
+	return &interp.Error{
+		Kind:    live.Refused,
+		File:    path,
+		Line:    number,
+		Message: "the command is refused: " + reason,
+		Text:    printable.Clip(string(line), shown),
+	}
+}

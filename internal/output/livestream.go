@@ -1,0 +1,121 @@
+package output
+
+import (
+	"cmp"
+	"io"
+
+	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/internal/live"
+	"github.com/pqrun/pqrun/internal/raster"
+	"github.com/pqrun/pqrun/internal/raster/lanes"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// A liveStream writes the frames of a run that is paced or steered, each when it is due.
+type liveStream struct {
+	lanes.Result
+	pacer    *live.Pacer
+	renderer *raster.Renderer
+	records  []record // that have yet to go out
+}
+
+type record struct {
+	at      pulseq.Time
+	block   uint32
+	command []byte
+}
+
+func (r *Request) writeLiveStream(w io.Writer, header []byte) (lanes.Result, error) {
+	s := &liveStream{pacer: live.NewPacer(w, r.Steering.Lead)}
+	s.renderer = raster.New(r.Seq, r.rasterOptions(raster.AllTracks), 0)
+	s.renderer.Flush = s.sendFrames
+	run := r.Steering.Start(r.Job, s.pacer, s)
+	s.pacer.Add(0, header)
+	s.pacer.Flush()
+	s.Bytes = int64(len(header))
+
+	var b timeline.Block
+	for s.pacer.Err() == nil && run.Next(&b) {
+		if s.Blocks == 0 {
+			s.pacer.Hold(max(b.Start, r.Window.From))
+		}
+		run.Log.Stop(s.sendBlock(&b))
+	}
+	run.Log.Stop(s.pacer.Err())
+	err := run.Finish()
+
+	s.sendRecords()
+	if err == nil {
+		s.renderer.Out.AddEnd(s.Reached, s.Totals)
+	} else {
+		s.renderer.Out.AddAbort(s.Reached, err.Error())
+	}
+	_ = s.sendFrames() // its error stays with the pacer
+	s.pacer.Flush()
+	return s.Result, cmp.Or(s.pacer.Err(), err)
+}
+
+func (s *liveStream) sendBlock(b *timeline.Block) error {
+	isChanged := len(s.records) > 0
+	s.sendRecords()
+	if err := s.renderer.Block(b); err != nil {
+		return err
+	}
+	err := s.sendFrames()
+	s.Reached = b.End()
+	if isChanged {
+		s.pacer.Flush()
+	}
+	return err
+}
+
+// sendFrames empties the renderer's buffer.
+func (s *liveStream) sendFrames() error {
+	out := s.renderer.Out
+	for rest := out.Content(); len(rest) > 0; {
+		head := &framing.View[framing.Head](rest, 1)[0]
+		size := framing.HeadSize + int(head.Size)
+		if head.Kind != framing.Abort {
+			s.pacer.Await(head.Start)
+		}
+		s.pacer.Add(head.Start, rest[:size])
+		rest = rest[size:]
+	}
+	s.Add(out.Totals)
+	out.Clear()
+	return s.pacer.Err()
+}
+
+func (s *liveStream) sendRecords() {
+	out := s.renderer.Out
+	for _, r := range s.records {
+		out.AddCommand(r.at, r.block, r.command)
+		s.pacer.Add(r.at, out.Content())
+		s.Add(out.Totals)
+		out.Clear()
+	}
+	s.records = s.records[:0]
+}
+
+func (s *liveStream) Approach(at pulseq.Time, onTheDot bool) bool {
+	return s.pacer.Approach(at, onTheDot)
+}
+
+// Record keeps a command until its gate is due, or there are too many to keep.
+func (s *liveStream) Record(at pulseq.Time, block uint32, command []byte) {
+	const mostKept = 256
+	if len(s.records) == mostKept {
+		s.sendRecords()
+	}
+	s.records = append(s.records, record{at: at, block: block, command: command})
+}
+
+func (s *liveStream) Rest(at pulseq.Time, _ *timeline.Block) error {
+	s.sendRecords()
+	s.pacer.Flush()
+	if s.Blocks > 0 {
+		s.pacer.Hold(at)
+	}
+	return s.pacer.Err()
+}

@@ -1,0 +1,62 @@
+package interp
+
+import (
+	"cmp"
+
+	"github.com/pqrun/pqrun/internal/live"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/control"
+)
+
+// ErrStopped is in the error of a render that a command, a limit or a cancellation has
+// ended while it was steered or paced. Its gradients have been ramped down, and its output
+// is sound as far as it goes.
+var ErrStopped = live.ErrStopped
+
+// A Control steers one render while it plays: see [Options].
+type Control struct{ queue *live.Queue }
+
+// NewControl returns one for a run that is yet to begin. It takes commands at once.
+func NewControl() *Control { return &Control{queue: live.NewQueue()} }
+
+// Send passes a command on, from any goroutine and without waiting. The channel gets one
+// answer: when the command has taken effect, or has been refused, or the run is over.
+func (c *Control) Send(command control.Command) <-chan control.Answer { return c.queue.Send(command) }
+
+// Close refuses the commands that wait, and all later ones. A render does so by itself when it ends.
+func (c *Control) Close() { c.queue.Close() }
+
+// queueOf returns nil for a run without a Control.
+func queueOf(opts *Options) *live.Queue {
+	if opts.Control == nil {
+		return nil
+	}
+	return opts.Control.queue
+}
+
+// steering returns nil for a run that is neither steered nor paced.
+func (s *Sequence) steering(opts *Options) *live.Steering {
+	if opts.Commands == nil && opts.Control == nil && opts.Lead == 0 {
+		return nil
+	}
+	const gentleSlew = 20 // T/m/s, which any scanner can follow
+	return &live.Steering{
+		Commands: opts.Commands,
+		Queue:    queueOf(opts),
+		Lead:     opts.Lead,
+		Slew:     cmp.Or(s.checkedAgainst().Limits.Slew, gentleSlew) * s.gamma(),
+	}
+}
+
+// steerUnguarded has a job follow the commands of opts, whatever limits they break.
+func (s *Sequence) steerUnguarded(job *timeline.Job, opts *Options) error {
+	steering := s.steering(opts)
+	if steering == nil {
+		return nil
+	}
+	if err := steering.RefuseLive(); err != nil {
+		return err
+	}
+	_, err := steering.Rehearse(job)
+	return err
+}
