@@ -68,6 +68,7 @@ func (s *Sequence) newRequest(ctx context.Context, opts *Options) (*output.Reque
 		NoModulate: opts.NoModulate,
 		Steering:   steering,
 		Raw:        s.profile.Raw,
+		MaRCoS:     s.profile.MaRCoS,
 		Gamma:      s.gamma(),
 	}, nil
 }

@@ -156,6 +156,7 @@ func TestLiveRunIsAnsweredAndReproduced(t *testing.T) {
 				answers = append(answers, send(line))
 			}
 			sleep(pulseq.Second)
+			synctest.Wait()
 			sizeInPause = c.Len()
 			for _, line := range []string{"{'pose':{'shift':'0,1mm,0'}}", "{'pause':false,'at':'9s'}", "{'stop':true,'at':'251ms'}", "{'pause':true}"} {
 				answers = append(answers, send(line))

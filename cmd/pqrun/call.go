@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/system"
 )
@@ -20,6 +21,8 @@ type call struct {
 	display *display
 	several bool // the file is one of several
 	isLive  bool // commands may come while the run plays
+
+	readsCopy bool // of the file, which may then be written anew during a long run
 
 	commandLines []int64 // of opts.Commands, in their file
 }
@@ -96,6 +99,13 @@ func (c *call) withSequence(use func(*interp.Sequence) error) error {
 
 func (c *call) open() (*interp.Sequence, error) {
 	switch {
+	case c.file != "-" && c.readsCopy:
+		file, err := os.Open(c.file)
+		if err != nil {
+			return nil, diag.InputError(c.file, err)
+		}
+		defer file.Close()
+		return interp.Read(c.ctx(), c.file, file, c.profile)
 	case c.file != "-":
 		return interp.Open(c.ctx(), c.file, c.profile)
 	case isTerminal(os.Stdin):

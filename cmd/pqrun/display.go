@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pqrun/pqrun/internal/live"
+	"github.com/pqrun/pqrun/internal/scan"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -56,8 +57,11 @@ func (d *display) warn(warning *interp.Error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	subject := warning.Kind
-	if subject == live.Refused && d.refusals < mostRefusals {
+	switch {
+	case subject == live.Refused && d.refusals < mostRefusals:
 		subject = warning.Error()
+	case subject == scan.ServerWarning:
+		subject = warning.Message
 	}
 	if d.hasWarned[subject] { // a command may play the run more than once
 		return

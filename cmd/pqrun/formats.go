@@ -10,6 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/pqrun/pqrun/internal/output"
+	"github.com/pqrun/pqrun/internal/scan/record"
 	"github.com/pqrun/pqrun/internal/support/outfile"
 	"github.com/pqrun/pqrun/internal/support/wording"
 )
@@ -31,6 +32,8 @@ var (
 var commandFormats = map[string]output.List{
 	"render":  output.ForSamples(),
 	"kspace":  output.ForKSpace(),
+	"scan":    record.Formats,
+	"mrd":     record.Formats,
 	"plot":    pictureFormats,
 	"convert": pulseqFormats,
 }
@@ -64,7 +67,8 @@ func (c *call) extension() string {
 // foreignExtensions promise a format that pqrun does not write.
 var foreignExtensions = []struct{ extensions, advice string }{
 	{"jpg jpeg gif tif tiff eps html", "'pqrun plot' draws " + wording.Or(pictureFormats.Names())},
-	{"mat h5 hdf5 hdf nc pkl mrd nii", "for analysis, render has --format npz and csv, and kspace npy and csv"},
+	{"h5 hdf5 hdf", "scan and mrd write MRD as a stream, not as HDF5, and for analysis there is --format npz"},
+	{"mat nc pkl nii", "for analysis, render has --format npz and csv, and kspace npy and csv"},
 	{"xls xlsx tsv", "render and kspace write a table with --format csv"},
 	{"json", "info and check print JSON with --json"},
 	{"toml", "a profile is read with --system, and not written"},
@@ -82,8 +86,8 @@ func adviseOnName(command, extension string, format output.Format) string {
 		return "render and kspace write text with --format csv"
 	}
 
-	// The command's own formats come first.
-	for _, other := range slices.Concat([]string{command}, slices.Sorted(maps.Keys(commandFormats))) {
+	// The command's own formats come first, and then those of the most used.
+	for _, other := range slices.Concat([]string{command, "render"}, slices.Sorted(maps.Keys(commandFormats))) {
 		meant, isChosen := commandFormats[other].ByExtension(extension)
 		if !isChosen {
 			continue

@@ -51,6 +51,8 @@ func newApp() *cli.App {
 		Version:   cmp.Or(version, "see --version"),
 		Commands: []*cli.Command{
 			renderCommand(),
+			scanCommand(),
+			mrdCommand(),
 			infoCommand(),
 			checkCommand(),
 			kspaceCommand(),

@@ -79,7 +79,7 @@ func readOptions(c *cli.Context) (interp.Options, error) {
 	readFlag(r, "fov-scale", &o.FOV.Scale, parseScale)
 	readFlag(r, "fov-shift", &o.FOV.Shift, space.ParseShift)
 	readFlag(r, "fov-rotate", &o.FOV.Rotation, parseRotation)
-	readFlag(r, "lead", &o.Lead, parseLead)
+	readFlag(r, "lead", &o.Lead, parsePositiveTime)
 	readFlag(r, "pmc", &o.PoseMovesAll, parsePMC)
 	if r.err != nil {
 		return o, r.err

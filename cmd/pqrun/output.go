@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
@@ -24,6 +25,7 @@ type writing struct {
 	format output.Format
 	// mayReplaceInput also makes the output reach the disk before it takes any file's place.
 	mayReplaceInput bool
+	cannotBeRedone  bool // so it reaches the disk first too
 }
 
 // writeOutput opens the sequence, and keeps what write writes only if all goes well.
@@ -32,7 +34,8 @@ func (c *call) writeOutput(how writing, write func(*interp.Sequence, io.Writer) 
 	if name == "" {
 		return usagef("%s needs --out FILE, or --out - for standard output", c.Command.Name)
 	}
-	replacesSetting := sameFile(name, c.String("system")) || sameFile(name, c.String("control"))
+	isOut := func(flag string) bool { return sameFile(name, c.String(flag)) }
+	replacesSetting := slices.ContainsFunc([]string{"system", "control", "data"}, isOut)
 	if replacesSetting || sameFile(name, c.file) && !how.mayReplaceInput {
 		return usagef("--out names an input, which would be lost")
 	}
@@ -46,14 +49,14 @@ func (c *call) writeOutput(how writing, write func(*interp.Sequence, io.Writer) 
 		c.adaptTo(out, how.format)
 		err = c.withSequence(func(seq *interp.Sequence) error { return write(seq, interrupt.watch(out)) })
 	}
-	if errors.Is(err, interp.ErrStopped) { // which is the record of what was played
-		return cmp.Or(out.Commit(false), err)
+	if errors.Is(err, interp.ErrStopped) || errors.Is(err, interp.ErrIncomplete) { // the record of what was played
+		return cmp.Or(out.Commit(how.cannotBeRedone), err)
 	}
 	if err != nil {
 		out.Discard()
 		return err
 	}
-	return out.Commit(how.mayReplaceInput)
+	return out.Commit(how.mayReplaceInput || how.cannotBeRedone)
 }
 
 // adaptTo sets what differs between a pipe, which a scanner may be reading, and a file.

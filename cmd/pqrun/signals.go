@@ -90,6 +90,9 @@ func (i *interruption) createTarget(name string) (*outfile.Target, error) {
 	return out, err
 }
 
+// allowToFinish gives the run its grace after a signal, even if it has written nothing yet.
+func (i *interruption) allowToFinish() { i.writes.Add(1) }
+
 // watch returns out, and notes when output starts that only the run can end properly.
 func (i *interruption) watch(out *outfile.Target) io.Writer {
 	return watchedTarget{Target: out, writes: &i.writes}

@@ -39,7 +39,7 @@ func parsePMC(text string) (movesAll bool, err error) {
 	return text == "all", nil
 }
 
-func parseLead(text string) (pulseq.Time, error) {
+func parsePositiveTime(text string) (pulseq.Time, error) {
 	lead, err := pulseq.ParseTime(text)
 	if err == nil && lead <= 0 {
 		err = fmt.Errorf("%q must be positive", text)

@@ -33,6 +33,7 @@ type Format struct {
 var Formats = []Format{
 	{Name: "stream", Title: "a waveform stream", IsLive: true, WriteSamples: writeStream},
 	{Name: "raw", Title: "raw samples", Extensions: []string{"raw"}, IsLive: true, WriteSamples: writeRaw},
+	{Name: "marcos", Title: "a MaRCoS program", Extensions: []string{"marcos"}, WriteSamples: writeMaRCoS},
 	{Name: "npz", Title: "a NumPy archive (npz)", Extensions: []string{"npz"}, WriteSamples: writeNPZ},
 	{Name: "npy", Title: "a NumPy array (npy)", Extensions: []string{"npy"}, WriteKSpace: writeKSpaceNPY},
 	{

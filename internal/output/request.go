@@ -23,9 +23,10 @@ type Request struct {
 	NoModulate bool
 	Steering   *live.Steering // nil unless the run is steered or paced
 
-	// These are for a card.
-	Raw   system.Raw
-	Gamma float64
+	// These are for a card or a console.
+	Raw    system.Raw
+	MaRCoS *system.MaRCoS
+	Gamma  float64
 }
 
 // addGuard adds a kind of guard that remembers nothing from block to block.

@@ -20,6 +20,9 @@ var Everything = Window{To: math.MaxInt64, Last: math.MaxUint32}
 
 func (w Window) isByBlocks() bool { return w.First != Everything.First || w.Last != Everything.Last }
 
+// IsByTimes reports whether the window may cut through a block.
+func (w Window) IsByTimes() bool { return w.From != Everything.From || w.To != Everything.To }
+
 // Touches reports whether a part of b is in the window, in whichever pass.
 func (w Window) Touches(b *Block) bool {
 	if b.Index < w.First || b.Index > w.Last || b.Start >= w.To {

@@ -34,6 +34,13 @@ func (m *Moments) ShiftTurns(t float64) float64 {
 	return turns
 }
 
+// Shift gives RF samples at t0, t0 + step and so on the phase of ShiftTurns.
+func (m *Moments) Shift(samples []complex64, t0, step float64) {
+	for i := range samples {
+		samples[i] *= complex64(Phasor(m.ShiftTurns(timeOf(i, t0, step))))
+	}
+}
+
 // Area makes b the current block, and returns At its end. So Waves are a timeline.Meter.
 func (w *Waves) Area(b *timeline.Block) (area [3]float64, err error) {
 	if err := w.LoadGradients(b); err != nil {

@@ -26,6 +26,7 @@ type file struct {
 		RFGateLead quantity       `toml:"rf_gate_lead"`
 		Outputs    []storedOutput `toml:"output"`
 	}
+	MaRCoS *storedMaRCoS
 }
 
 type storedLimits struct {
@@ -112,14 +113,33 @@ func (c *converter) count(key string, n *int64) int64 {
 	return *n
 }
 
-// field reads a quantity in tesla, or in hertz by gamma, followed by per.
+// field reads a positive quantity in tesla, or in hertz by gamma, followed by per.
 func (c *converter) field(key string, q quantity, per string) float64 {
+	value := c.signedField(key, q, per)
+	if q.given && value <= 0 {
+		c.fail(key, fmt.Errorf("%q must be positive", q.text))
+	}
+	return value
+}
+
+func (c *converter) signedField(key string, q quantity, per string) float64 {
+	if !q.given {
+		return 0
+	}
 	tesla, hertz := unit.FieldPer(per)
-	value := c.positive(key, q, slices.Concat(tesla, hertz))
+	value, err := unit.Parse(q.text, slices.Concat(tesla, hertz))
+	c.fail(key, err)
 	if _, name := unit.Split(q.text); slices.ContainsFunc(hertz, func(s unit.Scale) bool { return s.Name == name }) {
 		return value / c.gamma
 	}
 	return value
+}
+
+func (c *converter) inverts(key string, sign *int) bool {
+	if sign != nil && *sign != 1 && *sign != -1 {
+		c.fail(key, fmt.Errorf("%d must be 1 or -1", *sign))
+	}
+	return sign != nil && *sign < 0
 }
 
 func (f *file) profile() (*Profile, error) {
@@ -159,6 +179,7 @@ func (f *file) profile() (*Profile, error) {
 	for i := range f.Raw.Outputs {
 		p.Raw.Outputs = append(p.Raw.Outputs, c.output(fmt.Sprintf("raw.output %d: ", i+1), &f.Raw.Outputs[i]))
 	}
+	p.MaRCoS = c.marcos(f.MaRCoS)
 	return p, c.err
 }
 
@@ -214,14 +235,11 @@ func (c *converter) output(key string, o *storedOutput) Output {
 	if source.IsGradient() {
 		per = "/m"
 	}
-	if o.Sign != nil && *o.Sign != 1 && *o.Sign != -1 {
-		c.fail(key+"sign", fmt.Errorf("%d must be 1 or -1", *o.Sign))
-	}
 	return Output{
 		Source:    o.Source,
 		Gate:      o.Gate,
 		FullScale: c.field(key+"full_scale", o.FullScale, per),
-		Invert:    o.Sign != nil && *o.Sign < 0,
+		Invert:    c.inverts(key+"sign", o.Sign),
 		Delay:     c.time(key+"delay", o.Delay),
 	}
 }

@@ -15,6 +15,7 @@ type Profile struct {
 	Rasters pulseq.Rasters // what times are checked against, and those of a file before 1.4 that defines none
 	Limits  Limits
 	Raw     Raw
+	MaRCoS  *MaRCoS // nil on another console
 }
 
 // Limits are what a sequence must keep to.

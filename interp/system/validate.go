@@ -36,7 +36,7 @@ func (p *Profile) Validate() error {
 	if p.B0 != 0 && p.Larmor != 0 {
 		return errors.New("b0 and larmor are both given: keep one")
 	}
-	return cmp.Or(p.Limits.validateStimulation(), p.Limits.validateBands(), p.Raw.Validate())
+	return cmp.Or(p.Limits.validateStimulation(), p.Limits.validateBands(), p.Raw.Validate(), p.MaRCoS.validate())
 }
 
 func (p *Profile) sizes() []keyed {
@@ -121,14 +121,18 @@ func (r *Raw) Validate() error {
 	return nil
 }
 
-func (o *Output) validate() error {
+// isFullScale takes 0 too, which is none.
+func isFullScale(scale float64) bool {
 	const smallestScale = 1e-15
+	return scale == 0 || scale >= smallestScale && scale <= largestValue
+}
+
+func (o *Output) validate() error {
 	source, err := channel.Parse(o.Source)
-	scaleFits := o.FullScale >= smallestScale && o.FullScale <= largestValue
 	switch {
 	case err != nil:
 		return fmt.Errorf("source: %w", err)
-	case o.FullScale != 0 && (source.IsGate() || !scaleFits):
+	case o.FullScale != 0 && (source.IsGate() || !isFullScale(o.FullScale)):
 		return errors.New("full_scale must be positive, and a gate has none")
 	case math.Abs(o.Delay.Seconds()) > 1:
 		return errors.New("delay must be within ±1 s")

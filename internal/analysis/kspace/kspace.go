@@ -27,6 +27,7 @@ type tracer struct {
 	waves    *wave.Waves
 
 	block      timeline.Block
+	isInside   bool       // the block is in the window
 	pending    pulseq.Use // of the block's pulse, until k has passed its centre
 	moments    wave.Moments
 	origin     [3]float64
@@ -48,9 +49,10 @@ func (t *tracer) next() (first, end int64, ok bool) {
 	if where == timeline.Past {
 		return 0, 0, false
 	}
+	t.isInside = where == timeline.Inside
 	t.pending = t.useOfPulse()
 	t.isAnchored = t.isAnchored || t.pending == pulseq.Excitation
-	if where == timeline.Inside && b.ADC != nil {
+	if t.isInside && b.ADC != nil {
 		window := t.run.Window
 		first, end = raster.Cells(b.Start+b.ADCStart(), b.ADC.Dwell, b.ADC.Samples, window.From, window.To)
 	}

@@ -104,6 +104,8 @@ func (l *Library) DefinedDuration() (seconds float64, ok bool) {
 func DurationAgrees(seconds float64, duration pulseq.Time) bool {
 	const nanosecond, inNineDigits = 1e-9, 1e-8
 	actual := duration.Seconds()
-	inSixDigits, _ := strconv.ParseFloat(strconv.FormatFloat(actual, 'g', 6, 64), 64)
-	return math.Abs(seconds-actual) <= nanosecond+inNineDigits*actual || seconds == inSixDigits
+	var room [32]byte // since every pass of a run asks
+	inSixDigits := strconv.AppendFloat(room[:0], actual, 'g', 6, 64)
+	printed, _ := strconv.ParseFloat(string(inSixDigits), 64)
+	return math.Abs(seconds-actual) <= nanosecond+inNineDigits*actual || seconds == printed
 }

@@ -11,11 +11,6 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-var (
-	fullScale  = diag.Declare("full-scale", diag.OfRun) // a value does not fit its output
-	outputLoss = diag.Declare("output-loss", diag.OfRun)
-)
-
 // A guard finds what the card cannot play.
 type guard struct {
 	*Card
@@ -113,7 +108,7 @@ func (g *guard) checkScale(o *output, peak, perTesla float64, unitName string) {
 	const rounding = 1 + 1e-6 // far less than half a step of an int16
 	tesla := peak / g.gamma
 	if o.FullScale > 0 && tesla > o.FullScale*rounding {
-		g.log.Fail(g.errorf(fullScale, "%s reaches %.6g %s, past the output's full scale of %.6g %s",
+		g.log.Fail(g.errorf(diag.FullScale, "%s reaches %.6g %s, past the output's full scale of %.6g %s",
 			o.Source, tesla*perTesla, unitName, o.FullScale*perTesla, unitName))
 	}
 }
@@ -124,8 +119,8 @@ func (g *guard) checkGate(name string, source channel.Channel, delay pulseq.Time
 	for _, open := range g.intervals {
 		g.checkStart(name, delay+open.from)
 		hasNoSample := g.grid.Index(origin+open.from) == g.grid.Index(origin+open.to)
-		if hasNoSample && g.log.Tally(outputLoss) {
-			g.log.Warn(g.errorf(outputLoss, "%s is open for %v, between two samples, and is lost: raise the rate",
+		if hasNoSample && g.log.Tally(diag.OutputLoss) {
+			g.log.Warn(g.errorf(diag.OutputLoss, "%s is open for %v, between two samples, and is lost: raise the rate",
 				name, open.to-open.from))
 		}
 	}
@@ -133,8 +128,8 @@ func (g *guard) checkGate(name string, source channel.Channel, delay pulseq.Time
 
 // checkStart takes the time in the block at which an output starts to play.
 func (g *guard) checkStart(name string, start pulseq.Time) {
-	if early := -(g.block.Start + start); early > 0 && g.log.Tally(outputLoss) {
-		g.log.Warn(g.errorf(outputLoss, "with its lead or delay, %s would start %v before the run, "+
+	if early := -(g.block.Start + start); early > 0 && g.log.Tally(diag.OutputLoss) {
+		g.log.Warn(g.errorf(diag.OutputLoss, "with its lead or delay, %s would start %v before the run, "+
 			"and that part is lost: start the sequence with a delay", name, early))
 	}
 }

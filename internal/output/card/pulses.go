@@ -72,7 +72,10 @@ func (p *pulses) sample(dst []float32, first int64) {
 	envelope := p.waves.Envelope(pulse)
 	envelope.Sample(samples, t0, period)
 	if b.Shifted {
-		p.shift(samples, float64(b.RFStart())+t0, period)
+		if p.isFresh {
+			p.moments.Begin(p.waves)
+		}
+		p.moments.Shift(samples, float64(b.RFStart())+t0, period)
 	}
 
 	var frequency, phase float64
@@ -89,14 +92,5 @@ func (p *pulses) sample(dst []float32, first int64) {
 	kernel.Turn(samples, modulated, complex64(weight))
 	for i, v := range samples {
 		dst[i] = real(v)
-	}
-}
-
-func (p *pulses) shift(samples []complex64, t0, period float64) {
-	if p.isFresh {
-		p.moments.Begin(p.waves)
-	}
-	for i := range samples {
-		samples[i] *= complex64(wave.Phasor(p.moments.ShiftTurns(t0 + float64(i)*period)))
 	}
 }

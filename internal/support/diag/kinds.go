@@ -75,3 +75,9 @@ var (
 	TriggerRaster  = Declare("trigger-raster", OfRun)
 	BlockRaster    = Declare("block-raster", OfRun)
 )
+
+// What an output cannot play.
+var (
+	FullScale  = Declare("full-scale", OfRun) // a value does not fit its output
+	OutputLoss = Declare("output-loss", OfRun)
+)

@@ -1,0 +1,158 @@
+package marcos
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/unit"
+	"github.com/pqrun/pqrun/internal/wave"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+var (
+	unplayable   = diag.Declare("unplayable", diag.OfRun)
+	roundedDwell = diag.Declare("rounded-dwell", diag.OfRun)
+	resampled    = diag.Declare("resampled", diag.OfRun)
+)
+
+// rounding is far less than half a step of any output.
+const rounding = 1 + 1e-6
+
+func (k *Compiler) fail(kind, message string, args ...any) {
+	k.log.Fail(k.seq.ErrorAt(k.place, kind, message, args...))
+}
+
+func (k *Compiler) warn(kind, message string, args ...any) {
+	k.log.Warn(k.seq.ErrorAt(k.place, kind, message, args...))
+}
+
+func (k *Compiler) checkBlock() {
+	if k.block.HasGradients() {
+		k.checkInterval()
+		k.checkGradients()
+	}
+	if k.block.RF != nil {
+		k.checkPulse()
+	}
+}
+
+func (k *Compiler) checkInterval() {
+	shortest := k.Link.shortestInterval() + 1 // since each update is rounded to a cycle
+	raster := k.seq.Rasters.Gradient
+	switch {
+	case k.cycleOf(k.GradientInterval) < shortest:
+		k.fail(unplayable, "gradient updates every %v are faster than the serial link of %s, which needs %v: "+
+			"raise marcos.gradient_interval, or lower marcos.serial_divider",
+			k.GradientInterval, k.Board, k.timeOf(float64(shortest)))
+	case raster%k.GradientInterval != 0 && k.log.Tally(resampled):
+		k.warn(resampled, "the gradients are on a raster of %v, and are sampled every %v, which changes their areas: "+
+			"make the raster a multiple of marcos.gradient_interval", raster, k.GradientInterval)
+	}
+}
+
+func (k *Compiler) checkGradients() {
+	var lowest, highest [3]float64
+	var s wave.Segments
+	for s.Begin(k.waves); s.Next(); {
+		for axis := range lowest {
+			lowest[axis] = min(lowest[axis], s.From[axis], s.To[axis])
+			highest[axis] = max(highest[axis], s.From[axis], s.To[axis])
+		}
+	}
+
+	for axis, output := range k.Gradients {
+		name := channel.Axes[axis]
+		peak := max(highest[axis]/k.gamma+output.Offset, -lowest[axis]/k.gamma-output.Offset)
+		switch {
+		case peak <= output.FullScale*rounding:
+		case output.FullScale == 0:
+			k.fail(unplayable, "%s plays, and the profile has no full_scale under [marcos.%s]", name, name)
+		default:
+			k.fail(diag.FullScale, "%s reaches %.6g mT/m with its offset, past the output's full scale of %.6g mT/m: "+
+				"design the sequence for a weaker gradient", name, peak*unit.Milli, output.FullScale*unit.Milli)
+		}
+	}
+}
+
+func (k *Compiler) checkPulse() {
+	const shortestSample = 8 // cycles, for four values and a wait
+	b := k.block
+	channels := max(1, b.TransmitChannels())
+	switch {
+	case channels > len(k.Transmitters):
+		k.fail(unplayable, "the pulse has %d transmit channels, and MaRCoS has %d", channels, len(k.Transmitters))
+		return
+	case k.cycleOf(k.seq.Rasters.RF) <= shortestSample:
+		k.fail(unplayable, "RF samples every %v are faster than the console takes them: use a raster of 100 ns or more",
+			k.seq.Rasters.RF)
+	}
+
+	for i, output := range k.Transmitters[:channels] {
+		m, err := k.waves.Measure(b, i)
+		k.log.Stop(err)
+		peak := m.Peak / k.gamma
+		switch {
+		case peak <= output.FullScale*rounding:
+		case output.FullScale == 0:
+			k.fail(unplayable, "the pulse plays on tx%d, and the profile has no full_scale under [marcos.tx%d]", i, i)
+		default:
+			k.fail(diag.FullScale, "the pulse reaches %.6g uT on tx%d, past the output's full scale of %.6g uT: "+
+				"make it longer", peak*unit.Micro, i, output.FullScale*unit.Micro)
+		}
+	}
+}
+
+func (k *Compiler) checkReception(first int64, reception Reception) {
+	dwell := k.block.ADC.Dwell
+	played := float64(reception.Oversampling * reception.Rate)
+	excess := played*k.clock.Period()/float64(dwell) - 1
+	switch shortfall := k.receiver.shortfall(first, reception); {
+	case reception.Rate < fastestRate:
+		k.fail(unplayable, "a dwell of %v is shorter than the receiver's least, %v with marcos.oversampling = %d",
+			dwell, k.timeOf(float64(fastestRate*k.Oversampling)), k.Oversampling)
+	case shortfall > 0:
+		k.fail(unplayable, "the readout comes %v too soon after the last for the receiver's filter, which needs "+
+			"%d of its samples between two: leave a longer gap, or raise marcos.oversampling",
+			k.timeOf(float64(shortfall)), unsettledSamples)
+	case math.Abs(excess) > 1e-9 && k.log.Tally(roundedDwell):
+		k.warn(roundedDwell, "the dwell of %v plays as %v, which changes the field of view along the readout "+
+			"by %+.3g %%: a whole number of the clock's cycles would be exact",
+			dwell, k.timeOf(played), 100*(1/(1+excess)-1))
+	}
+}
+
+func (k *Compiler) checkTrigger(cycles int64) {
+	if cycles == 0 && k.log.Tally(diag.OutputLoss) {
+		k.warn(diag.OutputLoss, "the output trigger is shorter than a cycle of the clock, and is lost")
+	}
+}
+
+// checkWait refuses what would stay on for as long as the wait lasts.
+func (k *Compiler) checkWait(at pulseq.Time) {
+	const clockWithoutInput = 125e6
+	b := k.block
+	spans := func(start, end pulseq.Time) bool { return start < at && at < end }
+	outputSpans := func(t pulseq.Trigger) bool {
+		return t.Type == pulseq.TriggerOutput && spans(t.Delay, t.Delay+t.Duration)
+	}
+
+	var playing string
+	switch {
+	case b.RF != nil && spans(b.RFStart(), b.RFEnd()):
+		playing = "a pulse"
+	case b.ADC != nil && spans(b.ADCStart(), b.ADCEnd()):
+		playing = "a readout"
+	case slices.ContainsFunc(b.Triggers, outputSpans):
+		playing = "an output trigger"
+	case k.gradients.isOn():
+		playing = "a gradient"
+	}
+	if playing != "" {
+		k.fail(unplayable, "the block waits for a trigger in the middle of %s: move the wait to where nothing plays", playing)
+	}
+	if k.Clock == clockWithoutInput && k.log.Tally(diag.WaitTrigger) {
+		k.warn(diag.WaitTrigger, "the block waits for a trigger, and MaRCoS has no input for one on the board of 125 MHz")
+	}
+}

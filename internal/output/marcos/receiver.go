@@ -1,0 +1,154 @@
+package marcos
+
+import (
+	"math"
+
+	"github.com/pqrun/pqrun/internal/decode/library"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// The receiver's decimator is a CIC filter. Each of its samples is a weighted mean over
+// so many of its periods as it has stages.
+const (
+	stages              = 6
+	fastestRate         = 4 // cycles for a sample
+	slowestRate         = 4095
+	unsettledSamples    = stages
+	cyclesToChangeRate  = 64
+	cyclesThroughFilter = 64 // after which the last sample is safe from a reset
+	mostCentring        = slowestRate
+	receiverLead        = (unsettledSamples-2)*slowestRate + mostCentring + cyclesToChangeRate
+)
+
+// A Reception is how the receiver takes a readout.
+type Reception struct {
+	Samples      int64 // of the file
+	Oversampling int64 // the receiver's samples for each of those
+	Rate         int64 // cycles for each of the receiver's samples
+}
+
+// Received returns the number of samples that the receiver gives.
+func (r Reception) Received() int64 { return unsettledSamples + r.Samples*r.Oversampling }
+
+// gainSteps returns by how many powers of two the filter's gain is below that at a rate of 4096.
+func (r Reception) gainSteps() (whole, fraction float64) {
+	return math.Modf(stages * math.Log2((slowestRate+1)/float64(r.Rate)))
+}
+
+// Decimate fills dst with the samples of the file, from I and Q of all that were received.
+// Their scale is marcos_client's at every rate: the FPGA makes up for whole powers of two.
+func (r Reception) Decimate(dst []complex64, i, q []int32) {
+	const unity = 1 << 24
+	_, fraction := r.gainSteps()
+	scale := math.Exp2(fraction) / unity / float64(r.Oversampling)
+	next := unsettledSamples
+	for n := range dst {
+		var sumI, sumQ int64
+		for range r.Oversampling {
+			sumI += int64(i[next])
+			sumQ += int64(q[next])
+			next++
+		}
+		dst[n] = complex(float32(float64(sumI)*scale), float32(float64(sumQ)*scale))
+	}
+}
+
+// receptionOf picks the oversampling that rounds a dwell least, up to twice the least that will do.
+func (c *Console) receptionOf(adc *library.ADC) Reception {
+	dwell := float64(adc.Dwell) / c.clock.Period()
+	least := max(int64(c.Oversampling), int64(math.Ceil(dwell/slowestRate)))
+	const mostTried = 64
+	best := Reception{Samples: adc.Samples}
+	bestError := math.Inf(1)
+	for factor := least; factor < least+min(least, mostTried); factor++ {
+		rate := math.Round(dwell / float64(factor))
+		rounding := math.Abs(rate*float64(factor) - dwell)
+		if factor == least || rounding < bestError-1e-6 && rate >= fastestRate {
+			best.Oversampling = factor
+			best.Rate = int64(rate)
+			bestError = rounding
+		}
+	}
+	return best
+}
+
+// The bits of the buffer receiverControl, for receiver 0. Those for receiver 1 are one higher.
+const (
+	rateIsValid = 1 << 4
+	outOfReset  = 1 << 6
+	enabled     = 1 << 8
+)
+
+// A receiverTrack runs the receivers around each readout.
+type receiverTrack struct {
+	queue
+	*Console
+	rate      int64 // 0 until one is set
+	busyUntil int64
+}
+
+// firstCycle returns when the receiver is enabled for a readout that starts at a time.
+func (r *receiverTrack) firstCycle(start, dwell pulseq.Time, reception Reception) int64 {
+	// Where the dwell is rounded, the middle of the readout is on time.
+	played := float64(reception.Oversampling * reception.Rate)
+	excess := float64(reception.Samples) * (played - float64(dwell)/r.clock.Period())
+	centring := max(-mostCentring, min(excess/2, mostCentring))
+
+	// Sample k, from 1, is centred (k − 3) × rate + 2 cycles after the first cycle.
+	rate := float64(reception.Rate)
+	firstCentre := (unsettledSamples+1-stages/2)*rate + stages/2 - 1
+	return r.cycleOf(start) + int64(math.Round(rate/2-centring-firstCentre))
+}
+
+// shortfall returns by how many cycles a reception would start too early.
+func (r *receiverTrack) shortfall(first int64, reception Reception) int64 {
+	if reception.Rate != r.rate {
+		first -= cyclesToChangeRate + cyclesThroughFilter
+	}
+	return r.busyUntil + 1 - first
+}
+
+// receive enables the receivers for whole periods, so that they carry no remainder on.
+func (r *receiverTrack) receive(first int64, reception Reception) {
+	if reception.Rate != r.rate {
+		r.changeRate(first-cyclesToChangeRate, reception)
+	}
+	r.busyUntil = first + reception.Received()*reception.Rate
+	r.control(first, outOfReset|enabled)
+	r.control(r.busyUntil, outOfReset)
+}
+
+func (r *receiverTrack) changeRate(cycle int64, reception Reception) {
+	const (
+		resetCycles    = 8
+		cyclesToWake   = 32 // the decimator takes no rate in the first 20
+		cyclesForWord  = 4
+		addressOfShift = 1 << 12
+	)
+	r.rate = reception.Rate
+	r.control(cycle, 0)
+	r.control(cycle+resetCycles, outOfReset)
+	cycle += resetCycles + cyclesToWake
+
+	words := []uint16{uint16(r.rate)}
+	if r.CICShift {
+		shift, _ := reception.gainSteps()
+		words = []uint16{addressOfShift | uint16(shift), uint16(r.rate)}
+	}
+	for _, value := range words {
+		for receiver := range uint8(r.Receivers) {
+			r.add(cycle, receiverRates+receiver, value)
+		}
+		r.control(cycle, outOfReset|rateIsValid)
+		r.control(cycle+1, outOfReset)
+		cycle += cyclesForWord
+	}
+}
+
+// control sets some bits for all receivers. Both follow oscillator 0.
+func (r *receiverTrack) control(cycle int64, bits uint16) {
+	if r.Receivers == 2 {
+		bits |= bits << 1
+	}
+	r.add(cycle, receiverControl, bits)
+}
