@@ -27,6 +27,8 @@ fuzz:
 	go test -run '^$$' -fuzz '^FuzzCommand$$' $(FUZZ) ./interp
 	go test -run '^$$' -fuzz '^FuzzReader$$' $(FUZZ) ./interp/stream
 	go test -run '^$$' -fuzz '^FuzzNumber$$' $(FUZZ) ./internal/lex
+	go test -run '^$$' -fuzz '^FuzzSamples$$' $(FUZZ) ./internal/layout/npy
+	go test -run '^$$' -fuzz '^FuzzReply$$' $(FUZZ) ./internal/scan/server
 
 # The compiler inlines by this profile. Make it anew after a change to the render's inner loops.
 pgo:

@@ -53,7 +53,7 @@ func (h *harness) measureWorkload(l workload) error {
 
 	steps := []func(workload, string) error{h.measureScaling}
 	if l.name == "gre" && !h.quick {
-		steps = append(steps, h.measureStart, h.measureWindows, h.measureCommands, h.measureRaw, h.measureLive)
+		steps = append(steps, h.measureStart, h.measureWindows, h.measureCommands, h.measureRaw, h.measureMaRCoS, h.measureLive)
 	}
 	if h.growth {
 		steps = append(steps, h.measureGrowth)
@@ -180,6 +180,19 @@ func (h *harness) measureRaw(_ workload, path string) error {
 	memory, err := peakMemory(raw...)
 	h.atLeast(30, seconds/times[0], "gre: raw output for the Nexus card, times real time")
 	h.atMost(32, memory, "gre: raw output, private memory (MB)")
+	return err
+}
+
+// measureMaRCoS compiles once, as for a file.
+func (h *harness) measureMaRCoS(_ workload, path string) error {
+	compile := h.render(path, "--system", filepath.Join(h.examples, "marcos.toml"), "--format", "marcos", "--no-preflight")
+	times, err := race(h.runs, command(compile...))
+	if err != nil {
+		return err
+	}
+	memory, err := peakMemory(compile...)
+	h.atLeast(100, h.rendering("gre", "text", "null").SequenceLasts/times[0], "gre: for MaRCoS, times real time")
+	h.atMost(32, memory, "gre: for MaRCoS, private memory (MB)")
 	return err
 }
 

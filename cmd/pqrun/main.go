@@ -51,8 +51,6 @@ func newApp() *cli.App {
 		Version:   cmp.Or(version, "see --version"),
 		Commands: []*cli.Command{
 			renderCommand(),
-			scanCommand(),
-			mrdCommand(),
 			infoCommand(),
 			checkCommand(),
 			kspaceCommand(),
@@ -60,6 +58,8 @@ func newApp() *cli.App {
 			convertCommand(),
 			dumpCommand(),
 			controlCommand(),
+			scanCommand(),
+			mrdCommand(),
 			completionCommand(),
 		},
 		Action:                    withoutCommand,
