@@ -5,11 +5,11 @@ import (
 	"iter"
 
 	"github.com/pqrun/pqrun/internal/analysis/check"
-	"github.com/pqrun/pqrun/internal/analysis/diagram"
+	"github.com/pqrun/pqrun/internal/analysis/protocol"
 	"github.com/pqrun/pqrun/internal/analysis/summary"
-	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
@@ -28,6 +28,21 @@ func (s *Sequence) Timings(ctx context.Context, opts Options) iter.Seq2[report.B
 		var b timeline.Block
 		for run.Next(&b) {
 			if !yield(timingOf(&b)) {
+				return
+			}
+		}
+	})
+}
+
+// Repetitions is Timings for the blocks that begin a repetition: those that set TRID or,
+// in a file that never does, those with an excitation.
+func (s *Sequence) Repetitions(ctx context.Context, opts Options) iter.Seq2[report.BlockTiming, error] {
+	return rangeOver(ctx, s, opts, func(run *timeline.Run, yield func(report.BlockTiming) bool) {
+		repetitions := live.FindRepetitions(s.seq)
+		waves := wave.New(s.seq)
+		var b timeline.Block
+		for run.Next(&b) {
+			if repetitions.BeginsWith(&b, waves) && !yield(timingOf(&b)) {
 				return
 			}
 		}
@@ -64,31 +79,19 @@ func (s *Sequence) Check(ctx context.Context, opts Options) (*report.Check, erro
 	return result, err
 }
 
-// Diagram cuts the run down to so many columns of a picture. Package plot draws it.
-func (s *Sequence) Diagram(ctx context.Context, columns int, opts Options) (*report.Diagram, error) {
-	const mostColumns = 1 << 16
-	if columns < 1 || columns > mostColumns {
-		return nil, diag.Errorf(diag.Option, "a diagram has from 1 to %d columns, not %d", mostColumns, columns)
-	}
-	job, err := s.newJob(ctx, &opts)
-	if err != nil {
-		return nil, err
-	}
-	if err := job.Preflight(); err != nil {
-		return nil, err
-	}
-	span, err := job.Span()
-	if err != nil {
-		return nil, err
-	}
-	span.To = min(span.To, job.Duration)
+// Report works out what a physicist asks of the run. docs/report.md defines each figure.
+func (s *Sequence) Report(ctx context.Context, opts KSpaceOptions) (*report.Protocol, error) {
+	return follow(ctx, s, opts.Options, func(run *timeline.Run) *report.Protocol {
+		return protocol.Describe(run, opts.InferUse, s.gamma())
+	})
+}
 
-	sketch := diagram.New(&job.Plan, span, columns, opts.NoModulate)
-	sketch.Draw(job.Start())
-	if err := job.Finish(); err != nil {
-		return nil, err
-	}
-	d := sketch.Diagram(s.gamma())
-	d.Title, _ = s.seq.Definition(schema.SequenceName)
-	return d, nil
+// DescribeBlock describes the first block in the window.
+func (s *Sequence) DescribeBlock(ctx context.Context, opts Options) (*report.Block, error) {
+	return follow(ctx, s, opts, func(run *timeline.Run) *report.Block {
+		var b timeline.Block
+		described := summary.DescribeBlock(run, &b, s.gamma())
+		described.BlockTiming = timingOf(&b)
+		return &described
+	})
 }

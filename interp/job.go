@@ -73,10 +73,26 @@ func (s *Sequence) newRequest(ctx context.Context, opts *Options) (*output.Reque
 	}, nil
 }
 
+// follow returns what a walk over a run makes of it, if the run has no fault.
+func follow[T report.Protocol | report.Spectrum | report.Block](
+	ctx context.Context, s *Sequence, opts Options, walk func(*timeline.Run) *T,
+) (*T, error) {
+	job, err := s.newTimingJob(ctx, &opts)
+	if err != nil {
+		return nil, err
+	}
+	job.Begin()
+	result := walk(job.Start())
+	if err := job.Finish(); err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
 var errBreak = errors.New("the caller left the loop")
 
 type item interface {
-	report.BlockTiming | report.KSample | *pulseq.Block
+	report.BlockTiming | report.KSample | report.KPoint | *pulseq.Block
 }
 
 // rangeOver turns a walk over a run into an iterator, which ends with the run's error if it has one.

@@ -29,6 +29,13 @@ func (s *Sequence) KSpace(ctx context.Context, opts KSpaceOptions) iter.Seq2[rep
 	})
 }
 
+// KSpacePath ranges over the whole way of k, between the samples too.
+func (s *Sequence) KSpacePath(ctx context.Context, opts KSpaceOptions) iter.Seq2[report.KPoint, error] {
+	return rangeOver(ctx, s, opts.Options, func(run *timeline.Run, yield func(report.KPoint) bool) {
+		kspace.Path(run, opts.InferUse, 0, yield)
+	})
+}
+
 // WriteKSpaceNPY writes what KSpace yields as a NumPy array, with the columns t, kx, ky and kz in s and 1/m.
 func (s *Sequence) WriteKSpaceNPY(ctx context.Context, w io.Writer, opts KSpaceOptions) error {
 	return s.WriteKSpaceAs(ctx, w, "npy", opts)

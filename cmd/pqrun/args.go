@@ -125,9 +125,21 @@ func outFlag(usage string) cli.Flag {
 	return &cli.StringFlag{Category: outputGroup, Name: "out", Aliases: []string{"o"}, Usage: usage, TakesFile: true}
 }
 
+// without returns the flags but those of some names.
+func without(flags []cli.Flag, names ...string) []cli.Flag {
+	return slices.DeleteFunc(flags, func(f cli.Flag) bool { return slices.Contains(names, f.Names()[0]) })
+}
+
+// flagValues are those of a command line, or of the viewer's page.
+type flagValues interface {
+	IsSet(name string) bool
+	String(name string) string
+	StringSlice(name string) []string
+}
+
 // A flagReader parses the flags that are given, and keeps the first fault.
 type flagReader struct {
-	*cli.Context
+	flagValues
 	err error
 }
 

@@ -77,7 +77,7 @@ type failure struct {
 }
 
 type jsonReport interface {
-	*report.Info | *report.Check | failure
+	*report.Info | *report.Check | *report.Protocol | failure
 }
 
 // encodeJSON returns a report as the call prints it. That of one among several files is

@@ -22,6 +22,7 @@ var (
 		{Name: "svg", Title: "an SVG picture", Extensions: []string{"svg"}, IsText: true},
 		{Name: "pdf", Title: "a PDF picture", Extensions: []string{"pdf"}},
 	}
+	profileFormats = output.List{{Name: "toml", Title: "a profile", Extensions: []string{"toml"}, IsText: true}}
 	// The text is the input's own, control characters too, so it does not go to a terminal.
 	pulseqFormats = output.List{
 		{Name: "text", Title: "Pulseq text", Extensions: []string{"seq"}},
@@ -70,8 +71,8 @@ var foreignExtensions = []struct{ extensions, advice string }{
 	{"h5 hdf5 hdf", "scan and mrd write MRD as a stream, not as HDF5, and for analysis there is --format npz"},
 	{"mat nc pkl nii", "for analysis, render has --format npz and csv, and kspace npy and csv"},
 	{"xls xlsx tsv", "render and kspace write a table with --format csv"},
-	{"json", "info and check print JSON with --json"},
-	{"toml", "a profile is read with --system, and not written"},
+	{"json", "info, check and report print JSON with --json"},
+	{"toml", "a profile is read with --system, and 'pqrun profile' makes one"},
 	{"wav", "'pqrun render --format raw' writes samples at one rate, without a header"},
 	{"zip xz bz2 lz4 7z tar", "a name that ends in .zst or .gz is compressed"},
 }
@@ -88,6 +89,9 @@ func adviseOnName(command, extension string, format output.Format) string {
 
 	// The command's own formats come first, and then those of the most used.
 	for _, other := range slices.Concat([]string{command, "render"}, slices.Sorted(maps.Keys(commandFormats))) {
+		if commandFormats[command] == nil { // it has one format, and no flag for it
+			break
+		}
 		meant, isChosen := commandFormats[other].ByExtension(extension)
 		if !isChosen {
 			continue

@@ -67,18 +67,13 @@ func readOptions(c *cli.Context) (interp.Options, error) {
 		NoModulate:  c.Bool("no-modulate"),
 		NoPreflight: c.Bool("no-preflight"),
 	}
-	r := &flagReader{Context: c}
-	parseEverySet := func(string) (map[string]pulseq.Time, error) { return parseSoftDelays(c.StringSlice("set")) }
-	readFlag(r, "set", &o.SoftDelays, parseEverySet)
-	readFlag(r, "repeats", &o.Repeats, parseCount)
+	r := &flagReader{flagValues: c}
+	readRun(r, &o)
 	readFlag(r, "b0", &o.B0, positive(unit.Field))
 	readFlag(r, "larmor", &o.Larmor, positive(unit.Frequency))
 	readFlag(r, "blocks", &o.Window, parseBlocks)
 	readFlag(r, "from", &o.Window.From, parseTime)
 	readFlag(r, "to", &o.Window.To, parseTime)
-	readFlag(r, "fov-scale", &o.FOV.Scale, parseScale)
-	readFlag(r, "fov-shift", &o.FOV.Shift, space.ParseShift)
-	readFlag(r, "fov-rotate", &o.FOV.Rotation, parseRotation)
 	readFlag(r, "lead", &o.Lead, parsePositiveTime)
 	readFlag(r, "pmc", &o.PoseMovesAll, parsePMC)
 	if r.err != nil {
@@ -92,6 +87,16 @@ func readOptions(c *cli.Context) (interp.Options, error) {
 		return o, usageError{error: err}
 	}
 	return o, nil
+}
+
+// readRun reads the flags that the viewer's page has too.
+func readRun(r *flagReader, o *interp.Options) {
+	parseEverySet := func(string) (map[string]pulseq.Time, error) { return parseSoftDelays(r.StringSlice("set")) }
+	readFlag(r, "set", &o.SoftDelays, parseEverySet)
+	readFlag(r, "repeats", &o.Repeats, parseCount)
+	readFlag(r, "fov-scale", &o.FOV.Scale, parseScale)
+	readFlag(r, "fov-shift", &o.FOV.Shift, space.ParseShift)
+	readFlag(r, "fov-rotate", &o.FOV.Rotation, parseRotation)
 }
 
 // useCores applies --jobs.

@@ -26,17 +26,25 @@ type writing struct {
 	// mayReplaceInput also makes the output reach the disk before it takes any file's place.
 	mayReplaceInput bool
 	cannotBeRedone  bool // so it reaches the disk first too
+	otherInputs     []string
 }
 
 // writeOutput opens the sequence, and keeps what write writes only if all goes well.
 func (c *call) writeOutput(how writing, write func(*interp.Sequence, io.Writer) error) error {
+	return c.writeFile(how, func(w io.Writer) error {
+		return c.withSequence(func(seq *interp.Sequence) error { return write(seq, w) })
+	})
+}
+
+// writeFile is writeOutput without a sequence.
+func (c *call) writeFile(how writing, write func(io.Writer) error) error {
 	name := c.String("out")
 	if name == "" {
 		return usagef("%s needs --out FILE, or --out - for standard output", c.Command.Name)
 	}
-	isOut := func(flag string) bool { return sameFile(name, c.String(flag)) }
-	replacesSetting := slices.ContainsFunc([]string{"system", "control", "data"}, isOut)
-	if replacesSetting || sameFile(name, c.file) && !how.mayReplaceInput {
+	inputs := append([]string{c.String("system"), c.String("control"), c.String("data")}, how.otherInputs...)
+	isOut := func(input string) bool { return sameFile(name, input) }
+	if slices.ContainsFunc(inputs, isOut) || isOut(c.file) && !how.mayReplaceInput {
 		return usagef("--out names an input, which would be lost")
 	}
 	out, err := interrupt.createTarget(name)
@@ -47,7 +55,7 @@ func (c *call) writeOutput(how writing, write func(*interp.Sequence, io.Writer) 
 	err = c.judgeTarget(out, how.format)
 	if err == nil {
 		c.adaptTo(out, how.format)
-		err = c.withSequence(func(seq *interp.Sequence) error { return write(seq, interrupt.watch(out)) })
+		err = write(interrupt.watch(out))
 	}
 	if errors.Is(err, interp.ErrStopped) || errors.Is(err, interp.ErrIncomplete) { // the record of what was played
 		return cmp.Or(out.Commit(how.cannotBeRedone), err)

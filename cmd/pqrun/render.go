@@ -77,7 +77,7 @@ func (c *call) readRawFlags(format output.Format) error {
 	}
 
 	raw := &c.profile.Raw
-	r := &flagReader{Context: c.Context}
+	r := &flagReader{flagValues: c.Context}
 	readFlag(r, "rate", &raw.Rate, positive(unit.Rate))
 	readFlag(r, "dtype", &raw.Type, parseSampleType)
 	if r.err != nil {

@@ -3,7 +3,6 @@ package main
 import (
 	"io"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/pqrun/pqrun/internal/output"
@@ -60,9 +59,7 @@ Example:
 // dataFlags have no window by times, which would cut through readouts.
 func dataFlags(command string, own ...cli.Flag) []cli.Flag {
 	own = append(own, outFlag("write to `FILE`, or - for standard output"), formatFlag(command), inferUseFlag())
-	return slices.DeleteFunc(steerFlags(own...), func(f cli.Flag) bool {
-		return f.Names()[0] == "from" || f.Names()[0] == "to"
-	})
+	return without(steerFlags(own...), "from", "to")
 }
 
 func (c *call) dataOptions(format output.Format) interp.DataOptions {
@@ -78,7 +75,7 @@ func scanOnConsole(c *call) error {
 		return usagef("scan needs --server HOST:PORT: there is no default, so that no scanner plays by accident")
 	}
 	var timeout pulseq.Time
-	r := &flagReader{Context: c.Context}
+	r := &flagReader{flagValues: c.Context}
 	readFlag(r, "timeout", &timeout, parsePositiveTime)
 	if r.err != nil {
 		return r.err

@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Diagram draws RF magnitude and phase, the ADC and the gradients on one time axis.
+// Diagram draws RF magnitude and phase, the ADC, the gradients and any further rows on one time axis.
 func Diagram(w io.Writer, format Format, d *report.Diagram) error {
 	const longestTitle = 100
 	panels := []*plot.Plot{
@@ -26,12 +26,17 @@ func Diagram(w io.Writer, format Format, d *report.Diagram) error {
 		gradientPanel(d, "Gz", d.Gradients[2], purple),
 	}
 	heights := []vg.Length{1, 0.85, 0.4, 1, 1, 1}
+	for _, row := range d.Rows {
+		panels = append(panels, rowPanel(d, row))
+		heights = append(heights, 1)
+	}
 
 	panels[0].Title.Text = printable.Clip(printable.String(d.Title), longestTitle)
 	bottom := panels[len(panels)-1]
 	bottom.X.Label.Text = "Time (ms)"
 	bottom.X.Tick.Marker = timeTicks
-	return picture(w, format, 9*vg.Inch, 6.5*vg.Inch, func(c draw.Canvas) { stack(c, panels, heights) })
+	height := (6.5 + 1.1*vg.Length(len(d.Rows))) * vg.Inch
+	return picture(w, format, 9*vg.Inch, height, func(c draw.Canvas) { stack(c, panels, heights) })
 }
 
 func magnitudePanel(d *report.Diagram) *plot.Plot {
@@ -61,11 +66,13 @@ func phasePanel(d *report.Diagram) *plot.Plot {
 	return p
 }
 
+var onAndOff = plot.ConstantTicks{{Value: 0, Label: "off"}, {Value: 1, Label: "on"}}
+
 func adcPanel(d *report.Diagram) *plot.Plot {
 	p := timePanel(d, "ADC")
 	p.Y.Min = 0
 	p.Y.Max = 1.1
-	p.Y.Tick.Marker = plot.ConstantTicks{{Value: 0, Label: "off"}, {Value: 1, Label: "on"}}
+	p.Y.Tick.Marker = onAndOff
 	p.Add(curve{trace: d.ADC, scale: 1, hue: orange, isShaded: true})
 	return p
 }

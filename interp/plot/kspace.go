@@ -3,6 +3,7 @@ package plot
 import (
 	"cmp"
 	"errors"
+	"image/color"
 	"io"
 	"iter"
 	"math"
@@ -12,6 +13,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/pqrun/pqrun/internal/layout/plane"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
@@ -24,25 +26,34 @@ const (
 
 // A view is the trajectory seen along one axis.
 type view struct {
-	axes  [2]int
-	lines [][]vg.Point // in 1/m
-	cells []bool
+	axes    [2]int
+	lines   [][]vg.Point // in 1/m
+	samples *plane.Grid  // nil unless there are too many for lines
+	path    *plane.Grid  // nil if there is none
 }
 
 // KSpace draws the trajectory in the plane where it is widest, and in the other
 // two if it leaves that. It ranges over samples twice.
 func KSpace(w io.Writer, format Format, samples iter.Seq2[report.KSample, error]) error {
+	return KSpaceWithPath(w, format, samples, nil)
+}
+
+// KSpaceWithPath is KSpace over the whole path, in grey. It ranges over that twice too, unless it is nil.
+func KSpaceWithPath(
+	w io.Writer, format Format, samples iter.Seq2[report.KSample, error], path iter.Seq2[report.KPoint, error],
+) error {
 	extent, count, err := measure(samples)
 	if err != nil {
 		return err
 	}
-	if count == 0 {
+	if count == 0 && path == nil {
 		return errors.New("there is no ADC sample to draw")
 	}
 
-	const headroom = 1.05
-	reach := headroom * cmp.Or(slices.Max(extent[:]), 1)
-	views := chooseViews(extent, reach)
+	views, reach, err := frame(extent, count > 0, path)
+	if err != nil {
+		return err
+	}
 	for s, err := range samples {
 		if err != nil {
 			return err
@@ -59,6 +70,39 @@ func KSpace(w io.Writer, format Format, samples iter.Seq2[report.KSample, error]
 			drawSquare(v.panel(reach, count <= maxDotted), tiles.At(c, i, 0))
 		}
 	})
+}
+
+// frame returns the views that suit the samples, with any path in them, and how far they reach.
+func frame(extent [3]float64, hasSamples bool, path iter.Seq2[report.KPoint, error]) ([]*view, float64, error) {
+	const headroom = 1.05
+	pathExtent := extent
+	if path != nil {
+		measured, err := plane.Measure(path)
+		if err != nil {
+			return nil, 0, err
+		}
+		pathExtent = measured.Path
+	}
+	if !hasSamples {
+		extent = pathExtent
+	}
+
+	views := chooseViews(extent, cmp.Or(slices.Max(extent[:]), 1))
+	reach := slices.Max(extent[:])
+	for _, v := range views {
+		reach = max(reach, pathExtent[v.axes[0]], pathExtent[v.axes[1]])
+	}
+	reach = headroom * cmp.Or(reach, 1)
+	if path == nil {
+		return views, reach, nil
+	}
+
+	var grids []*plane.Grid
+	for _, v := range views {
+		v.path = plane.NewGrid(v.axes, reach, gridCells)
+		grids = append(grids, v.path)
+	}
+	return views, reach, plane.Follow(path, grids...)
 }
 
 // measure returns how far the samples reach on each axis, and their number.
@@ -97,11 +141,10 @@ func drawSquare(p *plot.Plot, area draw.Canvas) {
 func (v *view) add(s report.KSample, reach float64, joined bool) {
 	x, y := s.K[v.axes[0]], s.K[v.axes[1]]
 	if !joined {
-		if v.cells == nil {
-			v.cells = make([]bool, gridCells*gridCells)
+		if v.samples == nil {
+			v.samples = plane.NewGrid(v.axes, reach, gridCells)
 		}
-		cell := func(k float64) int { return int((k/reach + 1) * gridCells / 2) }
-		v.cells[cell(y)*gridCells+cell(x)] = true
+		v.samples.Mark(s.K)
 		return
 	}
 	if s.First || v.lines == nil {
@@ -120,13 +163,14 @@ func (v *view) panel(reach float64, dotted bool) *plot.Plot {
 	}
 	p.Add(painter(func(c draw.Canvas, p *plot.Plot) {
 		toX, toY := p.Transforms(&c)
+		paintCells(c, v.path, grey)
 		for _, line := range v.lines {
 			for i, k := range line {
 				line[i] = vg.Point{X: toX(float64(k.X)), Y: toY(float64(k.Y))}
 			}
 			paintReadout(c, line, dotted)
 		}
-		v.paintCells(c)
+		paintCells(c, v.samples, blue)
 	}))
 	return p
 }
@@ -144,16 +188,19 @@ func paintReadout(c draw.Canvas, line []vg.Point, dotted bool) {
 }
 
 // paintCells fills each run of marked cells in a row as one rectangle. Rows overlap, so that no seam shows.
-func (v *view) paintCells(c draw.Canvas) {
+func paintCells(c draw.Canvas, grid *plane.Grid, hue color.RGBA) {
+	if grid == nil {
+		return
+	}
 	corner := func(column, row int) vg.Point {
 		return vg.Point{X: c.X(float64(column) / gridCells), Y: c.Y(float64(row) / gridCells)}
 	}
-	c.SetColor(blue)
-	for row := range len(v.cells) / gridCells {
+	c.SetColor(hue)
+	for row := range gridCells {
 		var path vg.Path
-		for first, end := range markedRuns(v.cells[row*gridCells:][:gridCells]) {
-			if end-first == 1 && v.isAlone(first, row) {
-				dot(c, blue, speckRadius, corner(first, row))
+		for first, end := range markedRuns(grid.Cells[row*gridCells:][:gridCells]) {
+			if end-first == 1 && isAlone(grid, first, row) {
+				dot(c, hue, speckRadius, corner(first, row))
 			}
 			path = append(path, vg.Rectangle{Min: corner(first, row), Max: corner(end, row+2)}.Path()...)
 		}
@@ -164,11 +211,11 @@ func (v *view) paintCells(c draw.Canvas) {
 }
 
 // markedRuns yields where each run of marked cells starts and ends.
-func markedRuns(cells []bool) iter.Seq2[int, int] {
+func markedRuns(cells []byte) iter.Seq2[int, int] {
 	return func(yield func(first, end int) bool) {
 		for i := 0; i < len(cells); i++ {
 			first := i
-			for i < len(cells) && cells[i] {
+			for i < len(cells) && cells[i] != 0 {
 				i++
 			}
 			if i > first && !yield(first, i) {
@@ -179,11 +226,11 @@ func markedRuns(cells []bool) iter.Seq2[int, int] {
 }
 
 // isAlone reports whether no cell near a marked one is marked too, so that it would hardly be seen.
-func (v *view) isAlone(column, row int) bool {
+func isAlone(grid *plane.Grid, column, row int) bool {
 	const near = 8
 	for y := max(row-near, 0); y <= min(row+near, gridCells-1); y++ {
 		for x := max(column-near, 0); x <= min(column+near, gridCells-1); x++ {
-			if v.cells[y*gridCells+x] && (x != column || y != row) {
+			if grid.Cells[y*gridCells+x] != 0 && (x != column || y != row) {
 				return false
 			}
 		}

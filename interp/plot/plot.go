@@ -1,4 +1,4 @@
-// Package plot draws sequence diagrams and k-space trajectories. It stands apart
+// Package plot draws sequence diagrams, k-space trajectories and spectra. It stands apart
 // from package interp so that a driver does not link fonts and image encoders.
 package plot
 
@@ -43,6 +43,7 @@ var (
 	yellow  = color.RGBA{R: 230, G: 159, B: 0, A: 255}
 	sky     = color.RGBA{R: 86, G: 180, B: 233, A: 255}
 	ink     = color.RGBA{R: 40, G: 40, B: 40, A: 255}
+	grey    = color.RGBA{R: 175, G: 175, B: 175, A: 255}
 	faint   = color.RGBA{R: 205, G: 205, B: 205, A: 255}
 	palette = []color.RGBA{ink, blue, orange, green, purple, yellow, sky}
 )

@@ -13,6 +13,20 @@ type Diagram struct {
 	Gradients [3]Trace
 
 	Boundaries []float64 // s, between blocks; nil if there are too many to draw
+
+	Rows []Row // those that were asked for
+}
+
+// A Row is a further part of a diagram, whose curves share a unit.
+type Row struct {
+	Name, Unit string
+	Curves     []Curve
+}
+
+// A Curve is a named trace.
+type Curve struct {
+	Name  string
+	Trace Trace
 }
 
 // A Trace is lines that are not joined to each other. Gradients are in T/m.

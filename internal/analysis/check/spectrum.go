@@ -160,9 +160,14 @@ func (s *spectrum) measure(axis int) {
 	for _, band := range s.bands {
 		var square float64
 		for k, last := lineAt(band.From), lineAt(band.To); k <= last; k++ {
-			re, im := real(s.lines[k]), imag(s.lines[k])
-			square += s.toSquare[k] * (re*re + im*im)
+			square += s.squareOf(k)
 		}
 		s.visit(axis, band, s.binEnd, math.Sqrt(square))
 	}
+}
+
+// squareOf returns a line's share of a sine's squared amplitude, in the last window.
+func (s *spectrum) squareOf(line int) float64 {
+	re, im := real(s.lines[line]), imag(s.lines[line])
+	return s.toSquare[line] * (re*re + im*im)
 }

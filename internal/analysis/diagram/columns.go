@@ -1,7 +1,6 @@
 package diagram
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -130,7 +129,9 @@ func (s *series) trace(convert func(float64) float64) (trace report.Trace) {
 		}
 		line := &trace[len(trace)-1]
 		points := []point{c.first, c.least, c.greatest, c.last}
-		slices.SortStableFunc(points, func(a, b point) int { return cmp.Compare(a.t, b.t) })
+		if c.greatest.t < c.least.t {
+			points[1], points[2] = c.greatest, c.least
+		}
 		for _, p := range slices.Compact(points) {
 			*line = append(*line, report.Point{Time: seconds(p.t), Value: convert(p.v)})
 		}

@@ -3,12 +3,13 @@
 // A column is the time that one pixel across stands for. A series is one channel's points
 // in each column.
 //
-// It draws and prints nothing. It may import raster, and all that that may.
+// It draws and prints nothing. It may import check, kspace, raster, and all that those may.
 package diagram
 
 import (
 	"math"
 
+	"github.com/pqrun/pqrun/internal/analysis/check"
 	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
@@ -20,10 +21,19 @@ const (
 	maxRFTraces   = 16 // further channels share them
 )
 
+// Settings say what the rows of a diagram show.
+type Settings struct {
+	Scanner    check.Scanner
+	NoModulate bool
+	InferUse   bool
+}
+
 // A Sketch takes gradients from their corners, and pulses and readouts from their frames.
 type Sketch struct {
 	timeAxis
-	noModulate        bool
+	Settings
+	plan              *timeline.Plan
+	outlines          map[outlineKey]*outline
 	waves             *wave.Waves
 	renderer          *raster.Renderer
 	wantsRF, wantsADC bool // the frames of the current block
@@ -35,19 +45,28 @@ type Sketch struct {
 }
 
 // New returns an empty sketch of a span of time.
-func New(plan *timeline.Plan, span timeline.Span, columns int, noModulate bool) *Sketch {
+func New(plan *timeline.Plan, span timeline.Span, columns int, settings Settings) *Sketch {
 	from := span.From
 	to := max(span.To, span.From+1)
 	axis := timeAxis{from: float64(from), to: float64(to), columns: columns, scale: float64(columns) / float64(to-from)}
-	s := &Sketch{timeAxis: axis, noModulate: noModulate, waves: wave.New(plan.Seq)}
+	return &Sketch{timeAxis: axis, Settings: settings, plan: plan, waves: wave.New(plan.Seq)}
+}
+
+// Empty returns a diagram of the span, with nothing in it.
+func (s *Sketch) Empty() *report.Diagram {
+	return &report.Diagram{From: seconds(s.from), To: seconds(s.to)}
+}
+
+func (s *Sketch) begin() {
 	opts := raster.Options{
 		Tracks:     raster.RF | raster.ADC,
-		From:       plan.Window.From,
-		To:         plan.Window.To,
-		NoModulate: noModulate,
+		From:       s.plan.Window.From,
+		To:         s.plan.Window.To,
+		NoModulate: s.NoModulate,
 	}
-	s.renderer = raster.New(plan.Seq, opts, 0)
+	s.renderer = raster.New(s.plan.Seq, opts, 0)
 	s.renderer.Flush = s.drawFrames
+	s.outlines = map[outlineKey]*outline{}
 
 	s.adc = s.newLine()
 	s.adcPhase = s.newSeries()
@@ -55,7 +74,6 @@ func New(plan *timeline.Plan, span timeline.Span, columns int, noModulate bool) 
 		s.gradients[axis] = s.newLine()
 	}
 	s.addRFTrace()
-	return s
 }
 
 func (s *Sketch) addRFTrace() {
@@ -63,8 +81,9 @@ func (s *Sketch) addRFTrace() {
 	s.rfPhase = append(s.rfPhase, s.newSeries())
 }
 
-// Draw draws the blocks of a run. Errors go to its log.
-func (s *Sketch) Draw(run *timeline.Run) {
+// Draw gives d the pulses, readouts and gradients of a run. Errors go to its log.
+func (s *Sketch) Draw(run *timeline.Run, d *report.Diagram) {
+	s.begin()
 	var b timeline.Block
 	for run.Next(&b) {
 		if float64(b.End()) > s.from {
@@ -73,6 +92,7 @@ func (s *Sketch) Draw(run *timeline.Run) {
 		}
 		run.Log.Stop(s.drawEvents(&b))
 	}
+	s.fill(d)
 }
 
 func (s *Sketch) noteBoundary(b *timeline.Block) {
@@ -81,18 +101,13 @@ func (s *Sketch) noteBoundary(b *timeline.Block) {
 	}
 }
 
-// Diagram returns what has been drawn, in tesla by gamma.
-func (s *Sketch) Diagram(gamma float64) *report.Diagram {
-	asItIs := func(v float64) float64 { return v }
+func (s *Sketch) fill(d *report.Diagram) {
+	gamma := s.Scanner.Gamma
 	toTesla := func(v float64) float64 { return v / gamma }
 	squareToTesla := func(v float64) float64 { return math.Sqrt(v) / gamma }
 
-	d := &report.Diagram{
-		From:     seconds(s.from),
-		To:       seconds(s.to),
-		ADC:      s.adc.finishLine().trace(asItIs),
-		ADCPhase: s.adcPhase.trace(asItIs),
-	}
+	d.ADC = s.adc.finishLine().trace(asItIs)
+	d.ADCPhase = s.adcPhase.trace(asItIs)
 	for axis, series := range s.gradients {
 		d.Gradients[axis] = series.finishLine().trace(toTesla)
 	}
@@ -103,5 +118,4 @@ func (s *Sketch) Diagram(gamma float64) *report.Diagram {
 	if len(s.boundaries) <= maxBoundaries {
 		d.Boundaries = s.boundaries
 	}
-	return d
 }

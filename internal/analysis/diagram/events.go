@@ -10,24 +10,12 @@ import (
 
 // In a long run most pulses and readouts lie within one column, and need no samples.
 
-// sketchPulse reports whether it has drawn all that the pulse of b adds.
-func (s *Sketch) sketchPulse(b *timeline.Block) (isDrawn bool, err error) {
-	start := float64(b.Start + b.RFStart())
-	end := float64(b.Start + b.RFEnd())
-	if b.TransmitChannels() > 1 || !s.rfPhase[0].covers(start, end, -pseudoPi*allPhases, pseudoPi*allPhases) {
-		return false, nil
-	}
-	m, err := s.waves.Measure(b, 0)
-	centre := max(start, min(start+float64(b.RF.Centre), end))
-	return err == nil && s.rf[0].addSpike(start, point{t: centre, v: m.Peak * m.Peak}, end), err
-}
-
 // sketchReadout reports whether it has drawn all that the readout of b adds.
 func (s *Sketch) sketchReadout(b *timeline.Block) (isDrawn bool) {
 	start := float64(b.Start + b.ADCStart())
 	end := float64(b.Start + b.ADCEnd())
 	frequency, phase := b.ADC.At(b.Larmor)
-	if s.noModulate {
+	if s.NoModulate {
 		frequency, phase = 0, 0
 	}
 	isSteady := frequency == 0 && b.ADC.PhaseShape == 0 && !b.Shifted

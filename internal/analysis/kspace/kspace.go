@@ -15,7 +15,8 @@ import (
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-var unstatedUse = diag.Declare("unstated-use", diag.OfRun)
+// UnstatedUse is the kind of the warning that a pulse may be taken for the wrong use.
+var UnstatedUse = diag.Declare("unstated-use", diag.OfRun)
 
 // leavesK is the use of a pulse that does not move k, and of no pulse.
 const leavesK pulseq.Use = 0
@@ -133,8 +134,8 @@ func (t *tracer) guessUse() pulseq.Use {
 	case m.CouldExcite():
 	case t.inferUse:
 		return pulseq.Refocusing
-	case log.Tally(unstatedUse):
-		log.Warn(t.run.Seq.ErrorAt(t.block.Place, unstatedUse, "the pulse of %.4g degrees has no stated use, "+
+	case log.Tally(UnstatedUse):
+		log.Warn(t.run.Seq.ErrorAt(t.block.Place, UnstatedUse, "the pulse of %.4g degrees has no stated use, "+
 			"and is taken as an excitation: give --infer-use if it refocuses", 360*m.Flip))
 	}
 	return pulseq.Excitation

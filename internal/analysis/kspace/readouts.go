@@ -48,12 +48,12 @@ func (r *Readouts) Next() bool {
 }
 
 func (r *Readouts) keep(sample report.KSample) bool {
-	r.K = append(r.K, inFieldOfView(&r.tracer.run.Plan, sample.K))
+	r.K = append(r.K, InFieldOfView(&r.tracer.run.Plan, sample.K))
 	return true
 }
 
-// inFieldOfView takes a vector from the physical axes to those of the turned field of view.
-func inFieldOfView(plan *timeline.Plan, v [3]float64) [3]float64 {
+// InFieldOfView takes a vector from the physical axes to those of the turned field of view.
+func InFieldOfView(plan *timeline.Plan, v [3]float64) [3]float64 {
 	if rotation := plan.Position.Rotation; rotation != nil {
 		return rotation.ApplyTransposed(v)
 	}

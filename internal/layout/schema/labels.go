@@ -4,15 +4,19 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // StandardLabels are the labels that the binary format numbers, from 1.
 var StandardLabels = strings.Fields(
 	"SLC SEG REP AVG SET ECO PHS LIN PAR ACQ TRID NAV REV SMS REF IMA OFF NOISE PMC NOROT NOPOS NOSCL ONCE")
 
-// The numbers of the labels that change what is played.
+// The numbers of the labels that change what is played, or what is made of it.
 const (
 	RepetitionID     = 11
+	Navigator        = 12
+	Noise            = 18
 	MotionCorrection = 19
 	NoRotation       = 20
 	NoShift          = 21
@@ -52,3 +56,16 @@ func LabelNumber(name string) int32 {
 	}
 	return int32(number)
 }
+
+var useNames = map[pulseq.Use]string{
+	pulseq.Excitation:  "excitation",
+	pulseq.Refocusing:  "refocusing",
+	pulseq.Inversion:   "inversion",
+	pulseq.Saturation:  "saturation",
+	pulseq.Preparation: "preparation",
+	pulseq.Other:       "other",
+	pulseq.Undefined:   "undefined",
+}
+
+// UseName returns the word for the use of a pulse.
+func UseName(use pulseq.Use) string { return useNames[use] }

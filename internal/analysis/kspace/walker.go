@@ -1,0 +1,122 @@
+package kspace
+
+import (
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/internal/wave"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
+
+// A Piece is a stretch of a block in which the physical gradients are straight, and k does not jump.
+type Piece struct {
+	Start, End float64    // ps in the block
+	G          [3]float64 // Hz/m, at Start
+	Slope      [3]float64 // Hz/m for each picosecond
+	K          [3]float64 // 1/m, at Start
+
+	// After is Excitation or Refocusing if the piece starts at the centre of such a pulse, and else 0.
+	After pulseq.Use
+}
+
+// At returns k at a time in the block.
+func (p *Piece) At(t float64) (k [3]float64) {
+	since := t - p.Start
+	seconds := since / float64(pulseq.Second)
+	for axis := range k {
+		k[axis] = p.K[axis] + (p.G[axis]+p.Slope[axis]*since/2)*seconds
+	}
+	return k
+}
+
+// A Walker follows k through a run, between its samples too. It starts as far before the
+// window as k needs. Errors go to the run's log.
+type Walker struct {
+	Piece
+	Block *timeline.Block
+	Waves *wave.Waves
+
+	tracer      *tracer
+	segments    wave.Segments
+	isOver      bool  // the block's segments are
+	sample, end int64 // of the ADC, in the window
+}
+
+// NewWalker returns one before the first block. inferUse is as for Trace.
+func NewWalker(run *timeline.Run, inferUse bool) *Walker {
+	t := newTracer(run, inferUse)
+	return &Walker{Block: &t.block, Waves: t.waves, tracer: t}
+}
+
+// IsInside reports whether the block is in the window.
+func (w *Walker) IsInside() bool { return w.tracer.isInside }
+
+// NextBlock reports whether there is one. All pieces of the block before must have been walked.
+func (w *Walker) NextBlock() (ok bool) {
+	t := w.tracer
+	if w.sample, w.end, ok = t.next(); !ok {
+		return false
+	}
+	t.run.Log.Stop(w.Waves.LoadGradients(w.Block))
+	if t.run.Log.Err() != nil {
+		return false
+	}
+	w.segments.Begin(w.Waves)
+	w.isOver = false
+	w.Piece = Piece{K: t.origin}
+	return true
+}
+
+// NextPiece reports whether the block has another. It has at least one, which may be empty.
+func (w *Walker) NextPiece() bool {
+	t, s := w.tracer, &w.segments
+	w.K = w.At(w.End)
+	w.Start = w.End
+	w.After = leavesK
+	if w.isOver {
+		t.origin = w.K
+		return false
+	}
+
+	duration := float64(w.Block.Duration)
+	if t.pending != leavesK && (t.pulseCentre() <= w.Start || w.Start == duration) {
+		w.passPulse()
+	}
+	if w.Start == s.End && !s.Next() {
+		w.isOver = true
+		return true
+	}
+
+	w.End = s.End
+	if t.pending != leavesK {
+		w.End = min(w.End, t.pulseCentre())
+	}
+	w.Slope = s.Slope
+	for axis := range w.G {
+		w.G[axis] = s.From[axis] + s.Slope[axis]*(w.Start-s.Start)
+	}
+	w.isOver = w.End == duration && t.pending == leavesK
+	return true
+}
+
+func (w *Walker) passPulse() {
+	w.After = w.tracer.pending
+	w.tracer.pending = leavesK
+	for axis, k := range w.K {
+		w.K[axis] = 0
+		if w.After == pulseq.Refocusing {
+			w.K[axis] = -k
+		}
+	}
+}
+
+// NextSample returns the time in the block of the next ADC sample in the piece, and k there.
+func (w *Walker) NextSample() (t float64, k [3]float64, ok bool) {
+	if w.sample == w.end {
+		return 0, k, false
+	}
+	t = float64(w.Block.ADCStart()) + (float64(w.sample)+0.5)*float64(w.Block.ADC.Dwell)
+	if t >= w.End && !w.isOver {
+		return 0, k, false
+	}
+	w.sample++
+	return t, w.At(min(t, w.End)), true
+}

@@ -1,0 +1,221 @@
+package protocol
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pqrun/pqrun/internal/analysis/kspace"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/report"
+)
+
+// tie is in 1/m. Of samples that are equally near to the centre but for this, the first counts.
+const tie = 1e-6
+
+// A weighting is what the gradients have done to moving spins since an excitation.
+type weighting struct {
+	tensor [3][3]float64 // ∫k kᵀ dt, in s/m²
+	moment [3]float64    // ∫G t dt, in s/m
+	origin float64       // the excitation, in picoseconds of the current block
+	at     pulseq.Time   // the same in the run
+}
+
+// enter takes up a piece of the block that starts at a time.
+func (w *weighting) enter(p *kspace.Piece, start pulseq.Time) {
+	switch p.After {
+	case pulseq.Excitation:
+		*w = weighting{at: start + pulseq.Time(p.Start)}
+	case pulseq.Refocusing:
+		for axis := range w.moment {
+			w.moment[axis] = -w.moment[axis]
+		}
+	}
+	w.origin = float64(w.at - start)
+}
+
+// Three points of Gauss and Legendre integrate k², which is a quartic, exactly.
+var (
+	gaussPlaces  = [3]float64{0.5 - math.Sqrt(0.15), 0.5, 0.5 + math.Sqrt(0.15)}
+	gaussWeights = [3]float64{5.0 / 18, 8.0 / 18, 5.0 / 18}
+)
+
+// follow adds a piece from its start until a time.
+func (w *weighting) follow(p *kspace.Piece, until float64) {
+	const second = float64(pulseq.Second)
+	length := until - p.Start
+	for i, place := range gaussPlaces {
+		t := p.Start + place*length
+		dt := gaussWeights[i] * length / second
+		k := p.At(t)
+		for axis := range k {
+			gradient := p.G[axis] + p.Slope[axis]*place*length
+			w.moment[axis] += gradient * (t - w.origin) / second * dt
+			for other := range k {
+				w.tensor[axis][other] += k[axis] * k[other] * dt
+			}
+		}
+	}
+}
+
+type sample struct {
+	t float64
+	k [3]float64
+}
+
+// A readout looks for its echo.
+type readout struct {
+	samples      int64
+	last         sample
+	nearest      float64   // |k|² of its nearest sample
+	around       [3]sample // that one in the middle; a missing neighbour is that one too
+	isAtNearest  bool      // the last sample is the nearest
+	isInNewPiece bool
+
+	piece     kspace.Piece // that holds the nearest sample
+	weighting weighting    // at the start of that
+}
+
+func (r *readout) add(t float64, k [3]float64) {
+	s := sample{t: t, k: k}
+	if r.samples == 0 {
+		r.last = s
+	}
+	square := dot(k, k)
+	isNearer := square < r.nearest && math.Sqrt(square) < math.Sqrt(r.nearest)-tie
+	switch {
+	case r.samples == 0 || isNearer:
+		r.nearest = square
+		r.around = [3]sample{r.last, s, s}
+		r.isAtNearest = true
+		r.isInNewPiece = true
+	case r.isAtNearest:
+		r.around[2] = s
+		r.isAtNearest = false
+	}
+	r.last = s
+	r.samples++
+}
+
+func (r *readout) endPiece(p *kspace.Piece, w *weighting) {
+	if r.isInNewPiece {
+		r.isInNewPiece = false
+		r.piece = *p
+		r.weighting = *w
+	}
+}
+
+// echo returns its time in the block, which may lie between two samples, and the weighting there.
+func (r *readout) echo() (t float64, w weighting) {
+	const still = 1e-3 // 1/m
+	nearest := r.around[1]
+	t = nearest.t
+	for _, neighbour := range [...]sample{r.around[0], r.around[2]} {
+		var step [3]float64
+		for axis := range step {
+			step[axis] = neighbour.k[axis] - nearest.k[axis]
+		}
+		if square, towards := dot(step, step), -dot(nearest.k, step); square > still*still && towards > 0 {
+			t = nearest.t + min(towards/square, 1)*(neighbour.t-nearest.t)
+		}
+	}
+	w = r.weighting
+	w.follow(&r.piece, t)
+	return t, w
+}
+
+type echo struct {
+	te, distance float64 // ps, and 1/m from the centre
+	block        uint32
+	count        int64
+	weighting
+}
+
+// perSquareMillimetre takes a tensor to the b-value's unit.
+const perSquareMillimetre = 4 * math.Pi * math.Pi / 1e6
+
+func (e *echo) bValue() float64 {
+	return perSquareMillimetre * (e.tensor[0][0] + e.tensor[1][1] + e.tensor[2][2])
+}
+
+// isLike reports whether two echoes differ by no more than phase encoding explains.
+func (e *echo) isLike(other *echo) bool {
+	const share, least = 0.02, 1 // s/mm²
+	allowed := max(least, share*e.bValue()) / perSquareMillimetre
+	for axis, row := range e.tensor {
+		for column, value := range row {
+			if math.Abs(value-other.tensor[axis][column]) > allowed {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// echoes are the distinct ones.
+type echoes struct {
+	times       tally
+	byTime      [][]*echo
+	list        []*echo
+	isTruncated bool
+}
+
+func (s *echoes) add(e *echo) {
+	index := s.times.add(e.te)
+	if index < 0 {
+		return
+	}
+	if index == len(s.byTime) {
+		s.byTime = append(s.byTime, nil)
+	}
+	for _, known := range slices.Backward(s.byTime[index]) {
+		if !known.isLike(e) {
+			continue
+		}
+		e.count = known.count
+		if e.distance < known.distance-tie {
+			*known = *e
+		}
+		known.count++
+		return
+	}
+
+	if len(s.list) == mostEntries {
+		s.isTruncated = true
+		return
+	}
+	kept := *e
+	kept.count = 1
+	s.byTime[index] = append(s.byTime[index], &kept)
+	s.list = append(s.list, &kept)
+}
+
+func (s *echoes) report(p *report.Protocol, plan *timeline.Plan) {
+	p.EchoTimes = s.times.report(p)
+	p.Truncated = p.Truncated || s.isTruncated
+	p.Echoes = []report.Echo{}
+	for _, e := range s.list {
+		p.Echoes = append(p.Echoes, report.Echo{
+			TE:          seconds(e.te),
+			Block:       e.block,
+			Count:       e.count,
+			BValue:      e.bValue(),
+			BTensor:     bTensorOf(e, plan),
+			FirstMoment: kspace.InFieldOfView(plan, e.moment),
+		})
+	}
+}
+
+// bTensorOf turns the rows, and then the columns.
+func bTensorOf(e *echo, plan *timeline.Plan) (tensor [3][3]float64) {
+	var turned [3][3]float64
+	for axis, row := range e.tensor {
+		for column, value := range kspace.InFieldOfView(plan, row) {
+			turned[column][axis] = value * perSquareMillimetre
+		}
+	}
+	for axis, row := range turned {
+		tensor[axis] = kspace.InFieldOfView(plan, row)
+	}
+	return tensor
+}

@@ -1,0 +1,190 @@
+// Package protocol works out what a physicist asks of a run: times, angles, resolution and weighting.
+//
+// A shot is an excitation and all until the next. The echo of a readout is where that comes
+// nearest to the centre of k-space. docs/report.md defines each figure.
+//
+// It prints nothing. It may import kspace, raster, and all that those may.
+package protocol
+
+import (
+	"math"
+
+	"github.com/pqrun/pqrun/internal/analysis/kspace"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/unit"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/report"
+)
+
+// mostEntries bounds each list.
+const mostEntries = 10_000
+
+// navigatorsHandicap is farther from the centre than any readout goes, in 1/m.
+const navigatorsHandicap = 1e7
+
+type reporter struct {
+	*kspace.Walker
+	plan   *timeline.Plan
+	gamma  float64
+	result report.Protocol
+
+	duration  pulseq.Time
+	gradients gradientLoad
+	pulses    pulses
+	shots     shots
+	echoes    echoes
+	weighting weighting
+	readout   readout
+	coverage  kspace.Coverage
+
+	isNoise, isNavigator bool // by their labels
+}
+
+// Describe follows a run. inferUse is as for k-space. Errors go to the run's log.
+func Describe(run *timeline.Run, inferUse bool, gamma float64) *report.Protocol {
+	r := &reporter{Walker: kspace.NewWalker(run, inferUse), plan: &run.Plan, gamma: gamma}
+	for r.NextBlock() {
+		r.followBlock()
+		if r.IsInside() && r.Block.RF != nil {
+			run.Log.Stop(r.pulses.add(r.Block, r.Waves))
+		}
+	}
+	return r.finish()
+}
+
+func (r *reporter) followBlock() {
+	b := r.Block
+	if r.IsInside() {
+		r.duration += b.Duration
+		for _, change := range b.Changes {
+			switch change.Label {
+			case schema.Noise:
+				r.isNoise = change.Value != 0
+			case schema.Navigator:
+				r.isNavigator = change.Value != 0
+			}
+		}
+	}
+
+	r.readout = readout{}
+	r.pulses.gradient = [3]float64{}
+	for r.NextPiece() {
+		r.pulses.notePiece(b, &r.Piece)
+		if r.After == pulseq.Excitation {
+			r.excite()
+		}
+		r.weighting.enter(&r.Piece, b.Start)
+		r.followSamples()
+		r.weighting.follow(&r.Piece, r.End)
+		if r.IsInside() {
+			r.gradients.add(&r.Piece)
+		}
+	}
+	r.endReadout()
+}
+
+func (r *reporter) excite() {
+	r.endReadout()
+	if !r.shots.hasBegun { // what comes before the first excitation is noise
+		r.coverage = kspace.Coverage{}
+	}
+	frequency, _ := r.Block.RF.At(r.Block.Larmor)
+	r.shots.begin(r.Block.Start+pulseq.Time(r.Start), sliceOf(frequency, r.G), r.IsInside())
+}
+
+func (r *reporter) followSamples() {
+	for !r.isNoise {
+		t, k, ok := r.NextSample()
+		if !ok {
+			break
+		}
+		r.coverage.Add(kspace.InFieldOfView(r.plan, k))
+		r.readout.add(t, k)
+	}
+	r.readout.endPiece(&r.Piece, &r.weighting)
+}
+
+func (r *reporter) endReadout() {
+	if r.readout.samples == 0 {
+		return
+	}
+	r.result.Readouts++
+	r.coverage.EndReadout()
+	if r.shots.hasBegun {
+		t, weighting := r.readout.echo()
+		e := echo{
+			te:        float64(r.Block.Start-r.shots.last) + t,
+			distance:  math.Sqrt(r.readout.nearest),
+			block:     r.Block.Index,
+			weighting: weighting,
+		}
+		if r.isNavigator { // it gives TE only where no other readout does
+			e.distance += navigatorsHandicap
+		}
+		r.shots.addEcho(&e, r.Block.ADC)
+		r.echoes.add(&e)
+	}
+	r.readout = readout{}
+}
+
+func (r *reporter) finish() *report.Protocol {
+	p := &r.result
+	p.Duration = r.duration.Seconds()
+	r.shots.report(p)
+	r.echoes.report(p, r.plan)
+	r.pulses.report(p, r.gamma)
+	r.gradients.report(p, r.gamma)
+	r.reportSampling()
+	return p
+}
+
+func (r *reporter) reportSampling() {
+	p, c := &r.result, &r.coverage
+	if !c.Encodes(0) && !c.Encodes(1) && !c.Encodes(2) {
+		return
+	}
+	grid, isCartesian := c.Grid()
+	fov := kspace.DefinedFOV(r.plan)
+	p.Cartesian = &isCartesian
+	for axis := range p.Resolution {
+		if !c.Encodes(axis) {
+			continue
+		}
+		p.Resolution[axis] = new(0.5 / c.Reach(axis))
+		p.KExtent[axis] = &[2]float64{c.Lowest[axis], c.Highest[axis]}
+		if isCartesian {
+			p.Matrix[axis] = &grid.Size[axis]
+		} else if fov[axis] > 0 {
+			p.Matrix[axis] = new(int64(c.MatrixFor(axis, fov[axis])))
+		}
+	}
+}
+
+// gradientLoad is what heats the gradient coils.
+type gradientLoad struct {
+	squares, on [3]float64 // (Hz/m)² ps, and ps
+}
+
+func (g *gradientLoad) add(p *kspace.Piece) {
+	const off = 1e-3 // Hz/m, which rotations leave
+	length := p.End - p.Start
+	for axis, from := range p.G {
+		to := from + p.Slope[axis]*length
+		g.squares[axis] += length * (from*from + from*to + to*to) / 3
+		if math.Abs(from) > off || math.Abs(to) > off {
+			g.on[axis] += length
+		}
+	}
+}
+
+func (g *gradientLoad) report(p *report.Protocol, gamma float64) {
+	if p.Duration == 0 {
+		return
+	}
+	duration := p.Duration * float64(pulseq.Second)
+	for axis := range g.on {
+		p.GradientRMS[axis] = math.Sqrt(g.squares[axis]/duration) / gamma * unit.Milli
+		p.GradientDutyCycle[axis] = g.on[axis] / duration
+	}
+}

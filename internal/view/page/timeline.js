@@ -1,0 +1,219 @@
+// The waveforms on one time axis.
+
+import { begin, find, hue, shade, write } from "./dom.js";
+import { allLanes } from "./lanes.js";
+import { duration, instant, roundUp, short, ticks } from "./numbers.js";
+import { on, shownRows, span, state } from "./state.js";
+import { drawStrip, extremesAt, Feed } from "./traces.js";
+
+/** @import { Lane } from "./lanes.js" */
+
+export const margin = { left: 132, right: 16, bottom: 26 };
+export const canvas = find("timeline", HTMLCanvasElement);
+const readout = find("readout", HTMLOutputElement);
+
+/** @type {Map<string, Feed>} */
+const feeds = new Map();
+
+export function plotWidth() {
+  return Math.max(canvas.clientWidth - margin.left - margin.right, 1);
+}
+
+export function columns() {
+  return Math.min(Math.round(plotWidth() * devicePixelRatio), 2400);
+}
+
+/** @param {number} time */
+function xOf(time) {
+  return margin.left + (time - state.from) / span() * plotWidth();
+}
+
+/** @param {string} row */
+function feedOf(row) {
+  const feed = feeds.get(row) ?? new Feed(row, redraw);
+  feeds.set(row, feed);
+  return feed;
+}
+
+let isDue = false;
+
+function redraw() {
+  if (!isDue) {
+    isDue = true;
+    requestAnimationFrame(draw);
+  }
+}
+
+function refresh() {
+  if (state.sequence && span() > 0) {
+    canvas.dataset.state = "loading";
+    for (const row of ["main", ...shownRows()]) {
+      feedOf(row).want({ from: state.from, to: state.to, columns: columns() });
+    }
+    redraw();
+  }
+}
+
+function draw() {
+  isDue = false;
+  const { pen, height } = begin(canvas);
+  const bottom = height - margin.bottom;
+  const lanes = allLanes((row) => feedOf(row).strips);
+  const perWeight = bottom / lanes.reduce((sum, lane) => sum + lane.weight, 0);
+
+  drawTimeAxis(pen, bottom);
+  drawMarks(pen, bottom);
+  let top = 0;
+  for (const lane of lanes) {
+    drawLane(pen, lane, top, lane.weight * perWeight);
+    top += lane.weight * perWeight;
+  }
+  tellTimes();
+
+  const shown = ["main", ...shownRows()].map(feedOf);
+  canvas.dataset.state = shown.some((feed) => feed.isBusy) ? "loading" : "drawn";
+  readout.value = shown.find((feed) => feed.error)?.error ?? readout.value;
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {number} bottom
+ */
+function drawTimeAxis(pen, bottom) {
+  const labelWidth = pen.measureText(instant(state.to, span() / 10)).width + 44;
+  const step = roundUp(span() * labelWidth / plotWidth());
+  for (const time of ticks(state.from, state.to, step)) {
+    const x = Math.round(xOf(time));
+    shade(pen, [x, 0, 1, bottom + 4], "line", 0.5);
+    if (x < canvas.clientWidth - labelWidth / 3) {
+      write(pen, instant(time, step, state.to), x, bottom + 14, "center", "quiet");
+    }
+  }
+}
+
+/**
+ * Draws the boundaries of blocks, the chosen one, and what is pointed at or measured.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {number} bottom
+ */
+function drawMarks(pen, bottom) {
+  /** @type {(from: number, to: number, colour: string, alpha: number) => void} */
+  const mark = (from, to, colour, alpha) => {
+    const left = Math.max(xOf(Math.min(from, to)), margin.left);
+    const right = Math.min(xOf(Math.max(from, to)), margin.left + plotWidth());
+    if (right >= left) {
+      shade(pen, [Math.round(left), 0, Math.max(right - left, 1), bottom], colour, alpha);
+    }
+  };
+  for (const time of feedOf("main").boundaries) {
+    mark(time, time, "quiet", 0.35);
+  }
+  const { block, pointer, anchor } = state;
+  if (block) {
+    mark(block.start_s, block.start_s + block.duration_s, "quiet", 0.12);
+  }
+  if (anchor !== undefined) {
+    mark(anchor, pointer ?? anchor, "more", 0.18);
+    mark(anchor, anchor, "ink", 0.7);
+  }
+  if (pointer !== undefined) {
+    mark(pointer, pointer, "ink", 0.7);
+  }
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Lane} lane
+ * @param {number} top
+ * @param {number} height
+ */
+function drawLane(pen, lane, top, height) {
+  const inset = Math.min(10, height / 4);
+  /** @param {number} value */
+  const y = (value) => top + inset + (lane.greatest - value) / (lane.greatest - lane.least) * (height - 2 * inset);
+  shade(pen, [0, Math.round(top), canvas.clientWidth, 1], "line");
+  shade(pen, [margin.left, Math.round(y(0)), plotWidth(), 1], "line");
+  if (lane.limit) {
+    shade(pen, [margin.left, Math.round(y(lane.limit)), plotWidth(), 1], "fault", 0.7);
+  }
+  for (const [value, text] of lane.marks) {
+    write(pen, text, margin.left - 8, y(value), "right", "quiet");
+  }
+  const middle = top + height / 2;
+  write(pen, lane.unit, 16, middle + 9, "left", "quiet");
+  pen.save();
+  pen.font = "600 13px system-ui, sans-serif";
+  write(pen, lane.title, 16, lane.unit ? middle - 7 : middle, "left", "ink");
+  pen.restore();
+
+  pen.save();
+  pen.beginPath();
+  pen.rect(margin.left, top, plotWidth(), height);
+  pen.clip();
+  for (const { strip, colour } of lane.curves) {
+    drawStrip(pen, strip, { x: xOf, y }, { colour, isShaded: lane.isShaded, alpha: lane.curves.length > 2 ? 0.8 : 1 });
+  }
+  drawLegend(pen, lane, top + 11);
+  pen.restore();
+}
+
+/**
+ * Names the curves of a lane that has several, with their values at the pointer.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Lane} lane
+ * @param {number} y
+ */
+function drawLegend(pen, lane, y) {
+  const isNamed = lane.curves.length > 1 || lane.title === "Labels";
+  let right = margin.left + plotWidth() - 4;
+  for (const curve of lane.curves.toReversed()) {
+    const text = [isNamed ? curve.name : "", valueAtPointer(curve.strip, lane.factor)].join(" ").trim();
+    if (text) {
+      const width = pen.measureText(text).width + 20;
+      shade(pen, [right - width, y - 9, width, 18], "paper", 0.88);
+      pen.fillStyle = hue(curve.colour);
+      pen.fillRect(right - width + 4, y - 4, 8, 8);
+      write(pen, text, right - 4, y, "right", "ink");
+      right -= width;
+    }
+  }
+}
+
+/**
+ * A column has a range of values, unless its curve is all but flat there or a sample is near.
+ * @param {import("./traces.js").Strip} strip
+ * @param {number} factor
+ */
+function valueAtPointer(strip, factor) {
+  const { pointer } = state;
+  const extremes = pointer === undefined ? undefined : extremesAt(strip, pointer);
+  const near = strip.dots.find(([time]) => Math.abs(xOf(time) - xOf(pointer ?? NaN)) <= 3);
+  if (near) {
+    return short(near[1] * factor, 6);
+  }
+  if (!extremes) {
+    return "";
+  }
+  const [least, greatest] = extremes.map((value) => value * factor);
+  const isFlat = greatest - least <= 0.01 * Math.max(-least, greatest);
+  return isFlat ? short((least + greatest) / 2, least === greatest ? 6 : 3) : `${short(least, 3)} … ${short(greatest, 3)}`;
+}
+
+function tellTimes() {
+  const { pointer, anchor } = state;
+  const pixel = span() / plotWidth();
+  if (pointer === undefined) {
+    readout.value = `${duration(Number(span().toPrecision(3)))} in view. Scroll to zoom, Shift and drag to measure.`;
+    return;
+  }
+  readout.value = `t = ${instant(pointer, pixel, state.to)}`;
+  if (anchor !== undefined && anchor !== pointer) {
+    const interval = Math.abs(pointer - anchor);
+    readout.value += `,  Δt = ${instant(interval, pixel)} (${short(1 / interval)} Hz)`;
+  }
+}
+
+on(["sequence"], () => feeds.forEach((feed) => feed.forget()));
+on(["sequence", "view", "look"], refresh);
+on(["pointer", "block"], redraw);
+new ResizeObserver(refresh).observe(canvas);

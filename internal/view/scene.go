@@ -1,0 +1,127 @@
+package view
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"slices"
+	"sync"
+
+	"github.com/pqrun/pqrun/internal/layout/plane"
+	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/report"
+)
+
+// A shelf holds the latest edition of the file.
+type shelf struct {
+	path string
+	open func(context.Context) (*interp.Sequence, error)
+
+	mu     sync.Mutex
+	latest *edition
+}
+
+type edition struct {
+	version string
+	seq     *interp.Sequence
+	err     error
+	users   sync.WaitGroup
+
+	mu     sync.Mutex
+	scenes []*scene // the latest used first
+}
+
+// version changes when the file does.
+func (s *shelf) version() string {
+	if s.path == "" {
+		return "fixed"
+	}
+	info, err := os.Stat(s.path)
+	if err != nil {
+		return "missing"
+	}
+	return fmt.Sprint(info.Size(), "-", info.ModTime().UnixNano())
+}
+
+// borrow returns the edition of the file as it is now. Its user calls users.Done.
+func (s *shelf) borrow() *edition {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if version := s.version(); s.latest == nil || s.latest.version != version {
+		go s.latest.close()
+		s.latest = &edition{version: version}
+		s.latest.seq, s.latest.err = s.open(context.Background()) // it serves later requests too
+	}
+	s.latest.users.Add(1)
+	return s.latest
+}
+
+func (s *shelf) close() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.latest.close()
+	s.latest = nil
+}
+
+func (e *edition) close() {
+	if e != nil && e.err == nil {
+		e.users.Wait()
+		_ = e.seq.Close() // it was only read
+	}
+}
+
+func (e *edition) sceneOf(key string, opts interp.KSpaceOptions) *scene {
+	const mostScenes = 2
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	wanted := &scene{key: key, version: e.version, seq: e.seq, opts: opts}
+	if i := slices.IndexFunc(e.scenes, func(s *scene) bool { return s.key == key }); i >= 0 {
+		wanted = e.scenes[i]
+		e.scenes = slices.Delete(e.scenes, i, i+1)
+	}
+	e.scenes = append([]*scene{wanted}, e.scenes[:min(len(e.scenes), mostScenes-1)]...)
+	return wanted
+}
+
+type scene struct {
+	key, version string
+	seq          *interp.Sequence
+	opts         interp.KSpaceOptions
+
+	info     memo[report.Info]
+	protocol memo[protocol]
+	check    memo[report.Check]
+	spectrum memo[report.Spectrum]
+	extent   memo[plane.Extent]
+	planes   [len(planes)]memo[kspacePicture]
+	tiles    [len(rowNames)][tileCount]memo[strips]
+}
+
+// A memo keeps what the first request that lasts long enough works out.
+type memo[T any] struct {
+	start sync.Once
+	turn  chan struct{}
+	value *T
+}
+
+func (m *memo[T]) get(ctx context.Context, work func() (*T, error)) (*T, error) {
+	m.start.Do(func() { m.turn = make(chan struct{}, 1) })
+	select {
+	case m.turn <- struct{}{}:
+		defer func() { <-m.turn }()
+	case <-ctx.Done():
+		return nil, context.Cause(ctx)
+	}
+	if m.value != nil {
+		return m.value, nil
+	}
+	value, err := work()
+	if err == nil {
+		m.value = value
+	}
+	return value, err
+}
+
+func (q *query) described() (*report.Info, error) {
+	return q.info.get(q.ctx, func() (*report.Info, error) { return q.seq.Info(q.ctx, q.opts.Options) })
+}

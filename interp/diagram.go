@@ -1,0 +1,85 @@
+package interp
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pqrun/pqrun/internal/analysis/check"
+	"github.com/pqrun/pqrun/internal/analysis/diagram"
+	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/wording"
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/report"
+)
+
+// DiagramOptions are Options for a diagram.
+type DiagramOptions struct {
+	KSpaceOptions
+	// Show adds rows: labels, triggers, slew, moment, and with a profile that has its parameters, stimulation.
+	Show []string
+	// OnlyRows leaves RF, the ADC and the gradients out.
+	OnlyRows bool
+}
+
+// Diagram cuts the run down to so many columns of a picture. Package plot draws it.
+func (s *Sequence) Diagram(ctx context.Context, columns int, opts Options) (*report.Diagram, error) {
+	return s.DiagramWith(ctx, columns, DiagramOptions{KSpaceOptions: KSpaceOptions{Options: opts}})
+}
+
+// DiagramWith is Diagram with further rows.
+func (s *Sequence) DiagramWith(ctx context.Context, columns int, opts DiagramOptions) (*report.Diagram, error) {
+	if err := s.validateDiagram(columns, opts.Show); err != nil {
+		return nil, err
+	}
+	job, err := s.newJob(ctx, &opts.Options)
+	if err != nil {
+		return nil, err
+	}
+	if err := job.Preflight(); err != nil {
+		return nil, err
+	}
+	span, err := job.Span()
+	if err != nil {
+		return nil, err
+	}
+	span.To = min(span.To, job.Duration)
+
+	settings := diagram.Settings{Scanner: s.scanner(), NoModulate: opts.NoModulate, InferUse: opts.InferUse}
+	sketch := diagram.New(&job.Plan, span, columns, settings)
+	d := sketch.Empty()
+	d.Title, _ = s.seq.Definition(schema.SequenceName)
+	if !opts.OnlyRows {
+		sketch.Draw(job.Start(), d)
+	}
+	for _, name := range opts.Show {
+		d.Rows = append(d.Rows, sketch.DrawRow(name, job))
+	}
+	if err := job.Finish(); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func (s *Sequence) validateDiagram(columns int, rows []string) error {
+	const mostColumns = 1 << 16
+	if columns < 1 || columns > mostColumns {
+		return diag.Errorf(diag.Option, "a diagram has from 1 to %d columns, not %d", mostColumns, columns)
+	}
+	for _, name := range rows {
+		known := diagram.RowNames()
+		if !slices.Contains(known, name) {
+			return diag.Errorf(diag.Option, "a diagram can show %s, not %q%s",
+				wording.Or(known), name, wording.DidYouMean(name, known))
+		}
+		if name == "stimulation" && s.profile.Limits.Stimulation == nil {
+			return diag.Errorf(diag.Option, "stimulation needs a profile with [stimulation]: give --system")
+		}
+	}
+	return nil
+}
+
+// Spectrum returns that of the gradients, with the forbidden bands of the profile.
+func (s *Sequence) Spectrum(ctx context.Context, opts Options) (*report.Spectrum, error) {
+	return follow(ctx, s, opts, func(run *timeline.Run) *report.Spectrum { return check.Spectrum(run, s.scanner()) })
+}

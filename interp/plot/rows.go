@@ -1,0 +1,53 @@
+package plot
+
+import (
+	"cmp"
+	"image/color"
+	"slices"
+	"strings"
+
+	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/interp/report"
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+var axisHues = []color.RGBA{blue, green, purple, orange, yellow, sky, ink}
+
+// rowPanel draws the curves of a row on one scale.
+func rowPanel(d *report.Diagram, row report.Row) *plot.Plot {
+	const headroom, longestName = 0.08, 16
+	label := strings.ToUpper(row.Name[:min(1, len(row.Name))]) + row.Name[min(1, len(row.Name)):]
+	if row.Unit != "" {
+		label += " (" + row.Unit + ")"
+	}
+	p := timePanel(d, printable.String(label))
+	p.Legend.Top = true
+	p.Legend.TextStyle.Font = sans(7)
+	p.Legend.ThumbnailWidth = 10
+
+	var least, greatest float64
+	for i, c := range row.Curves {
+		for _, point := range slices.Concat(c.Trace...) {
+			least = min(least, point.Value)
+			greatest = max(greatest, point.Value)
+		}
+		drawn := curve{trace: c.Trace, scale: 1, hue: axisHues[i%len(axisHues)]}
+		p.Add(drawn)
+		if len(row.Curves) > 1 || row.Name == "labels" {
+			p.Legend.Add(printable.Clip(printable.String(c.Name), longestName), drawn)
+		}
+	}
+	margin := headroom * cmp.Or(greatest-least, 1)
+	p.Y.Min = least - margin
+	p.Y.Max = cmp.Or(greatest, -least/4, 1) + margin
+	if row.Name == "triggers" {
+		p.Y.Tick.Marker = onAndOff
+	}
+	return p
+}
+
+// Thumbnail draws the curve's sign in a legend.
+func (v curve) Thumbnail(c *draw.Canvas) {
+	c.StrokeLine2(draw.LineStyle{Color: v.hue, Width: 1.5}, c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
+}
