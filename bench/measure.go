@@ -103,16 +103,22 @@ func peakMemory(args ...string) (peak float64, err error) {
 	done := make(chan error)
 	go func() { done <- cmd.Wait() }()
 	for {
-		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", cmd.Process.Pid)) // it is gone once the process is
-		var kib float64
-		if _, rest, ok := strings.Cut(string(status), "RssAnon:"); ok {
-			_, _ = fmt.Sscan(rest, &kib)
-		}
+		now := memoryOf(cmd.Process, "RssAnon")
 		select {
 		case err := <-done:
 			return peak, err
 		case <-time.After(500 * time.Microsecond):
-			peak = max(peak, kib*1024/1e6)
+			peak = max(peak, now)
 		}
 	}
+}
+
+// memoryOf returns a figure of a process's status in MB, or 0 once the process has gone.
+func memoryOf(process *os.Process, figure string) float64 {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", process.Pid))
+	var kib float64
+	if _, rest, ok := strings.Cut(string(status), figure+":"); ok {
+		_, _ = fmt.Sscan(rest, &kib)
+	}
+	return kib * 1024 / 1e6
 }

@@ -53,7 +53,8 @@ func (h *harness) measureWorkload(l workload) error {
 
 	steps := []func(workload, string) error{h.measureScaling}
 	if l.name == "gre" && !h.quick {
-		steps = append(steps, h.measureStart, h.measureWindows, h.measureCommands, h.measureRaw, h.measureMaRCoS, h.measureLive)
+		steps = append(steps, h.measureStart, h.measureWindows, h.measureCommands, h.measureRaw, h.measureLive)
+		steps = append(steps, h.measureMaRCoS, h.measureReport, h.measureViewer)
 	}
 	if h.growth {
 		steps = append(steps, h.measureGrowth)
@@ -193,6 +194,17 @@ func (h *harness) measureMaRCoS(_ workload, path string) error {
 	memory, err := peakMemory(compile...)
 	h.atLeast(100, h.rendering("gre", "text", "null").SequenceLasts/times[0], "gre: for MaRCoS, times real time")
 	h.atMost(32, memory, "gre: for MaRCoS, private memory (MB)")
+	return err
+}
+
+func (h *harness) measureReport(_ workload, path string) error {
+	times, err := race(h.runs, command(h.pqrun, "kspace", path, "--out", "-"), command(h.pqrun, "report", path))
+	if err != nil {
+		return err
+	}
+	memory, err := peakMemory(h.pqrun, "report", path)
+	h.atMost(3, times[1]/times[0], "gre: report, times as long as kspace")
+	h.atMost(32, memory, "gre: report, private memory (MB)")
 	return err
 }
 

@@ -19,7 +19,7 @@ import (
 // A Summary says how much a render wrote.
 type Summary struct {
 	Blocks   int64
-	Samples  int64 // on all channels together
+	Samples  int64 // on all channels together; for MaRCoS, instructions
 	Bytes    int64
 	Duration pulseq.Time // of the run, up to the end of the last block rendered
 }

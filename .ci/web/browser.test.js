@@ -39,10 +39,10 @@ async function view() {
   return [Number(held.get("from")), Number(held.get("to"))];
 }
 
-// The plot starts 132 pixels into the canvas, and ends 16 before its end.
+// The plot starts 124 pixels into the canvas, and ends 140 before its end.
 async function pointAt(share) {
   const box = await page.locator("#timeline").boundingBox();
-  await page.mouse.move(box.x + 132 + share * (box.width - 148), box.y + 300);
+  await page.mouse.move(box.x + 124 + share * (box.width - 264), box.y + 300);
 }
 
 function near(got, want, within) {

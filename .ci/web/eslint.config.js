@@ -7,6 +7,7 @@ export default [
     languageOptions: { globals: { ...globals.browser, ...globals.node } },
     rules: {
       "eqeqeq": "error",
+      "max-len": ["error", 120],
       "prefer-const": "error",
       // Text from a file must stay text.
       "no-restricted-properties": [

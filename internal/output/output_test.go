@@ -17,11 +17,14 @@ import (
 
 func request(t *testing.T, body string) *output.Request {
 	plan := timeline.AsStored(decodetest.Open15(t, body))
+	plan.Larmor = 1e6
 	return &output.Request{
 		Job:    &timeline.Job{Plan: plan, Ctx: t.Context(), Log: new(diag.Log)},
 		Header: &stream.Header{Labels: plan.LabelNames()},
-		Raw:    system.Raw{Rate: 1e5, Outputs: []system.Output{{Source: "gx"}}},
-		Gamma:  1,
+		MaRCoS: &system.MaRCoS{Board: system.OCRA1, Clock: 125e6, GradientInterval: 10_000_000,
+			Gradients: [3]system.GradientOutput{{FullScale: 1e9}, {FullScale: 1e9}, {FullScale: 1e9}}},
+		Raw:   system.Raw{Rate: 1e5, Outputs: []system.Output{{Source: "gx"}}},
+		Gamma: 1,
 	}
 }
 
@@ -31,7 +34,11 @@ func TestEveryFormatCountsWhatItWrites(t *testing.T) {
 	for _, f := range output.ForSamples() {
 		var out bytes.Buffer
 		result, err := f.WriteSamples(&out, request(t, fmt.Sprintf(twoBlocks, 1)))
-		countsAreRight := result.Blocks == 2 && result.Samples == 4 && result.Bytes == int64(out.Len())
+		samples := int64(4)
+		if f.Name == "marcos" {
+			samples = int64(out.Len() / 4)
+		}
+		countsAreRight := result.Blocks == 2 && result.Samples == samples && result.Bytes == int64(out.Len())
 		if err != nil || !countsAreRight || result.Reached != 40*pulseq.Microsecond {
 			t.Errorf("%s gives %+v and %v", f.Name, result, err)
 		}

@@ -54,7 +54,7 @@ func drawKSpace(q *query) (*kspacePicture, error) {
 
 func widestPlane(extent *plane.Extent) int {
 	sampled := extent.Sampled
-	if sampled[2] < min(sampled[0], sampled[1])+slices.Max(sampled[:])/100 {
+	if sampled[2] <= min(sampled[0], sampled[1])+slices.Max(sampled[:])/100 {
 		return 0
 	}
 	if sampled[1] < sampled[0] {

@@ -87,17 +87,18 @@ func Spectrum(run *timeline.Run, scanner Scanner) *report.Spectrum {
 		toPeak = 1.5
 	)
 	result := &report.Spectrum{Bands: []report.Band{}}
-	shown := system.Band{To: leastHighest}
+	highest := float64(leastHighest)
 	for _, band := range scanner.Limits.ForbiddenBands {
 		result.Bands = append(result.Bands, report.Band(band))
-		shown.To = max(shown.To, 1.25*band.To)
+		highest = max(highest, 1.25*band.To)
 	}
 
-	s := newSpectrum(append(slices.Clip(scanner.Limits.ForbiddenBands), shown), nil)
+	// Half the bins that a band needs will do for a picture.
+	s := newSpectrum(append(slices.Clip(scanner.Limits.ForbiddenBands), system.Band{To: highest / 2}), nil)
 	result.Step = 1 / s.windowLength().Seconds()
 	var squares [3][]float64
 	for axis := range squares {
-		squares[axis] = make([]float64, int(shown.To/result.Step)+1)
+		squares[axis] = make([]float64, int(highest/result.Step)+1)
 	}
 	s.bands = []system.Band{{}} // so that visit is called once for each window
 	s.visit = func(axis int, _ system.Band, _ pulseq.Time, _ float64) {

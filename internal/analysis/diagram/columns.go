@@ -16,6 +16,8 @@ type timeAxis struct {
 
 func (a *timeAxis) column(t float64) int { return max(0, min(int((t-a.from)*a.scale), a.columns-1)) }
 
+func (a *timeAxis) holds(t float64) bool { return t >= a.from && t <= a.to }
+
 type point struct{ t, v float64 }
 
 type column struct {

@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/analysis/check"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
@@ -58,10 +59,12 @@ func (s *Sketch) Empty() *report.Diagram {
 }
 
 func (s *Sketch) begin() {
+	// The samples next to the span are needed for the lines that cross its edges.
+	beyond := s.plan.Seq.Rasters.RF
 	opts := raster.Options{
 		Tracks:     raster.RF | raster.ADC,
-		From:       s.plan.Window.From,
-		To:         s.plan.Window.To,
+		From:       max(0, s.plan.Window.From-beyond),
+		To:         min(s.plan.Window.To, schema.MaxDuration) + beyond,
 		NoModulate: s.NoModulate,
 	}
 	s.renderer = raster.New(s.plan.Seq, opts, 0)

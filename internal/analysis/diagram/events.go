@@ -44,6 +44,9 @@ func (s *Sketch) drawEvents(b *timeline.Block) error {
 		s.wantsRF = !isDrawn
 	}
 	s.wantsADC = b.ADC != nil && !s.sketchReadout(b)
+	if s.wantsADC {
+		s.drawGate(float64(b.Start+b.ADCStart()), float64(b.Start+b.ADCEnd()))
+	}
 	if !s.wantsRF && !s.wantsADC {
 		return nil
 	}
@@ -52,6 +55,13 @@ func (s *Sketch) drawEvents(b *timeline.Block) error {
 		return err
 	}
 	return s.drawFrames()
+}
+
+func (s *Sketch) drawGate(start, end float64) {
+	s.adc.lineTo(start, 0)
+	s.adc.lineTo(start, 1)
+	s.adc.lineTo(end, 1)
+	s.adc.lineTo(end, 0)
 }
 
 // drawFrames empties the renderer's buffer.

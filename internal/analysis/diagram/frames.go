@@ -26,19 +26,7 @@ func (s *Sketch) drawFrame(f *stream.Frame) {
 		drawMagnitude(s.rf[trace], f, times)
 		drawPulsePhase(s.rfPhase[trace], f, times)
 	case f.Kind == stream.ADC && s.wantsADC:
-		drawGate(s.adc, f, times)
 		drawReceiverPhase(s.adcPhase, f, times)
-	}
-}
-
-func drawGate(s *series, f *stream.Frame, times frameTimes) {
-	if !f.Event.Continued {
-		s.lineTo(times.start, 0)
-	}
-	s.lineTo(times.start, 1)
-	s.lineTo(times.end, 1)
-	if !f.Event.Continues {
-		s.lineTo(times.end, 0)
 	}
 }
 
@@ -48,7 +36,9 @@ func drawReceiverPhase(s *series, f *stream.Frame, times frameTimes) {
 		return
 	}
 	for i, phase := range f.Phase {
-		s.add(times.centre(i), float64(phase))
+		if t := times.centre(i); s.holds(t) {
+			s.add(t, float64(phase))
+		}
 	}
 }
 
@@ -60,7 +50,7 @@ func drawMagnitude(s *series, f *stream.Frame, times frameTimes) {
 
 	if !s.covers(times.start, times.end, 0, peakSquare(f.RF)) {
 		for i, v := range f.RF {
-			s.add(times.centre(i), square(v))
+			s.lineTo(times.centre(i), square(v))
 		}
 	}
 
@@ -80,8 +70,8 @@ func drawPulsePhase(s *series, f *stream.Frame, times frameTimes) {
 	for i, v := range f.RF {
 		if v == 0 {
 			s.isLifted = true
-		} else {
-			s.add(times.centre(i), pseudoAngle(float64(real(v)), float64(imag(v))))
+		} else if t := times.centre(i); s.holds(t) {
+			s.add(t, pseudoAngle(float64(real(v)), float64(imag(v))))
 		}
 	}
 }

@@ -91,7 +91,7 @@ func describeExtensions(b *timeline.Block, labels []string, add func(channel, fo
 		add("label", "adds %d to %s", inc.Value, labels[inc.Label-1])
 	}
 	if d := b.SoftDelay; d != nil {
-		add("delay", "lasts %s / %g + %v", d.Hint, d.Factor, d.Offset)
+		add("delay", "lasts %s / %g, with an offset of %v", d.Hint, d.Factor, d.Offset)
 	}
 	if b.Rotation != nil {
 		add("rotation", "%.4g", b.Rotation.Matrix)

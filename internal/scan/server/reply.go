@@ -76,7 +76,7 @@ func (r *Reply) read(in *msgp.Reader, index int64) error {
 		case "warnings":
 			r.Warnings, err = readTexts(in)
 		default:
-			err = in.Skip()
+			_, err = readTexts(in)
 		}
 		return err
 	})

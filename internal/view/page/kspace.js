@@ -35,7 +35,9 @@ function drawCells(pen, { cells, size }, mark, colour) {
   pen.fillStyle = hue(colour);
   marks.forEach((marked, i) => {
     if (marked & mark) {
-      pen.fillRect((i % size + 0.5) * cell - side / 2, (size - Math.floor(i / size) - 0.5) * cell - side / 2, side, side);
+      const x = (i % size + 0.5) * cell;
+      const y = (size - Math.floor(i / size) - 0.5) * cell;
+      pen.fillRect(x - side / 2, y - side / 2, side, side);
     }
   });
 }
@@ -96,6 +98,6 @@ on(["sequence"], () => {
   part = undefined;
   draw();
 });
-on(["sequence", "tab"], refreshWhole);
+on(["settled", "tab"], refreshWhole);
 on(["view"], refreshPart);
 on(["look"], draw);

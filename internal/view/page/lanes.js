@@ -78,9 +78,9 @@ function furtherLane(row, strips) {
   const gamma = state.sequence?.gamma ?? 0;
   switch (row) {
     case "labels":
-      return laneOf("Labels", ["", 1], curves, { weight: 0.8, isShaded: false });
+      return laneOf("Labels", ["", 1], curves, { weight: Math.max(0.8, curves.length / 5), isShaded: false });
     case "triggers":
-      return laneOf("Triggers", ["", 1], curves, { marks: [], weight: 0.45 });
+      return laneOf("Triggers", ["", 1], curves, { marks: [], weight: 0.5 });
     case "slew":
       return laneOf("Slew", state.inHertz ? ["MHz/m/s", gamma / 1e6] : ["T/m/s", 1], curves, { isSigned: true });
     case "moment":

@@ -51,7 +51,7 @@ on(["tab"], showTab);
 function keepFilled(name, content) {
   const panel = find(name, HTMLElement);
   on(["sequence"], () => panel.replaceChildren(make("p", "quiet", "Working it out…")));
-  on(["sequence", "tab"], latest(async (signal) => {
+  on(["settled", "tab"], latest(async (signal) => {
     if (state.tab === name && state.sequence) {
       panel.replaceChildren(...await content(signal));
     }
@@ -60,7 +60,8 @@ function keepFilled(name, content) {
 
 keepFilled("report", async (signal) => {
   const { lines, warnings } = await ask("report", {}, signal);
-  return [...warnings.map((text) => make("p", "fault", text)), definitions(lines.map((line) => [line.name, line.text]))];
+  const figures = definitions(lines.map((line) => [line.name, line.text]));
+  return [...warnings.map((text) => make("p", "fault", text)), figures];
 });
 
 keepFilled("check", async (signal) => {

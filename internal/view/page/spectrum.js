@@ -58,7 +58,7 @@ on(["sequence"], () => {
   spectrum = undefined;
   draw();
 });
-on(["sequence", "tab"], latest(async (signal) => {
+on(["settled", "tab"], latest(async (signal) => {
   if (state.tab === "spectrum" && state.sequence) {
     note.textContent = "Following the whole run…";
     spectrum = await ask("spectrum", {}, signal);

@@ -24,7 +24,10 @@ export const state = {
   anchor: undefined,
 };
 
-/** @typedef {"sequence" | "view" | "look" | "pointer" | "block" | "tab" | "settings"} Change */
+/**
+ * A sequence is settled once its waveforms are drawn. Slower panels wait for that.
+ * @typedef {"sequence" | "settled" | "view" | "look" | "pointer" | "block" | "tab" | "settings"} Change
+ */
 
 const changes = new EventTarget();
 

@@ -1,14 +1,14 @@
 // The waveforms on one time axis.
 
-import { begin, find, hue, shade, write } from "./dom.js";
+import { begin, find, shade, write } from "./dom.js";
 import { allLanes } from "./lanes.js";
 import { duration, instant, roundUp, short, ticks } from "./numbers.js";
-import { on, shownRows, span, state } from "./state.js";
+import { changed, on, shownRows, span, state } from "./state.js";
 import { drawStrip, extremesAt, Feed } from "./traces.js";
 
 /** @import { Lane } from "./lanes.js" */
 
-export const margin = { left: 132, right: 16, bottom: 26 };
+export const margin = { left: 124, right: 140, bottom: 26 };
 export const canvas = find("timeline", HTMLCanvasElement);
 const readout = find("readout", HTMLOutputElement);
 
@@ -36,6 +36,8 @@ function feedOf(row) {
 }
 
 let isDue = false;
+/** @type {typeof state.sequence} The last whose waveforms have been drawn. */
+let settled;
 
 function redraw() {
   if (!isDue) {
@@ -45,7 +47,7 @@ function redraw() {
 }
 
 function refresh() {
-  if (state.sequence && span() > 0) {
+  if (state.sequence) {
     canvas.dataset.state = "loading";
     for (const row of ["main", ...shownRows()]) {
       feedOf(row).want({ from: state.from, to: state.to, columns: columns() });
@@ -71,7 +73,12 @@ function draw() {
   tellTimes();
 
   const shown = ["main", ...shownRows()].map(feedOf);
-  canvas.dataset.state = shown.some((feed) => feed.isBusy) ? "loading" : "drawn";
+  const isBusy = shown.some((feed) => feed.isBusy);
+  canvas.dataset.state = isBusy ? "loading" : "drawn";
+  if (!isBusy && state.sequence && state.sequence !== settled) {
+    settled = state.sequence;
+    changed("settled");
+  }
   readout.value = shown.find((feed) => feed.error)?.error ?? readout.value;
 }
 
@@ -85,9 +92,7 @@ function drawTimeAxis(pen, bottom) {
   for (const time of ticks(state.from, state.to, step)) {
     const x = Math.round(xOf(time));
     shade(pen, [x, 0, 1, bottom + 4], "line", 0.5);
-    if (x < canvas.clientWidth - labelWidth / 3) {
-      write(pen, instant(time, step, state.to), x, bottom + 14, "center", "quiet");
-    }
+    write(pen, instant(time, step, state.to), x, bottom + 14, "center", "quiet");
   }
 }
 
@@ -153,30 +158,33 @@ function drawLane(pen, lane, top, height) {
   for (const { strip, colour } of lane.curves) {
     drawStrip(pen, strip, { x: xOf, y }, { colour, isShaded: lane.isShaded, alpha: lane.curves.length > 2 ? 0.8 : 1 });
   }
-  drawLegend(pen, lane, top + 11);
   pen.restore();
+  drawLegend(pen, lane, top, height);
 }
 
 /**
  * Names the curves of a lane that has several, with their values at the pointer.
  * @param {CanvasRenderingContext2D} pen
  * @param {Lane} lane
- * @param {number} y
+ * @param {number} top
+ * @param {number} height
  */
-function drawLegend(pen, lane, y) {
+function drawLegend(pen, lane, top, height) {
   const isNamed = lane.curves.length > 1 || lane.title === "Labels";
-  let right = margin.left + plotWidth() - 4;
-  for (const curve of lane.curves.toReversed()) {
-    const text = [isNamed ? curve.name : "", valueAtPointer(curve.strip, lane.factor)].join(" ").trim();
-    if (text) {
-      const width = pen.measureText(text).width + 20;
-      shade(pen, [right - width, y - 9, width, 18], "paper", 0.88);
-      pen.fillStyle = hue(curve.colour);
-      pen.fillRect(right - width + 4, y - 4, 8, 8);
-      write(pen, text, right - 4, y, "right", "ink");
-      right -= width;
+  const left = margin.left + plotWidth() + 10;
+  const right = canvas.clientWidth - 8;
+  const pitch = Math.min(16, height / lane.curves.length);
+  lane.curves.forEach((curve, i) => {
+    const y = top + height / 2 + (i - (lane.curves.length - 1) / 2) * pitch;
+    if (isNamed) {
+      shade(pen, [left, y - 4, 8, 8], curve.colour);
+      write(pen, curve.name.slice(0, 7), left + 12, y, "left", "quiet");
     }
-  }
+    const value = valueAtPointer(curve.strip, lane.factor);
+    const width = pen.measureText(value).width;
+    shade(pen, [right - width - 3, y - pitch / 2, width + 3, pitch], "paper");
+    write(pen, value, right, y, "right", "ink");
+  });
 }
 
 /**
@@ -196,7 +204,10 @@ function valueAtPointer(strip, factor) {
   }
   const [least, greatest] = extremes.map((value) => value * factor);
   const isFlat = greatest - least <= 0.01 * Math.max(-least, greatest);
-  return isFlat ? short((least + greatest) / 2, least === greatest ? 6 : 3) : `${short(least, 3)} … ${short(greatest, 3)}`;
+  if (isFlat) {
+    return short((least + greatest) / 2, least === greatest ? 6 : 3);
+  }
+  return `${short(least, 3)}…${short(greatest, 3)}`;
 }
 
 function tellTimes() {

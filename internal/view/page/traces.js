@@ -98,43 +98,57 @@ export function extremesAt(strip, time) {
 }
 
 /**
+ * Yields the left, the width, the top and the bottom of each column that has a value.
+ * @param {Strip} strip
+ * @param {Scales} scales
+ */
+function* barsOf({ extrema, from, to }, { x, y }) {
+  const step = (x(to) - x(from)) / (extrema.length / 2);
+  /** @param {number} column */
+  const edge = (column) => Math.round((x(from) + column * step) * devicePixelRatio) / devicePixelRatio;
+  for (let column = 0; 2 * column < extrema.length; column++) {
+    if (extrema[2 * column] <= extrema[2 * column + 1]) {
+      yield [edge(column), edge(column + 1) - edge(column), y(extrema[2 * column + 1]), y(extrema[2 * column])];
+    }
+  }
+}
+
+/**
  * Draws each column as a bar, which is much quicker than a path that goes up and down.
+ * Where most bars are tall they are a pale band, with its edges in full.
  * @param {CanvasRenderingContext2D} pen
  * @param {Strip} strip
  * @param {Scales} scales
  * @param {{colour: string, isShaded?: boolean, alpha?: number}} style
  */
-export function drawStrip(pen, strip, { x, y }, { colour, isShaded = false, alpha = 1 }) {
-  const thickness = 1.4;
-  const { extrema } = strip;
-  const left = x(strip.from);
-  const step = (x(strip.to) - left) / (extrema.length / 2);
-  const zero = y(0);
-  const snap = (/** @type {number} */ place) => Math.round(place * devicePixelRatio) / devicePixelRatio;
+export function drawStrip(pen, strip, scales, { colour, isShaded = false, alpha = 1 }) {
+  const line = 1.4;
+  const bars = [...barsOf(strip, scales)];
+  const isBand = bars.filter(([, , top, bottom]) => bottom - top > 4).length > 0.8 * strip.extrema.length / 2;
+  const zero = scales.y(0);
   pen.fillStyle = hue(colour);
 
-  for (const isShade of isShaded ? [true, false] : [false]) {
-    pen.globalAlpha = isShade ? 0.14 : alpha;
-    for (let i = 0; i < extrema.length; i += 2) {
-      if (extrema[i] > extrema[i + 1]) {
-        continue;
-      }
-      const start = snap(left + i / 2 * step);
-      const width = Math.max(snap(left + (i / 2 + 1) * step) - start, 1 / devicePixelRatio);
-      const top = y(extrema[i + 1]);
-      const bottom = y(extrema[i]);
-      if (isShade) {
-        pen.fillRect(start, Math.min(top, zero), width, Math.max(bottom, zero) - Math.min(top, zero));
-      } else {
-        pen.fillRect(start, top - thickness / 2, Math.max(width, 1), bottom - top + thickness);
-      }
+  pen.globalAlpha = isBand ? 0.35 : 0.14;
+  for (const [left, width, top, bottom] of bars) {
+    if (isBand) {
+      pen.fillRect(left, top, width, bottom - top);
+    } else if (isShaded) {
+      pen.fillRect(left, Math.min(top, zero), width, Math.max(bottom, zero) - Math.min(top, zero));
+    }
+  }
+
+  pen.globalAlpha = alpha;
+  for (const [left, width, top, bottom] of bars) {
+    pen.fillRect(left, top - line / 2, Math.max(width, 1), isBand ? line : bottom - top + line);
+    if (isBand) {
+      pen.fillRect(left, bottom - line / 2, Math.max(width, 1), line);
     }
   }
 
   pen.globalAlpha = 1;
   for (const [time, value] of strip.dots) {
     pen.beginPath();
-    pen.arc(x(time), y(value), 2.4, 0, 2 * Math.PI);
+    pen.arc(scales.x(time), scales.y(value), 2.4, 0, 2 * Math.PI);
     pen.fill();
   }
 }
