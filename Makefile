@@ -36,19 +36,20 @@ pgo:
 	GOGC=800 go test -trimpath -run '^$$' -bench Render -benchtime 3s -cpuprofile bin/cpu.prof -o bin/bench.test ./bench
 	go tool pprof -proto -symbolize=none -output cmd/pqrun/default.pgo bin/bench.test bin/cpu.prof
 
-# linux/arm is ARMv7, as on the Red Pitaya.
+# An archive and a wheel for each platform. linux/arm is ARMv7, as on the Red Pitaya.
 dist:
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
 		name=pqrun-$(VERSION)-$${platform%/*}-$${platform#*/}; \
 		GOOS=$${platform%/*} GOARCH=$${platform#*/} GOARM=7 $(BUILD) -o dist/$$name/ ./cmd/pqrun; \
+		python3 python/build_backend.py dist/$$name/pqrun* $$platform $(VERSION) dist; \
 		cp -R README.md docs examples dist/$$name/; \
 		mkdir dist/$$name/testdata; \
 		cp testdata/*.seq dist/$$name/testdata/; \
 		tar -C dist -czf dist/$$name.tar.gz $$name; \
 		rm -r dist/$$name; \
 	done
-	cd dist && $(SHA256) *.tar.gz > SHA256SUMS
+	cd dist && $(SHA256) *.tar.gz *.whl > SHA256SUMS
 
 conformance: build
 	go run ../shared/conformance/check.go -pqrun ./bin/pqrun

@@ -186,7 +186,8 @@ func (h *harness) measureRaw(_ workload, path string) error {
 
 // measureMaRCoS compiles once, as for a file.
 func (h *harness) measureMaRCoS(_ workload, path string) error {
-	compile := h.render(path, "--system", filepath.Join(h.examples, "marcos.toml"), "--format", "marcos", "--no-preflight")
+	profile := filepath.Join(h.examples, "marcos.toml")
+	compile := []string{h.pqrun, "render", path, "--system", profile, "--format", "marcos", "--no-preflight", "-o", "-"}
 	times, err := race(h.runs, command(compile...))
 	if err != nil {
 		return err

@@ -18,7 +18,7 @@ var stages = []string{
 	"support/cores support/unit support/wording lex",
 	"interp/pulseq support/space",
 	"support/diag layout/channel layout/framing layout/schema",
-	"layout/npy interp/control interp/report interp/stream interp/system",
+	"layout/mat layout/npy interp/control interp/report interp/stream interp/system",
 	"decode/source decode/table layout/digest layout/plane",
 	"decode/asc decode/shape decode/signature",
 	"decode/library",

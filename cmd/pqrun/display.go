@@ -39,7 +39,7 @@ type display struct {
 func newDisplay() *display {
 	now := time.Now()
 	return &display{
-		isTerminal: isTerminal(os.Stderr),
+		isTerminal: isTerminal(os.Stderr) && !wantsJSON(),
 		start:      now,
 		hasWarned:  map[string]bool{},
 		nextDraw:   now.Add(firstDrawAfter),

@@ -69,7 +69,7 @@ func (c *call) extension() string {
 var foreignExtensions = []struct{ extensions, advice string }{
 	{"jpg jpeg gif tif tiff eps html", "'pqrun plot' draws " + wording.Or(pictureFormats.Names())},
 	{"h5 hdf5 hdf", "scan and mrd write MRD as a stream, not as HDF5, and for analysis there is --format npz"},
-	{"mat nc pkl nii", "for analysis, render has --format npz and csv, and kspace npy and csv"},
+	{"nc pkl nii", "for analysis, render has --format npz, mat and csv, and kspace npy, mat and csv"},
 	{"xls xlsx tsv", "render and kspace write a table with --format csv"},
 	{"json", "info, check and report print JSON with --json"},
 	{"toml", "a profile is read with --system, and 'pqrun profile' makes one"},

@@ -11,9 +11,6 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
-
-	"github.com/pqrun/pqrun/internal/support/printable"
-	"github.com/pqrun/pqrun/interp"
 )
 
 const (
@@ -112,19 +109,10 @@ func exitCode(err error) int {
 	case err == nil:
 		return 0
 	case isUsage:
-		fmt.Fprintf(os.Stderr, "pqrun: %s\nRun 'pqrun help' or 'pqrun COMMAND --help' for the usage.\n",
-			printable.String(err.Error()))
+		tellUsage(err)
 		return exitUsage
 	case !errors.Is(err, errExplained) && !readerLeft(err):
 		tell("error", err)
 	}
 	return exitFailure
-}
-
-func tell(severity string, err error) {
-	text := printable.String(err.Error())
-	if e, ok := errors.AsType[*interp.Error](err); ok {
-		text = e.Error() // it has escaped all but its own line break
-	}
-	fmt.Fprintf(os.Stderr, "pqrun: %s: %s\n", severity, text)
 }

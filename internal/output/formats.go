@@ -37,6 +37,13 @@ var Formats = []Format{
 	{Name: "npz", Title: "a NumPy archive (npz)", Extensions: []string{"npz"}, WriteSamples: writeNPZ},
 	{Name: "npy", Title: "a NumPy array (npy)", Extensions: []string{"npy"}, WriteKSpace: writeKSpaceNPY},
 	{
+		Name:         "mat",
+		Title:        "a MAT-file",
+		Extensions:   []string{"mat"},
+		WriteSamples: writeMAT,
+		WriteKSpace:  writeKSpaceMAT,
+	},
+	{
 		Name:         "csv",
 		Title:        "a CSV table",
 		Extensions:   []string{"csv"},

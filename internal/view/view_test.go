@@ -140,3 +140,22 @@ func TestAnswersFollowTheFile(t *testing.T) {
 	write(t, path, "[BLOCKS];1 100 0 0 0 0 0 0")
 	want("/api/report", "0.001 s, with 0 excitations")
 }
+
+// Each line of the list, which only grows, is a request and what its answer holds.
+func TestReleasedRoutesAnswer(t *testing.T) {
+	s, _ := serverOf(t, "[BLOCKS];1 180000 1 0 0 0 0 0;2 2 1 1 0 0 0 0;[TRAP];1 1 10 0 10 0;[RF];1 1 1 0 2 0 0 0 0 0 0 e"+
+		decodetest.Shapes("1 1", "0 20"))
+	list, err := os.ReadFile("../../testdata/stored/viewer.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for line := range strings.Lines(string(list)) {
+		words := strings.Fields(line)
+		got := get(t.Context(), s, words[0])
+		for _, part := range words[1:] {
+			if got.Code != 200 || !strings.Contains(got.Body.String(), part) {
+				t.Errorf("%s lacks %s: %.200s", words[0], part, got.Body)
+			}
+		}
+	}
+}

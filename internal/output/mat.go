@@ -1,0 +1,117 @@
+package output
+
+import (
+	"cmp"
+	"encoding/json"
+	"io"
+
+	"github.com/pqrun/pqrun/internal/layout/mat"
+	"github.com/pqrun/pqrun/internal/raster/lanes"
+	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/spool"
+	"github.com/pqrun/pqrun/interp/report"
+)
+
+// writeMAT writes the arrays of an npz for MATLAB and Octave.
+func writeMAT(w io.Writer, r *Request) (lanes.Result, error) {
+	if err := r.Ready(); err != nil {
+		return lanes.Result{}, err
+	}
+	source, result, err := countArrays(r)
+	if err != nil {
+		return result, err
+	}
+	var matrices []mat.Matrix
+	for _, g := range source.groups {
+		for _, a := range g.arrays {
+			matrices = append(matrices, source.matrixOf(g, a))
+		}
+	}
+	header, err := json.Marshal(r.Header)
+	if err := cmp.Or(err, checkSizes(matrices)); err != nil {
+		return result, err
+	}
+
+	counted := &countingWriter{w: w}
+	err = mat.Write(counted, matrices, mat.Text("header", string(header)), mat.Texts("label_names", r.Header.Labels))
+	result.Bytes = counted.bytes
+	return result, err
+}
+
+func checkSizes(matrices []mat.Matrix) error {
+	for _, m := range matrices {
+		if m.Bytes() > mat.MostBytes {
+			return diag.Errorf(diag.Unwritable, "%s would take %.3g GiB, past the limit of 2 GiB for a variable "+
+				"in a MAT-file: take a window with --from and --to, or another format", m.Name, float64(m.Bytes())/(1<<30))
+		}
+	}
+	return nil
+}
+
+func (s *arraySource) matrixOf(g *group, a array) mat.Matrix {
+	m := mat.Matrix{Name: a.name, Type: mat.Types[a.dtype], Rows: g.rowCount, Columns: max(a.width, 1)}
+	m.WritePart = func(w io.Writer, part int) error {
+		switch {
+		case a.width > 0:
+			return s.writeColumns(w, g, a, m.Size)
+		case m.IsComplex:
+			w = &picker{w: w, size: m.Size, stride: 2 * m.Size, next: int64(part) * m.Size}
+		}
+		return s.writeValues(w, g, a)
+	}
+	return m
+}
+
+// writeColumns keeps the rows, since there may be thousands of columns.
+func (s *arraySource) writeColumns(w io.Writer, g *group, a array, size int64) error {
+	var rows spool.Spool
+	defer rows.Close()
+	if err := s.writeValues(&rows, g, a); err != nil {
+		return err
+	}
+	for column := range a.width {
+		if _, err := rows.WriteTo(&picker{w: w, size: size, stride: a.width * size, next: column * size}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A picker passes on one number of each stride of bytes. No write may end within a number.
+type picker struct {
+	w            io.Writer
+	size, stride int64
+	next         int64 // the place of the next number, in the next write
+	picked       []byte
+}
+
+func (p *picker) Write(numbers []byte) (int, error) {
+	p.picked = p.picked[:0]
+	for ; p.next < int64(len(numbers)); p.next += p.stride {
+		p.picked = append(p.picked, numbers[p.next:p.next+p.size]...)
+	}
+	p.next -= int64(len(numbers))
+	_, err := p.w.Write(p.picked)
+	return len(numbers), err
+}
+
+// writeKSpaceMAT writes the variables t, kx, ky and kz, with a pass for each.
+func writeKSpaceMAT(w io.Writer, k KSpace) error {
+	var matrices []mat.Matrix
+	for column, name := range []string{"t", "kx", "ky", "kz"} {
+		appendValue := func(row []byte, s report.KSample) []byte {
+			return appendFloat(row, [...]float64{s.Time.Seconds(), s.K[0], s.K[1], s.K[2]}[column])
+		}
+		matrices = append(matrices, mat.Matrix{
+			Name:      name,
+			Type:      mat.Types["<f8"],
+			Rows:      k.Count,
+			Columns:   1,
+			WritePart: func(w io.Writer, _ int) error { return k.writeRows(w, nil, appendValue) },
+		})
+	}
+	if err := checkSizes(matrices); err != nil {
+		return err
+	}
+	return mat.Write(w, matrices)
+}

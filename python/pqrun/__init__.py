@@ -1,0 +1,20 @@
+"""Play, check, draw and convert Pulseq MRI sequences.
+
+    import pqrun
+    seq = pqrun.open("gre.seq", system="scanner.toml")
+    w = seq.render(set={"TR": 0.02}, stop=0.1)
+
+This is a thin layer over the pqrun program. A quantity is a float in SI units, or a string with its unit.
+"""
+from ._frames import Frame
+from ._live import Answer, Run
+from ._messages import Error, SequenceWarning
+from ._options import Options
+from ._results import Check, Finding, Info, KSpace, Picture, Report, Waveforms
+from ._sequence import Sequence, open
+from ._viewer import Viewer
+
+__all__ = [
+    "Answer", "Check", "Error", "Finding", "Frame", "Info", "KSpace", "Options", "Picture", "Report", "Run",
+    "Sequence", "SequenceWarning", "Viewer", "Waveforms", "open",
+]

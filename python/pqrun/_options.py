@@ -1,0 +1,109 @@
+"""The options of a run, and the flags that they become."""
+from __future__ import annotations
+
+import json
+import numbers
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Literal, TypeAlias, TypedDict
+
+Quantity: TypeAlias = float | str
+Vector: TypeAlias = str | Iterable[Quantity]
+FileName: TypeAlias = str | os.PathLike[str]
+
+
+class Options(TypedDict, total=False):
+    """What every method of a Sequence takes as keywords, as far as its command has the flag."""
+
+    set: Mapping[str, Quantity]  # soft delays
+    repeats: int
+    repeat_label: str
+    b0: Quantity
+    larmor: Quantity
+    start: Quantity
+    stop: Quantity
+    blocks: int | tuple[int, int] | str  # from 1, with both ends
+    fov_scale: float | Vector
+    fov_shift: Vector
+    fov_rotate: Vector  # "z:90deg", three angles about x, y and z, or a quaternion
+    commands: FileName | Iterable[Mapping[str, object]]  # a file of them, or their JSON objects
+    pmc: Literal["label", "all"]
+    infer_use: bool
+    no_modulate: bool
+    strict: bool
+    jobs: int
+
+
+def quantity(value: object, unit: str) -> str:
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{value!r} is neither a number nor a string with its unit")
+    # Times are whole picoseconds.
+    return f"{float(value):.12f}s" if unit == "s" else f"{float(value)!r}{unit}"
+
+
+def time(value: object) -> str:
+    return quantity(value, "s")
+
+
+def vector(value: object, unit: str) -> str:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return ",".join(quantity(part, unit) for part in value)
+    return quantity(value, unit)
+
+
+def rotation(value: object) -> str:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        parts = list(value)
+        return vector(parts, "rad" if len(parts) == 3 else "")
+    return quantity(value, "")
+
+
+def _blocks(value: object) -> str:
+    return "-".join(map(str, value)) if isinstance(value, (tuple, list)) else str(value)
+
+
+def _switch(value: object) -> str:
+    return "true" if value else "false"
+
+
+# By keyword: the flag, and how its value is spelled.
+_FLAGS: dict[str, tuple[str, Callable[[object], str]]] = {
+    "repeats": ("repeats", str),
+    "repeat_label": ("repeat-label", str),
+    "b0": ("b0", lambda value: quantity(value, "T")),
+    "larmor": ("larmor", lambda value: quantity(value, "Hz")),
+    "start": ("from", time),
+    "stop": ("to", time),
+    "blocks": ("blocks", _blocks),
+    "fov_scale": ("fov-scale", lambda value: vector(value, "")),
+    "fov_shift": ("fov-shift", lambda value: vector(value, "m")),
+    "fov_rotate": ("fov-rotate", rotation),
+    "pmc": ("pmc", str),
+    "infer_use": ("infer-use", _switch),
+    "no_modulate": ("no-modulate", _switch),
+    "strict": ("strict", _switch),
+    "jobs": ("jobs", str),
+}
+
+
+def flags_of(options: Options, folder: Path) -> list[str]:
+    """Returns the flags for some options. It may leave a file in the folder."""
+    flags = []
+    for keyword, value in options.items():
+        if keyword not in Options.__annotations__:
+            raise TypeError(f"there is no option {keyword!r}: they are {', '.join(Options.__annotations__)}")
+        if keyword in _FLAGS and value is not None:
+            flag, spell = _FLAGS[keyword]
+            flags.append(f"--{flag}={spell(value)}")
+    flags += [f"--set={name}={time(value)}" for name, value in (options.get("set") or {}).items()]
+
+    commands = options.get("commands")
+    if isinstance(commands, (str, os.PathLike)):
+        flags.append(f"--control={os.path.abspath(commands)}")
+    elif commands is not None:
+        (folder / "commands").write_text("".join(json.dumps(command) + "\n" for command in commands))
+        flags.append(f"--control={folder / 'commands'}")
+    return flags

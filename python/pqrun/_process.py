@@ -1,0 +1,102 @@
+"""Running the program, and leaving nothing of it behind."""
+from __future__ import annotations
+
+import contextlib
+import functools
+import importlib.metadata
+import io
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+import weakref
+from pathlib import Path
+from typing import IO
+
+from ._messages import Error, SequenceWarning, warn
+
+# In this time an interrupted scan writes the readouts that it has.
+_SECONDS_TO_END = 30
+
+
+@functools.cache
+def _program() -> str:
+    """Returns the program that came with this package, whether or not it is on the PATH."""
+    name = "pqrun.exe" if os.name == "nt" else "pqrun"
+    places = [Path(__file__).parent.parent / "bin" / name]  # after pip install --target
+    with contextlib.suppress(importlib.metadata.PackageNotFoundError):
+        places += [Path(file.locate()) for file in importlib.metadata.files("pqrun") or [] if file.name == name]
+    found = next((str(place) for place in places if place.is_file()), None) or shutil.which(name)
+    if not found:
+        raise Error("the pqrun program is neither installed with this package nor on the PATH")
+    return found
+
+
+class Process:
+    """One call of the program, with a temporary folder. Both go when it is closed, dropped, or Python ends."""
+
+    def __init__(self) -> None:
+        self._cleanups = contextlib.ExitStack()
+        self.close = weakref.finalize(self, self._cleanups.close)
+        self.folder = Path(self._cleanups.enter_context(tempfile.TemporaryDirectory(prefix="pqrun-")))
+        self._error: Error | None = None
+
+    def __enter__(self) -> Process:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def start(self, words: list[str], source: str | bytes) -> IO[bytes]:
+        """Starts a command on a path or on content, and returns its standard output."""
+        content = self.folder / "content"
+        content.write_bytes(source if isinstance(source, bytes) else b"")
+        # Files never make the program wait, as pipes would.
+        messages = self.folder / "messages"
+        with content.open("rb") as stdin, messages.open("wb") as stderr:
+            self._messages = self._cleanups.enter_context(messages.open("rb"))
+            self._child = subprocess.Popen(
+                [_program(), *words, "--", source if isinstance(source, str) else "-"],
+                stdin=stdin, stdout=subprocess.PIPE, stderr=stderr, env={**os.environ, "PQRUN_MESSAGES": "json"})
+            self._cleanups.callback(_end, self._child)
+        assert self._child.stdout
+        return self._child.stdout
+
+    def is_running(self) -> bool:
+        return self._child.poll() is None
+
+    def tell(self) -> None:
+        """Gives the warnings that have come so far."""
+        for line in self._messages.readlines():
+            if not line.endswith(b"\n"):
+                self._messages.seek(-len(line), io.SEEK_CUR)
+            elif not line.startswith(b"{"):  # such as a crash
+                self._error = self._error or Error(line.decode(errors="replace").strip())
+            else:
+                told = json.loads(line)
+                fields = told["text"], told["kind"], told["file"], told["line"], told["block"]
+                if told["severity"] == "warning":
+                    warn(SequenceWarning(*fields))
+                else:
+                    self._error = Error(*fields)
+
+    def finish(self, may_fail: bool = False) -> None:
+        """Waits for the program, and raises its error. may_fail allows a failure that its output explains."""
+        code = self._child.wait()
+        self.tell()
+        if code != 0 and not (may_fail and code == 1):
+            raise self._error or Error(f"pqrun has ended with the code {code}")
+
+
+def _end(child: subprocess.Popen[bytes]) -> None:
+    try:
+        child.terminate()
+        if child.stdout:
+            child.stdout.close()
+        child.wait(_SECONDS_TO_END)
+    except subprocess.TimeoutExpired:
+        pass
+    finally:
+        child.kill()
+        child.wait()

@@ -1,0 +1,237 @@
+"""What the commands give. The fields have the names of their JSON keys and arrays."""
+from __future__ import annotations
+
+import dataclasses
+import os
+import types
+import typing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Samples: TypeAlias = NDArray[np.float32]
+Integers: TypeAlias = NDArray[np.int64]
+T = TypeVar("T")
+
+
+def from_json(kind: type[T], value: object) -> T:
+    return typing.cast(T, _convert(kind, value))
+
+
+def _convert(kind: object, value: object) -> object:
+    if value is None:
+        return None
+    if isinstance(kind, types.UnionType):  # with None
+        return _convert(typing.get_args(kind)[0], value)
+    if isinstance(value, list):
+        return [_convert(typing.get_args(kind)[0], item) for item in value]
+    if isinstance(value, dict) and isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        return kind(**{name: _convert(hint, value.get(name)) for name, hint in typing.get_type_hints(kind).items()})
+    return float(value) if kind is float and isinstance(value, int) else value
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Waveforms:
+    """The samples of a run. Times are in s, at the centres of samples. A channel is zero where it has none."""
+
+    gx: Samples  # Hz/m
+    gx_t: Floats
+    gy: Samples
+    gy_t: Floats
+    gz: Samples
+    gz_t: Floats
+    rf: NDArray[np.complex64]  # Hz
+    rf_t: Floats
+    rf_channel: NDArray[np.uint16]
+    adc_phase: Samples  # rad
+    adc_t: Floats
+    readout_start: Integers  # its first index in adc_t
+    readout_block: Integers
+    labels: dict[str, NDArray[np.int32]]  # each at every readout
+    block_t: Floats
+    block_duration: Floats
+    block_index: Integers
+    block_pass: Integers
+    trigger_t: Floats
+    trigger_duration: Floats
+    trigger_type: Integers
+    trigger_channel: Integers
+    header: dict[str, object]
+
+    def __repr__(self) -> str:
+        return f"<Waveforms of {len(self.block_t)} blocks, with {len(self.rf)} RF and {len(self.adc_t)} ADC samples>"
+
+
+@dataclass(frozen=True, eq=False)
+class KSpace:
+    """Where the ADC samples lie."""
+
+    t: Floats  # s
+    k: Floats  # 1/m: a row of kx, ky and kz for each sample
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A picture, which a notebook shows."""
+
+    format: str
+    content: bytes = field(repr=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        Path(path).write_bytes(self.content)
+
+    def _repr_png_(self) -> bytes | None:
+        return self.content if self.format == "png" else None
+
+    def _repr_svg_(self) -> str | None:
+        return self.content.decode() if self.format == "svg" else None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The first fault of its kind on its channel."""
+
+    severity: str
+    kind: str
+    message: str
+    line: int
+    block: int
+    time_s: float
+    channel: str
+    count: int
+    value: float
+    limit: float
+    worst: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class Check:
+    """The outcome of a check. It is true if no finding is an error."""
+
+    ok: bool
+    findings: list[Finding]
+    blocks: int
+    duration_s: float
+    peak_gradient_mT_m: list[float]
+    peak_slew_T_m_s: list[float]
+    peak_b1_uT: float
+    b1_rms_10s_uT: float
+    b1_rms_6min_uT: float
+    peak_stimulation: float | None
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+@dataclass(frozen=True)
+class Definition:
+    key: str
+    value: str
+
+
+@dataclass(frozen=True)
+class Events:
+    rf: int
+    gradients: list[int]
+    adc: int
+    adc_samples: int
+    triggers: int
+
+
+@dataclass(frozen=True)
+class LabelRange:
+    name: str
+    min: int
+    max: int
+
+
+@dataclass(frozen=True)
+class SoftDelay:
+    hint: str
+    number: int
+    blocks: int
+    default_s: float | None
+    min_s: float | None
+    max_s: float | None
+
+
+@dataclass(frozen=True)
+class Info:
+    """A file, and the run that it gives."""
+
+    version: str
+    binary: bool
+    duration_s: float
+    blocks: int
+    events: Events
+    labels: list[LabelRange]
+    soft_delays: list[SoftDelay]
+    definitions: list[Definition]
+    extensions: list[str]
+    rasters: dict[str, int]
+    signature: dict[str, str]
+    libraries: dict[str, int]
+    total_duration: dict[str, float | bool] | None
+
+
+@dataclass(frozen=True)
+class Tally:
+    time_s: float
+    count: int
+
+
+@dataclass(frozen=True)
+class Pulse:
+    use: str
+    block: int
+    count: int
+    flip_angle_deg: float
+    duration_s: float
+    bandwidth_hz: float | None
+    slice_thickness_m: float | None
+
+
+@dataclass(frozen=True)
+class Echo:
+    te_s: float
+    block: int
+    count: int
+    b_value_s_mm2: float
+    b_tensor_s_mm2: list[list[float]]
+    first_moment_s_m: list[float]
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a physicist asks of a run. What has no meaning for it is None."""
+
+    te_s: float | None
+    tr_s: float | None
+    slice_tr_s: float | None
+    flip_angles_deg: list[float]
+    resolution_m: list[float | None]
+    k_extent_per_m: list[list[float] | None]
+    matrix: list[int | None]
+    cartesian: bool | None
+    duration_s: float
+    excitations: int
+    readouts: int
+    slices: int
+    echoes_per_excitation: int
+    bandwidth_hz: float | None
+    bandwidth_per_pixel_hz: float | None
+    rf_energy_uT2_s: float
+    rf_duty_cycle: float
+    gradient_rms_mT_m: list[float]
+    gradient_duty_cycle: list[float]
+    echo_times: list[Tally]
+    excitation_spacings: list[Tally]
+    repetition_times: list[Tally]
+    pulses: list[Pulse]
+    echoes: list[Echo]
+    truncated: bool

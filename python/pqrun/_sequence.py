@@ -1,0 +1,187 @@
+"""A sequence, and a method for each command."""
+from __future__ import annotations
+
+import dataclasses
+import json
+import os
+import socket
+import tempfile
+from collections.abc import Generator, Iterable
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Literal, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._frames import Frame, read_frames
+from ._live import Run
+from ._messages import Error
+from ._options import FileName, Options, Quantity, flags_of, time
+from ._process import Process
+from ._results import Check, Info, KSpace, Picture, Report, Waveforms, from_json
+from ._viewer import Viewer
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Writable(Protocol):
+    """What writes itself as a Pulseq file, as a Sequence of PyPulseq does."""
+
+    def write(self, name: str, /) -> object: ...
+
+
+def open(source: FileName | bytes | Writable, system: FileName | None = None) -> Sequence:
+    """Takes a file of any version, its bytes, or a Sequence of PyPulseq. system is a scanner's profile.
+
+    A file is read anew by each method, which raises an Error if it is refused.
+    """
+    profile = None if system is None else _existing(system)
+    if isinstance(source, (str, os.PathLike)):
+        return Sequence(_existing(source), profile)
+    if isinstance(source, (bytes, bytearray, memoryview)):
+        return Sequence(bytes(source), profile)
+    if not hasattr(source, "write") or hasattr(source, "read") and hasattr(source, "closed"):
+        raise TypeError(f"give the name of a file, its bytes or a Sequence of PyPulseq, not a {type(source).__name__}")
+    with tempfile.TemporaryDirectory(prefix="pqrun-") as folder:
+        written = Path(folder, "sequence.seq")
+        source.write(str(written))
+        return Sequence(written.read_bytes(), profile)
+
+
+def _existing(name: FileName) -> str:
+    path = os.path.abspath(name)
+    if not os.path.exists(path):
+        raise Error(f"{path}: no such file or directory", "input", path)
+    return path
+
+
+def _out(name: FileName) -> str:
+    return f"--out={os.path.abspath(name)}"
+
+
+class Sequence:
+    """A Pulseq sequence on a scanner. pqrun.open makes one. All methods take Options as keywords."""
+
+    def __init__(self, source: str | bytes, system: str | None) -> None:
+        self._source = source
+        self._system = system
+
+    def __repr__(self) -> str:
+        described = repr(self._source) if isinstance(self._source, str) else f"{len(self._source)} bytes"
+        return f"<Sequence of {described}>"
+
+    def _start(self, process: Process, words: list[str], options: Options) -> IO[bytes]:
+        profile = [f"--system={self._system}"] if self._system else []
+        return process.start([*words, *profile, *flags_of(options, process.folder)], self._source)
+
+    def _call(self, words: list[str], options: Options, may_fail: bool = False) -> bytes:
+        with Process() as process:
+            output = self._start(process, words, options).read()
+            process.finish(may_fail and bool(output))
+        return output
+
+    def render(self, **options: Unpack[Options]) -> Waveforms:
+        """Returns all samples of the run, or of its window from start to stop."""
+        with Process() as process:
+            archive = process.folder / "waveforms.npz"
+            self._start(process, ["render", _out(archive)], options)
+            process.finish()
+            with np.load(archive) as loaded:
+                arrays = dict(loaded)
+        arrays["labels"] = dict(zip(arrays["label_names"].tolist(), arrays["labels"].T))
+        arrays["header"] = json.loads(str(arrays["header"]))
+        return Waveforms(**{field.name: arrays[field.name] for field in dataclasses.fields(Waveforms)})
+
+    def frames(self, **options: Unpack[Options]) -> Generator[Frame, None, None]:
+        """Yields the frames of the run, in flat memory. The whole run is checked before the first."""
+        with Process() as process:
+            yield from read_frames(process, self._start(process, ["render", "--out=-"], options))
+
+    def export(self, out: FileName, format: str | None = None, **options: Unpack[Options]) -> None:
+        """Writes the samples as a stream, raw, npz, mat, csv or marcos: by format, or else by the extension."""
+        self._call(["render", _out(out), *([f"--format={format}"] if format else [])], options)
+
+    def play(
+        self, lead: Quantity = 0.05, out: FileName | None = None, format: Literal["stream", "raw"] = "stream",
+        **options: Unpack[Options],
+    ) -> Run:
+        """Starts a run that stays at most lead ahead of the clock. Its frames go to Python, or else to out."""
+        if not hasattr(socket, "AF_UNIX"):
+            raise Error("live control needs Unix sockets, which Python lacks on this system", "option")
+        if out is None and format != "stream" or "commands" in options:
+            raise TypeError("a run takes its commands while it plays, and raw output needs out")
+        process = Process()
+        try:
+            address = str(process.folder / "control")
+            words = ["render", f"--lead={time(lead)}", f"--control={address}", f"--format={format}"]
+            stream = self._start(process, [*words, "--out=-" if out is None else _out(out)], options)
+            return Run(process, stream, address, has_frames=out is None)
+        except BaseException:
+            process.close()
+            raise
+
+    def info(self, **options: Unpack[Options]) -> Info:
+        return from_json(Info, json.loads(self._call(["info", "--json"], options)))
+
+    def check(self, **options: Unpack[Options]) -> Check:
+        """Finds faults, and holds the run against the profile. This is an aid, and no certified safety system."""
+        return from_json(Check, json.loads(self._call(["check", "--json"], options, may_fail=True)))
+
+    def report(self, **options: Unpack[Options]) -> Report:
+        return from_json(Report, json.loads(self._call(["report", "--json"], options)))
+
+    def kspace(self, **options: Unpack[Options]) -> KSpace:
+        with Process() as process:
+            array = process.folder / "k.npy"
+            self._start(process, ["kspace", _out(array)], options)
+            process.finish()
+            table = np.load(array)
+        return KSpace(t=table[:, 0], k=table[:, 1:])
+
+    def convert(
+        self, out: FileName, version: str = "1.5", signature: str = "md5", **options: Unpack[Options],
+    ) -> None:
+        """Writes the sequence as text, or in binary if out ends in .bseq."""
+        self._call(["convert", _out(out), f"--version={version}", f"--signature={signature}"], options)
+
+    def plot(
+        self, out: FileName | None = None, *, show: str | Iterable[str] = (), kspace: bool = False,
+        spectrum: bool = False, **options: Unpack[Options],
+    ) -> Picture:
+        """Draws the diagram with any further rows, or k-space, or the spectrum. It writes to out, if that is given."""
+        rows = show if isinstance(show, str) else ",".join(show)
+        words = ["plot", f"--kspace={kspace}", f"--spectrum={spectrum}", *([f"--show={rows}"] if rows else [])]
+        if out is None:
+            return Picture("png", self._call([*words, "--out=-"], options))
+        self._call([*words, _out(out)], options)
+        return Picture(Path(out).suffix[1:].lower() or "png", Path(out).read_bytes())
+
+    def view(self, *, browser: bool = True, port: int = 0, **options: Unpack[Options]) -> Viewer:
+        """Starts the viewer, and returns at once. In a script, call its wait."""
+        process = Process()
+        try:
+            words = ["view", f"--port={port}", f"--no-browser={not browser}"]
+            address = self._start(process, words, options).readline()
+            if not address:
+                process.finish()
+            return Viewer(process, address.decode().strip())
+        except BaseException:
+            process.close()
+            raise
+
+    def mrd(self, samples: ArrayLike, out: FileName, *, demodulated: bool = False, **options: Unpack[Options]) -> None:
+        """Joins complex samples (channels by samples, or samples alone) to the run, as MRD or as .npz."""
+        with Process() as process:
+            array = process.folder / "samples.npy"
+            np.save(array, samples, allow_pickle=False)
+            self._start(process, ["mrd", f"--data={array}", f"--demodulated={demodulated}", _out(out)], options)
+            process.finish()
+
+    def scan(
+        self, server: str, out: FileName, *, init: bool = False, split: bool = False, timeout: Quantity | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        """Plays the run on the MaRCoS console at "host:port", and writes what that receives, as MRD or as .npz."""
+        words = ["scan", f"--server={server}", _out(out), f"--init={init}", f"--split={split}"]
+        self._call(words if timeout is None else [*words, f"--timeout={time(timeout)}"], options)
