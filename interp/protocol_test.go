@@ -77,7 +77,7 @@ func TestReportTellsSlicesAndEchoesApart(t *testing.T) {
 		KExtent:            [3]*[2]float64{{-95, 95}},
 		Matrix:             [3]*int64{new(int64(20))},
 		Cartesian:          new(true),
-		RFEnergy:           6 * 100e-6 * math.Pow(833.3333/42.576, 2),
+		RFEnergy:           6 * 100e-6 * 833.3333 * 833.3333 / (42.576 * 42.576),
 		RFDutyCycle:        0.04,
 		GradientDutyCycle:  [3]float64{0.22, 0, 0.092},
 		// A block pulse has a sinc, whose half height is at 0.60335 of its first zero.

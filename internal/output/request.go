@@ -1,10 +1,10 @@
 package output
 
 import (
-	"bufio"
 	"cmp"
 	"io"
 	"iter"
+	"slices"
 
 	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/raster"
@@ -103,19 +103,22 @@ const bufferSize = 256 << 10
 
 // writeRows writes a head, and then what appendRow makes of each sample.
 func (k KSpace) writeRows(w io.Writer, head []byte, appendRow func([]byte, report.KSample) []byte) error {
-	out := bufio.NewWriterSize(w, bufferSize)
-	_, _ = out.Write(head) // its error stays with out
-	var row []byte
+	rows := slices.Clone(head)
 	for sample, err := range k.Samples {
 		if err != nil {
 			return err
 		}
-		row = appendRow(row[:0], sample)
-		if _, err := out.Write(row); err != nil {
+		rows = appendRow(rows, sample)
+		if len(rows) < bufferSize {
+			continue
+		}
+		if _, err := w.Write(rows); err != nil {
 			return err
 		}
+		rows = rows[:0]
 	}
-	return out.Flush()
+	_, err := w.Write(rows)
+	return err
 }
 
 type countingWriter struct {

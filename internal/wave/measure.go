@@ -20,9 +20,17 @@ func (m Measures) CouldExcite() bool {
 	return 360*m.Flip <= largestExcitation
 }
 
+// PulseShapes are all that the envelopes of a pulse depend on.
+type PulseShapes struct{ magnitudes, phases, times pulseq.ID }
+
+// ShapesOfPulse returns those of the pulse of b.
+func ShapesOfPulse(b *timeline.Block) PulseShapes {
+	return PulseShapes{magnitudes: b.RF.MagnitudeShape, phases: b.RF.PhaseShape, times: b.RF.TimeShape}
+}
+
 type envelopeKey struct {
-	magnitudes, phases, times pulseq.ID
-	pulse                     int32
+	PulseShapes
+	pulse int32
 }
 
 const maxMeasured = 1 << 14
@@ -31,12 +39,7 @@ const maxMeasured = 1 << 14
 // It may make b the current block.
 func (w *Waves) Measure(b *timeline.Block, channel int) (Measures, error) {
 	pulse, weight := b.Transmit(channel)
-	key := envelopeKey{
-		magnitudes: b.RF.MagnitudeShape,
-		phases:     b.RF.PhaseShape,
-		times:      b.RF.TimeShape,
-		pulse:      int32(pulse),
-	}
+	key := envelopeKey{PulseShapes: ShapesOfPulse(b), pulse: int32(pulse)}
 	m, isKnown := w.measured[key]
 	if !isKnown {
 		if err := w.Load(b); err != nil {

@@ -34,7 +34,7 @@ type Sketch struct {
 	timeAxis
 	Settings
 	plan              *timeline.Plan
-	outlines          map[outlineKey]*outline
+	outlines          map[wave.PulseShapes]*outline
 	waves             *wave.Waves
 	renderer          *raster.Renderer
 	wantsRF, wantsADC bool // the frames of the current block
@@ -69,7 +69,7 @@ func (s *Sketch) begin() {
 	}
 	s.renderer = raster.New(s.plan.Seq, opts, 0)
 	s.renderer.Flush = s.drawFrames
-	s.outlines = map[outlineKey]*outline{}
+	s.outlines = map[wave.PulseShapes]*outline{}
 
 	s.adc = s.newLine()
 	s.adcPhase = s.newSeries()

@@ -6,7 +6,6 @@ import (
 
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
-	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // A pulse of up to so many columns is drawn from so many parts, and not from its samples.
@@ -22,11 +21,9 @@ type outline [outlineParts]struct {
 	middle complex128 // its value there
 }
 
-type outlineKey struct{ magnitudes, phases, times pulseq.ID }
-
 // outlineOf takes a block whose pulse has at least outlineParts samples.
 func (s *Sketch) outlineOf(b *timeline.Block) (*outline, error) {
-	key := outlineKey{magnitudes: b.RF.MagnitudeShape, phases: b.RF.PhaseShape, times: b.RF.TimeShape}
+	key := wave.ShapesOfPulse(b)
 	if known := s.outlines[key]; known != nil {
 		return known, nil
 	}

@@ -37,12 +37,12 @@ type Coverage struct {
 type places [3]map[int64]float64
 
 // Add takes the next sample of a readout.
-func (c *Coverage) Add(k [3]float64) {
+func (c *Coverage) Add(k *[3]float64) {
 	if c.Samples == 0 {
-		c.Lowest, c.Highest = k, k
+		c.Lowest, c.Highest = *k, *k
 	}
 	if c.count == 0 {
-		c.first, c.last = k, k
+		c.first, c.last = *k, *k
 		c.step = [3]float64{}
 	}
 
@@ -68,7 +68,7 @@ func (c *Coverage) Add(k [3]float64) {
 	if missSquared > straightness*straightness*stepSquared+stillness*stillness {
 		c.isOffGrid = true
 	}
-	c.last = k
+	c.last = *k
 	c.count++
 	c.Samples++
 }

@@ -7,7 +7,7 @@ func TestCoverageFindsTheGrid(t *testing.T) {
 		var c Coverage
 		for _, y := range starts {
 			for i := range 8 {
-				c.Add([3]float64{step * float64(i-4), y + tilt*float64(i), 7})
+				c.Add(&[3]float64{step * float64(i-4), y + tilt*float64(i), 7})
 			}
 			c.EndReadout()
 			step = -step

@@ -21,7 +21,7 @@ var UnstatedUse = diag.Declare("unstated-use", diag.OfRun)
 // leavesK is the use of a pulse that does not move k, and of no pulse.
 const leavesK pulseq.Use = 0
 
-// A tracer follows k through a run. In a block, k is origin plus the block's own moment.
+// A tracer steps through the blocks of a run from where k is known, and says what their pulses do to it.
 type tracer struct {
 	run      *timeline.Run
 	inferUse bool
@@ -30,9 +30,8 @@ type tracer struct {
 	block      timeline.Block
 	isInside   bool       // the block is in the window
 	pending    pulseq.Use // of the block's pulse, until k has passed its centre
-	moments    wave.Moments
-	origin     [3]float64
-	isAnchored bool // an excitation has made origin independent of all before it
+	origin     [3]float64 // k at the start of the block
+	isAnchored bool       // an excitation has made origin independent of all before it
 }
 
 func newTracer(run *timeline.Run, inferUse bool) *tracer {
@@ -75,41 +74,8 @@ func Count(run *timeline.Run, inferUse bool) (count int64) {
 // Trace yields the samples in the window of run. With inferUse, a pulse of no stated use
 // refocuses if it is above 90°. Errors go to the run's log.
 func Trace(run *timeline.Run, inferUse bool, yield func(report.KSample) bool) {
-	t := newTracer(run, inferUse)
-	for {
-		first, end, ok := t.next()
-		if !ok || !t.traceBlock(first, end, yield) {
-			return
-		}
+	for w := NewWalker(run, inferUse); w.NextBlock() && w.yieldSamples(yield); {
 	}
-}
-
-// traceBlock reports whether to go on.
-func (t *tracer) traceBlock(first, end int64, yield func(report.KSample) bool) bool {
-	b := &t.block
-	if err := t.waves.LoadGradients(b); err != nil {
-		t.run.Log.Stop(err)
-		return false
-	}
-	t.moments.Begin(t.waves)
-
-	for i := first; i < end; i++ {
-		dwell := b.ADC.Dwell
-		at := float64(b.ADCStart()) + (float64(i)+0.5)*float64(dwell)
-		if t.pending != leavesK && at >= t.pulseCentre() {
-			t.passPulse()
-		}
-		time := b.Start + b.ADCStart() + pulseq.Time(i)*dwell + dwell/2
-		if !yield(report.KSample{Time: time, K: t.at(at), First: i == first}) {
-			return false
-		}
-	}
-
-	if t.pending != leavesK {
-		t.passPulse()
-	}
-	t.origin = t.at(float64(b.Duration))
-	return true
 }
 
 // useOfPulse returns Excitation, Refocusing or leavesK.
@@ -142,25 +108,3 @@ func (t *tracer) guessUse() pulseq.Use {
 }
 
 func (t *tracer) pulseCentre() float64 { return float64(t.block.RFStart() + t.block.RF.Centre) }
-
-// at returns k at a time in the block.
-func (t *tracer) at(time float64) [3]float64 {
-	k := t.moments.At(time)
-	if m := t.block.Transform; m != nil {
-		k = m.Apply(k)
-	}
-	return [3]float64{t.origin[0] + k[0], t.origin[1] + k[1], t.origin[2] + k[2]}
-}
-
-// passPulse sets k to zero at the centre of the block's pulse, or mirrors it.
-func (t *tracer) passPulse() {
-	before := t.origin
-	t.origin = [3]float64{}
-	for axis, moment := range t.at(t.pulseCentre()) {
-		t.origin[axis] = -moment
-		if t.pending == pulseq.Refocusing {
-			t.origin[axis] -= before[axis] + moment
-		}
-	}
-	t.pending = leavesK
-}

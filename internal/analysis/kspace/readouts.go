@@ -15,30 +15,31 @@ type Readouts struct {
 	Labels []int32      // by number, from 1 at index 0
 	K      [][3]float64 // of each sample, along the axes of the field of view
 
-	tracer *tracer
+	run    *timeline.Run
+	walker *Walker
 }
 
 // NewReadouts returns them before the first. inferUse is as for Trace.
 func NewReadouts(run *timeline.Run, inferUse bool) *Readouts {
-	t := newTracer(run, inferUse)
-	return &Readouts{Block: &t.block, Labels: make([]int32, len(run.LabelNames())), tracer: t}
+	w := NewWalker(run, inferUse)
+	return &Readouts{Block: w.Block, Labels: make([]int32, len(run.LabelNames())), run: run, walker: w}
 }
 
 // Next moves to the next readout, and reports whether there is one.
 func (r *Readouts) Next() bool {
-	t := r.tracer
+	w := r.walker
 	r.K = r.K[:0]
 	for len(r.K) == 0 {
-		first, end, ok := t.next()
-		if end-first > mostSamples {
-			t.run.Log.Stop(t.run.Seq.ErrorAt(r.Block.Place, diag.Limit,
-				"the readout has %d samples, past the limit of %d for received data", end-first, mostSamples))
+		if !w.NextBlock() {
 			return false
 		}
-		if !ok || !t.traceBlock(first, end, r.keep) {
+		if count := w.end - w.sample; count > mostSamples {
+			r.run.Log.Stop(r.run.Seq.ErrorAt(r.Block.Place, diag.Limit,
+				"the readout has %d samples, past the limit of %d for received data", count, mostSamples))
 			return false
 		}
-		if t.isInside {
+		w.yieldSamples(r.keep)
+		if w.IsInside() {
 			for _, change := range r.Block.Changes {
 				r.Labels[change.Label-1] = change.Value
 			}
@@ -48,7 +49,7 @@ func (r *Readouts) Next() bool {
 }
 
 func (r *Readouts) keep(sample report.KSample) bool {
-	r.K = append(r.K, InFieldOfView(&r.tracer.run.Plan, sample.K))
+	r.K = append(r.K, InFieldOfView(&r.run.Plan, sample.K))
 	return true
 }
 

@@ -4,6 +4,7 @@ import (
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/report"
 )
 
 // A Piece is a stretch of a block in which the physical gradients are straight, and k does not jump.
@@ -19,12 +20,16 @@ type Piece struct {
 
 // At returns k at a time in the block.
 func (p *Piece) At(t float64) (k [3]float64) {
+	p.put(&k, t)
+	return k
+}
+
+func (p *Piece) put(k *[3]float64, t float64) {
 	since := t - p.Start
 	seconds := since / float64(pulseq.Second)
 	for axis := range k {
 		k[axis] = p.K[axis] + (p.G[axis]+p.Slope[axis]*since/2)*seconds
 	}
-	return k
 }
 
 // A Walker follows k through a run, between its samples too. It starts as far before the
@@ -34,10 +39,12 @@ type Walker struct {
 	Block *timeline.Block
 	Waves *wave.Waves
 
-	tracer      *tracer
-	segments    wave.Segments
-	isOver      bool  // the block's segments are
-	sample, end int64 // of the ADC, in the window
+	tracer     *tracer
+	segments   wave.Segments
+	isOver     bool  // the block's segments are
+	first, end int64 // the samples of the ADC that are in the window
+	sample     int64 // the next
+	room       [128]Sample
 }
 
 // NewWalker returns one before the first block. inferUse is as for Trace.
@@ -52,7 +59,7 @@ func (w *Walker) IsInside() bool { return w.tracer.isInside }
 // NextBlock reports whether there is one. All pieces of the block before must have been walked.
 func (w *Walker) NextBlock() (ok bool) {
 	t := w.tracer
-	if w.sample, w.end, ok = t.next(); !ok {
+	if w.first, w.end, ok = t.next(); !ok {
 		return false
 	}
 	t.run.Log.Stop(w.Waves.LoadGradients(w.Block))
@@ -60,6 +67,7 @@ func (w *Walker) NextBlock() (ok bool) {
 		return false
 	}
 	w.segments.Begin(w.Waves)
+	w.sample = w.first
 	w.isOver = false
 	w.Piece = Piece{K: t.origin}
 	return true
@@ -108,15 +116,46 @@ func (w *Walker) passPulse() {
 	}
 }
 
-// NextSample returns the time in the block of the next ADC sample in the piece, and k there.
-func (w *Walker) NextSample() (t float64, k [3]float64, ok bool) {
+// A Sample is where one of the ADC lies.
+type Sample struct {
+	report.KSample
+	T float64 // ps in the block
+}
+
+// NextSamples returns some more of the ADC samples in the piece, or none. They are good until
+// the next call. One at a time they are slower: copying a value that has only just been stored stalls.
+func (w *Walker) NextSamples() []Sample {
 	if w.sample == w.end {
-		return 0, k, false
+		return nil
 	}
-	t = float64(w.Block.ADCStart()) + (float64(w.sample)+0.5)*float64(w.Block.ADC.Dwell)
-	if t >= w.End && !w.isOver {
-		return 0, k, false
+	b := w.Block
+	dwell := b.ADC.Dwell
+	start := b.ADCStart()
+	samples := w.room[:min(w.end-w.sample, int64(len(w.room)))]
+	for i := range samples {
+		t := float64(start) + (float64(w.sample)+0.5)*float64(dwell)
+		if t >= w.End && !w.isOver {
+			return samples[:i]
+		}
+		w.put(&samples[i].K, min(t, w.End))
+		samples[i].T = t
+		samples[i].Time = b.Start + start + pulseq.Time(w.sample)*dwell + dwell/2
+		samples[i].First = w.sample == w.first
+		w.sample++
 	}
-	w.sample++
-	return t, w.At(min(t, w.End)), true
+	return samples
+}
+
+// yieldSamples walks the whole block, and reports whether to go on.
+func (w *Walker) yieldSamples(yield func(report.KSample) bool) bool {
+	for w.NextPiece() {
+		for samples := w.NextSamples(); len(samples) > 0; samples = w.NextSamples() {
+			for i := range samples {
+				if !yield(samples[i].KSample) {
+					return false
+				}
+			}
+		}
+	}
+	return true
 }

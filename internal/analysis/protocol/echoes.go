@@ -58,42 +58,38 @@ func (w *weighting) follow(p *kspace.Piece, until float64) {
 	}
 }
 
-type sample struct {
-	t float64
-	k [3]float64
-}
-
 // A readout looks for its echo.
 type readout struct {
 	samples      int64
-	last         sample
-	nearest      float64   // |k|² of its nearest sample
-	around       [3]sample // that one in the middle; a missing neighbour is that one too
-	isAtNearest  bool      // the last sample is the nearest
+	last         kspace.Sample
+	nearest      float64          // |k|² of its nearest sample
+	around       [3]kspace.Sample // that one in the middle; a missing neighbour is that one too
+	isAtNearest  bool             // the last sample is the nearest
 	isInNewPiece bool
 
 	piece     kspace.Piece // that holds the nearest sample
 	weighting weighting    // at the start of that
 }
 
-func (r *readout) add(t float64, k [3]float64) {
-	s := sample{t: t, k: k}
+func (r *readout) add(s *kspace.Sample) {
 	if r.samples == 0 {
-		r.last = s
+		r.last = *s
 	}
-	square := dot(k, k)
+	square := s.K[0]*s.K[0] + s.K[1]*s.K[1] + s.K[2]*s.K[2]
 	isNearer := square < r.nearest && math.Sqrt(square) < math.Sqrt(r.nearest)-tie
 	switch {
 	case r.samples == 0 || isNearer:
 		r.nearest = square
-		r.around = [3]sample{r.last, s, s}
+		r.around[0] = r.last
+		r.around[1] = *s
+		r.around[2] = *s
 		r.isAtNearest = true
 		r.isInNewPiece = true
 	case r.isAtNearest:
-		r.around[2] = s
+		r.around[2] = *s
 		r.isAtNearest = false
 	}
-	r.last = s
+	r.last = *s
 	r.samples++
 }
 
@@ -109,14 +105,14 @@ func (r *readout) endPiece(p *kspace.Piece, w *weighting) {
 func (r *readout) echo() (t float64, w weighting) {
 	const still = 1e-3 // 1/m
 	nearest := r.around[1]
-	t = nearest.t
-	for _, neighbour := range [...]sample{r.around[0], r.around[2]} {
+	t = nearest.T
+	for _, neighbour := range [...]kspace.Sample{r.around[0], r.around[2]} {
 		var step [3]float64
 		for axis := range step {
-			step[axis] = neighbour.k[axis] - nearest.k[axis]
+			step[axis] = neighbour.K[axis] - nearest.K[axis]
 		}
-		if square, towards := dot(step, step), -dot(nearest.k, step); square > still*still && towards > 0 {
-			t = nearest.t + min(towards/square, 1)*(neighbour.t-nearest.t)
+		if square, towards := dot(step, step), -dot(nearest.K, step); square > still*still && towards > 0 {
+			t = nearest.T + min(towards/square, 1)*(neighbour.T-nearest.T)
 		}
 	}
 	w = r.weighting

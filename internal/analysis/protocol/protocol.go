@@ -94,13 +94,16 @@ func (r *reporter) excite() {
 }
 
 func (r *reporter) followSamples() {
-	for !r.isNoise {
-		t, k, ok := r.NextSample()
-		if !ok {
-			break
+	for samples := r.NextSamples(); len(samples) > 0 && !r.isNoise; samples = r.NextSamples() {
+		for i := range samples {
+			r.readout.add(&samples[i])
 		}
-		r.coverage.Add(kspace.InFieldOfView(r.plan, k))
-		r.readout.add(t, k)
+		for i := 0; r.plan.Position.Rotation != nil && i < len(samples); i++ {
+			samples[i].K = kspace.InFieldOfView(r.plan, samples[i].K)
+		}
+		for i := range samples {
+			r.coverage.Add(&samples[i].K)
+		}
 	}
 	r.readout.endPiece(&r.Piece, &r.weighting)
 }

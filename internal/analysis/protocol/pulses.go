@@ -17,11 +17,9 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 )
 
-type envelopeKey struct{ magnitudes, phases, times pulseq.ID }
-
 // A pulseKey tells kinds of pulse apart. Its sizes are rounded.
 type pulseKey struct {
-	envelopeKey
+	shapes         wave.PulseShapes
 	use            pulseq.Use
 	flip, gradient int64
 }
@@ -33,7 +31,7 @@ type pulses struct {
 	duration    pulseq.Time
 	list        []report.Pulse
 	indexes     map[pulseKey]int
-	bandwidths  map[envelopeKey]float64
+	bandwidths  map[wave.PulseShapes]float64
 	isTruncated bool
 }
 
@@ -63,10 +61,10 @@ func (s *pulses) add(b *timeline.Block, waves *wave.Waves) error {
 	const stepsInDegree, stepsInFactorE = 100, 1000
 	gradient := math.Sqrt(dot(s.gradient, s.gradient))
 	key := pulseKey{
-		envelopeKey: envelopeKey{magnitudes: b.RF.MagnitudeShape, phases: b.RF.PhaseShape, times: b.RF.TimeShape},
-		use:         b.RF.Use,
-		flip:        int64(math.Round(flip * stepsInDegree)),
-		gradient:    int64(math.Round(math.Log1p(gradient) * stepsInFactorE)),
+		shapes:   wave.ShapesOfPulse(b),
+		use:      b.RF.Use,
+		flip:     int64(math.Round(flip * stepsInDegree)),
+		gradient: int64(math.Round(math.Log1p(gradient) * stepsInFactorE)),
 	}
 	if i, isKnown := s.indexes[key]; isKnown {
 		s.list[i].Count++
@@ -83,15 +81,15 @@ func (s *pulses) addKind(b *timeline.Block, waves *wave.Waves, key pulseKey, fli
 	const weakest = 1 // Hz/m
 	if s.indexes == nil {
 		s.indexes = map[pulseKey]int{}
-		s.bandwidths = map[envelopeKey]float64{}
+		s.bandwidths = map[wave.PulseShapes]float64{}
 	}
-	bandwidth, isKnown := s.bandwidths[key.envelopeKey]
+	bandwidth, isKnown := s.bandwidths[key.shapes]
 	if !isKnown {
 		if err := waves.Load(b); err != nil {
 			return err
 		}
 		bandwidth = bandwidthOf(waves.Envelope(0), b.RF)
-		s.bandwidths[key.envelopeKey] = bandwidth
+		s.bandwidths[key.shapes] = bandwidth
 	}
 
 	kind := report.Pulse{

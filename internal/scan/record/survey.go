@@ -121,8 +121,8 @@ func (s *survey) add(r *kspace.Readouts) {
 		}
 	}
 
-	for _, k := range r.K {
-		s.coverage.Add(k)
+	for i := range r.K {
+		s.coverage.Add(&r.K[i])
 	}
 	s.coverage.EndReadout()
 	extend(s.images, imageOf(c), s.readouts)
