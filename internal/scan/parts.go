@@ -82,7 +82,11 @@ var (
 
 // planParts compiles the whole run, and finds where it must be cut to fit the server's requests.
 func planParts(r *output.Request, console *marcos.Console, maySplit bool) (*schedule, error) {
-	mostWords := int64(console.RequestBytes-server.RequestOverhead) / marcos.WordSize
+	// After one large request the server's first read can bring megabytes, which it counts twice.
+	const largestPart = 24 << 20
+	partBytes := min(console.RequestBytes, largestPart)
+	wordsIn := func(bytes int) int64 { return int64(bytes-server.RequestOverhead) / marcos.WordSize }
+	mostWords := wordsIn(partBytes)
 	c := newCutter(r, console, nil)
 	finder := gapFinder{cutter: c, waves: wave.New(r.Seq)}
 	if maySplit {
@@ -98,7 +102,7 @@ func planParts(r *output.Request, console *marcos.Console, maySplit bool) (*sche
 
 	s := &schedule{end: whole.to, hasPhase: whole.HasPhase()}
 	switch {
-	case whole.Words() <= mostWords:
+	case whole.Words() <= wordsIn(console.RequestBytes):
 		return s, nil
 	case !maySplit:
 		return nil, r.Seq.Errorf(tooLong, "the program has %d bytes, and the server takes %d (%.4g MiB) at once: "+
@@ -116,8 +120,8 @@ func planParts(r *output.Request, console *marcos.Console, maySplit bool) (*sche
 		}
 		if p.Words() > mostWords {
 			return nil, r.Seq.ErrorAt(first, tooLong, "from here the program has %d bytes without a silent gap "+
-				"between repetitions, and the server takes %d at once: set TRID where a gap may grow",
-				p.Words()*marcos.WordSize, console.RequestBytes)
+				"between repetitions, and a part can have %d: set TRID where a gap may grow",
+				p.Words()*marcos.WordSize, partBytes)
 		}
 	}
 	r.Log.Warn(r.Seq.Errorf(splitRun, "the run is played in %d parts, and the gaps between them grow by the time "+

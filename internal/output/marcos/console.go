@@ -47,7 +47,8 @@ type Console struct {
 
 // New returns the console that a profile describes, or an error if that cannot play the plan.
 func New(plan *timeline.Plan, described *system.MaRCoS, gamma float64) (*Console, error) {
-	const serversLimit = 32 << 20
+	// The server's parser counts what its first read brings twice, against 32 MiB. On a new connection that is 4 KiB.
+	const serversLimit = 32<<20 - 8<<10
 	switch {
 	case described == nil:
 		return nil, errors.New("MaRCoS needs a profile with [marcos]: give --system, as examples/marcos.toml shows")

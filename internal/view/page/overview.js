@@ -10,6 +10,9 @@ const canvas = find("overview", HTMLCanvasElement);
 const feed = new Feed("main", draw);
 const bands = [["rf1", "ink"], ["gx", "x"], ["gy", "y"], ["gz", "z"]];
 
+// It takes a pass over the whole run, which must not hold up the first picture.
+let isWanted = false;
+
 /** @param {number} time */
 function xOf(time) {
   return margin.left + time / length() * plotWidth();
@@ -40,7 +43,7 @@ function draw() {
 }
 
 function refresh() {
-  if (length() > 0) {
+  if (isWanted && length() > 0) {
     feed.want({ from: 0, to: length(), columns: columns() });
     draw();
   }
@@ -59,6 +62,12 @@ canvas.addEventListener("pointerdown", (event) => {
 });
 canvas.addEventListener("pointermove", moveTo);
 
-on(["sequence"], () => feed.forget());
-on(["sequence", "view", "look"], refresh);
+on(["sequence"], () => {
+  feed.forget();
+  isWanted = false;
+});
+on(["settled"], () => {
+  isWanted = true;
+});
+on(["settled", "view", "look"], refresh);
 new ResizeObserver(refresh).observe(canvas);

@@ -15,8 +15,11 @@ const readout = find("readout", HTMLOutputElement);
 /** @type {Map<string, Feed>} */
 const feeds = new Map();
 
+// Asking the canvas for its width each time would be slow.
+let canvasWidth = canvas.clientWidth;
+
 export function plotWidth() {
-  return Math.max(canvas.clientWidth - margin.left - margin.right, 1);
+  return Math.max(canvasWidth - margin.left - margin.right, 1);
 }
 
 export function columns() {
@@ -136,7 +139,7 @@ function drawLane(pen, lane, top, height) {
   const inset = Math.min(10, height / 4);
   /** @param {number} value */
   const y = (value) => top + inset + (lane.greatest - value) / (lane.greatest - lane.least) * (height - 2 * inset);
-  shade(pen, [0, Math.round(top), canvas.clientWidth, 1], "line");
+  shade(pen, [0, Math.round(top), canvasWidth, 1], "line");
   shade(pen, [margin.left, Math.round(y(0)), plotWidth(), 1], "line");
   if (lane.limit) {
     shade(pen, [margin.left, Math.round(y(lane.limit)), plotWidth(), 1], "fault", 0.7);
@@ -172,7 +175,7 @@ function drawLane(pen, lane, top, height) {
 function drawLegend(pen, lane, top, height) {
   const isNamed = lane.curves.length > 1 || lane.title === "Labels";
   const left = margin.left + plotWidth() + 10;
-  const right = canvas.clientWidth - 8;
+  const right = canvasWidth - 8;
   const pitch = Math.min(16, height / lane.curves.length);
   lane.curves.forEach((curve, i) => {
     const y = top + height / 2 + (i - (lane.curves.length - 1) / 2) * pitch;
@@ -202,7 +205,7 @@ function valueAtPointer(strip, factor) {
   if (!extremes) {
     return "";
   }
-  const [least, greatest] = extremes.map((value) => value * factor);
+  const [least, greatest] = extremes.map((value) => Math.round(value * factor * 1e9) / 1e9);
   const isFlat = greatest - least <= 0.01 * Math.max(-least, greatest);
   if (isFlat) {
     return short((least + greatest) / 2, least === greatest ? 6 : 3);
@@ -227,4 +230,7 @@ function tellTimes() {
 on(["sequence"], () => feeds.forEach((feed) => feed.forget()));
 on(["sequence", "view", "look"], refresh);
 on(["pointer", "block"], redraw);
-new ResizeObserver(refresh).observe(canvas);
+new ResizeObserver(() => {
+  canvasWidth = canvas.clientWidth;
+  refresh();
+}).observe(canvas);

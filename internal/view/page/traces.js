@@ -98,19 +98,28 @@ export function extremesAt(strip, time) {
 }
 
 /**
- * Yields the left, the width, the top and the bottom of each column that has a value.
+ * Returns the left, the width, the top and the bottom of each run of columns that have the same values.
  * @param {Strip} strip
  * @param {Scales} scales
  */
-function* barsOf({ extrema, from, to }, { x, y }) {
-  const step = (x(to) - x(from)) / (extrema.length / 2);
-  /** @param {number} column */
-  const edge = (column) => Math.round((x(from) + column * step) * devicePixelRatio) / devicePixelRatio;
-  for (let column = 0; 2 * column < extrema.length; column++) {
-    if (extrema[2 * column] <= extrema[2 * column + 1]) {
-      yield [edge(column), edge(column + 1) - edge(column), y(extrema[2 * column + 1]), y(extrema[2 * column])];
+function barsOf({ extrema, from, to }, { x, y }) {
+  const ratio = devicePixelRatio;
+  const left = x(from);
+  const step = (x(to) - left) / extrema.length;
+  /** @param {number} index */
+  const edge = (index) => Math.round((left + index * step) * ratio) / ratio;
+  const bars = [];
+  for (let first = 0, end = 2; first < extrema.length; first = end, end += 2) {
+    const least = extrema[first];
+    const greatest = extrema[first + 1];
+    while (extrema[end] === least && extrema[end + 1] === greatest) {
+      end += 2;
+    }
+    if (least <= greatest) {
+      bars.push([edge(first), edge(end) - edge(first), y(greatest), y(least)]);
     }
   }
+  return bars;
 }
 
 /**
@@ -123,8 +132,9 @@ function* barsOf({ extrema, from, to }, { x, y }) {
  */
 export function drawStrip(pen, strip, scales, { colour, isShaded = false, alpha = 1 }) {
   const line = 1.4;
-  const bars = [...barsOf(strip, scales)];
-  const isBand = bars.filter(([, , top, bottom]) => bottom - top > 4).length > 0.8 * strip.extrema.length / 2;
+  const bars = barsOf(strip, scales);
+  const tallWidth = bars.reduce((sum, [, width, top, bottom]) => sum + (bottom - top > 4 ? width : 0), 0);
+  const isBand = tallWidth > 0.8 * (scales.x(strip.to) - scales.x(strip.from));
   const zero = scales.y(0);
   pen.fillStyle = hue(colour);
 
