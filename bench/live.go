@@ -141,7 +141,8 @@ func (h *harness) measureLive(_ workload, path string) error {
 		return errors.New("no command has taken effect")
 	}
 	for _, p := range []float64{50, 99} {
-		what := fmt.Sprintf("gre: from a pose or its boundary to its first byte, percentile %g of %d (ms)", p, len(delays))
+		what := fmt.Sprintf("gre: from a pose or its boundary to its first byte, percentile %g of %d (ms)",
+			p, len(delays))
 		h.atMost(1, percentile(delays, p/100), what)
 	}
 	return nil

@@ -66,7 +66,11 @@ func (h *harness) sinks(path string, bytes int64) []sink {
 			return command(args...)()
 		}
 	}
-	file := sink{name: "file", render: writing(h.render(path, "--out", output)), floor: writing(zeros(bytes, "of="+output))}
+	file := sink{
+		name:   "file",
+		render: writing(h.render(path, "--out", output)),
+		floor:  writing(zeros(bytes, "of="+output)),
+	}
 	return []sink{null, pipe, file}
 }
 

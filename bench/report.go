@@ -44,7 +44,8 @@ func (h *harness) printRenderings(w io.Writer) {
 		fmt.Fprintf(w, "%s\t%s\t%s\t", r.Workload, r.Input, r.Sink)
 		fmt.Fprintf(w, "%.0f\t%.0f\t%.0f\t", float64(r.InputBytes)/1e6, float64(r.OutputBytes)/1e6, 1e3*r.Seconds)
 		fmt.Fprintf(w, "%.2f\t%.0f\t%.1f\t%.0f\t", r.BlockRate/1e6, r.SampleRate/1e6, r.ByteRate/1e9, r.RealTime)
-		fmt.Fprintf(w, "%.0f\t%.1f\t%s\t%.2f\t%.2f\t\n", 1e3*r.FirstFrame, r.Memory, peer, r.HashingFloor, r.WritingFloor)
+		fmt.Fprintf(w, "%.0f\t%.1f\t%s\t", 1e3*r.FirstFrame, r.Memory, peer)
+		fmt.Fprintf(w, "%.2f\t%.2f\t\n", r.HashingFloor, r.WritingFloor)
 	}
 	fmt.Fprintln(w)
 }

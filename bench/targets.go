@@ -23,11 +23,13 @@ type target struct {
 }
 
 func (h *harness) atMost(bound, value float64, what string) {
-	h.Targets = append(h.Targets, target{What: what, Value: value, Bound: fmt.Sprint("<= ", bound), Met: value <= bound})
+	judged := target{What: what, Value: value, Bound: fmt.Sprint("<= ", bound), Met: value <= bound}
+	h.Targets = append(h.Targets, judged)
 }
 
 func (h *harness) atLeast(bound, value float64, what string) {
-	h.Targets = append(h.Targets, target{What: what, Value: value, Bound: fmt.Sprint(">= ", bound), Met: value >= bound})
+	judged := target{What: what, Value: value, Bound: fmt.Sprint(">= ", bound), Met: value >= bound}
+	h.Targets = append(h.Targets, judged)
 }
 
 // rendering returns what has been measured of a workload, or the zero rendering.
@@ -93,7 +95,8 @@ func (h *harness) judgeRenderings(l workload) {
 		h.atMost(1, binary.Seconds/text.Seconds, l.name+" from binary: times as long as from text")
 	}
 	if l.timesDD > 0 {
-		h.atMost(l.timesDD, h.rendering(l.name, "text", "pipe").WritingFloor, l.name+" into a pipe: times as long as dd")
+		h.atMost(l.timesDD, h.rendering(l.name, "text", "pipe").WritingFloor,
+			l.name+" into a pipe: times as long as dd")
 	}
 }
 

@@ -85,7 +85,8 @@ func parseRows(text string) (rows []string, err error) {
 	for name := range strings.SplitSeq(strings.ToLower(text), ",") {
 		name = strings.TrimSpace(name)
 		if !slices.Contains(known, name) {
-			return nil, fmt.Errorf("%q is not one of %s%s", name, strings.Join(known, ", "), wording.DidYouMean(name, known))
+			return nil, fmt.Errorf("%q is not one of %s%s",
+				name, strings.Join(known, ", "), wording.DidYouMean(name, known))
 		}
 		if !slices.Contains(rows, name) {
 			rows = append(rows, name)

@@ -47,7 +47,7 @@ Example:
 			&cli.StringFlag{
 				Category:  consoleGroup,
 				Name:      "data",
-				Usage:     "the complex samples in `FILE`.npy, or - for standard input: channels by samples, or samples alone",
+				Usage:     "the complex samples in `FILE`.npy, or -: channels by samples, or samples alone",
 				TakesFile: true,
 			},
 			switchFlag(consoleGroup, "demodulated", "the console has taken the receiver's phase out already"),

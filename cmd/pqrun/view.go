@@ -125,7 +125,10 @@ func (c *call) viewerConfig() (view.Config, error) {
 // optionsWith returns those of the command line, with the page's settings for their flags.
 func (c *call) optionsWith(settings url.Values) (interp.KSpaceOptions, error) {
 	opts := interp.KSpaceOptions{InferUse: settings.Get("infer-use") == "true"}
-	opts.Options = interp.Options{RepeatLabel: c.opts.RepeatLabel, B0: c.opts.B0, Larmor: c.opts.Larmor, AssumeField: true}
+	opts.RepeatLabel = c.opts.RepeatLabel
+	opts.B0 = c.opts.B0
+	opts.Larmor = c.opts.Larmor
+	opts.AssumeField = true
 	r := &flagReader{flagValues: pageFlags(settings)}
 	readRun(r, &opts.Options)
 	return opts, cmp.Or(r.err, opts.Validate())

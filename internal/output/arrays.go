@@ -2,6 +2,7 @@ package output
 
 import (
 	"io"
+	"slices"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
 	"github.com/pqrun/pqrun/internal/layout/framing"
@@ -97,6 +98,9 @@ func gradientGroups() (groups []*group) {
 
 func rfGroup() *group {
 	appendChannels := func(b []byte, f *stream.Frame) []byte {
+		if f.Channel == 0 {
+			return append(b, make([]byte, 2*len(f.RF))...)
+		}
 		for range f.RF {
 			b = le.AppendUint16(b, uint16(f.Channel))
 		}
@@ -183,11 +187,15 @@ func appendSamples(b []byte, f *stream.Frame) []byte {
 }
 
 func times(name string) array {
+	var centres []float64
 	appendTimes := func(b []byte, f *stream.Frame) []byte {
-		for i := range f.Len() {
-			b = appendFloat(b, f.Time(i).Seconds())
+		centres = slices.Grow(centres[:0], f.Len())[:f.Len()]
+		t := f.Time(0)
+		for i := range centres {
+			centres[i] = t.Seconds()
+			t += f.Step
 		}
-		return b
+		return append(b, framing.Bytes(centres)...)
 	}
 	return array{name: name, dtype: "<f8", appendRows: appendTimes}
 }

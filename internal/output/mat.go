@@ -42,7 +42,8 @@ func checkSizes(matrices []mat.Matrix) error {
 	for _, m := range matrices {
 		if m.Bytes() > mat.MostBytes {
 			return diag.Errorf(diag.Unwritable, "%s would take %.3g GiB, past the limit of 2 GiB for a variable "+
-				"in a MAT-file: take a window with --from and --to, or another format", m.Name, float64(m.Bytes())/(1<<30))
+				"in a MAT-file: take a window with --from and --to, or another format",
+				m.Name, float64(m.Bytes())/(1<<30))
 		}
 	}
 	return nil

@@ -103,7 +103,8 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	header := w.Header()
-	header.Set("Content-Security-Policy", "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
+	header.Set("Content-Security-Policy",
+		"default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'")
 	header.Set("Cross-Origin-Resource-Policy", "same-origin")
 	header.Set("X-Content-Type-Options", "nosniff")
 	header.Set("Cache-Control", "no-store")
@@ -121,7 +122,8 @@ func (s *Server) isOwn(r *http.Request) bool {
 
 // An answer is what a route can give.
 type answer interface {
-	string | *float64 | *sequence | *strips | *kspacePicture | *protocol | *report.Block | *report.Check | *report.Spectrum
+	string | *float64 | *sequence | *strips | *kspacePicture | *protocol |
+		*report.Block | *report.Check | *report.Spectrum
 }
 
 func route[T answer](s *Server, name string, work func(*query) (T, error)) {

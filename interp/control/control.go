@@ -76,7 +76,8 @@ func explain(err error) error {
 	if quoted, isUnknown := strings.CutPrefix(err.Error(), "json: unknown field "); isUnknown {
 		key := strings.Trim(quoted, `"`)
 		if slices.Contains(keys, key) {
-			return fmt.Errorf("the key %s is in the wrong place: shift and rotate go inside pose, and no others", quoted)
+			return fmt.Errorf("the key %s is in the wrong place: shift and rotate go inside pose, and no others",
+				quoted)
 		}
 		return fmt.Errorf("the key %s is unknown%s", printable.Name(quoted), wording.DidYouMean(key, keys))
 	}

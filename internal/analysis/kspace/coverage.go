@@ -175,6 +175,9 @@ func (c *Coverage) Grid() (grid Grid, isCartesian bool) {
 // spacingOf returns the grid of some sorted values, with a size of 0 if they have none.
 func spacingOf(values []float64) (step float64, size int64) {
 	const noise = 2e-4 // of the span
+	if len(values) == 0 {
+		return 0, 0
+	}
 	span := values[len(values)-1] - values[0]
 	var gaps []float64
 	for i := 1; i < len(values); i++ {

@@ -74,7 +74,11 @@ func Count(run *timeline.Run, inferUse bool) (count int64) {
 // Trace yields the samples in the window of run. With inferUse, a pulse of no stated use
 // refocuses if it is above 90°. Errors go to the run's log.
 func Trace(run *timeline.Run, inferUse bool, yield func(report.KSample) bool) {
-	for w := NewWalker(run, inferUse); w.NextBlock() && w.yieldSamples(yield); {
+	w := NewWalker(run, inferUse)
+	for w.NextBlock() {
+		if !w.yieldSamples(yield) {
+			return
+		}
 	}
 }
 

@@ -98,8 +98,10 @@ func (r *reporter) followSamples() {
 		for i := range samples {
 			r.readout.add(&samples[i])
 		}
-		for i := 0; r.plan.Position.Rotation != nil && i < len(samples); i++ {
-			samples[i].K = kspace.InFieldOfView(r.plan, samples[i].K)
+		if r.plan.Position.Rotation != nil {
+			for i := range samples {
+				samples[i].K = kspace.InFieldOfView(r.plan, samples[i].K)
+			}
 		}
 		for i := range samples {
 			r.coverage.Add(&samples[i].K)

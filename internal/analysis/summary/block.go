@@ -23,7 +23,8 @@ func DescribeBlock(run *timeline.Run, b *timeline.Block, gamma float64) (describ
 	place := run.Seq.ErrorAt(b.Place, diag.Input, "")
 	described = report.Block{Line: place.Line, Text: place.Text, Events: []report.Event{}, Labels: []report.Label{}}
 	add := func(channel, format string, args ...any) {
-		described.Events = append(described.Events, report.Event{Channel: channel, Description: fmt.Sprintf(format, args...)})
+		event := report.Event{Channel: channel, Description: fmt.Sprintf(format, args...)}
+		described.Events = append(described.Events, event)
 	}
 
 	if b.RF != nil {
@@ -44,7 +45,8 @@ func DescribeBlock(run *timeline.Run, b *timeline.Block, gamma float64) (describ
 	describeExtensions(b, run.LabelNames(), add)
 
 	for _, change := range b.Changes {
-		described.Labels = append(described.Labels, report.Label{Name: run.LabelNames()[change.Label-1], Value: change.Value})
+		label := report.Label{Name: run.LabelNames()[change.Label-1], Value: change.Value}
+		described.Labels = append(described.Labels, label)
 	}
 	return described
 }

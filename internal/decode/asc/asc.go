@@ -133,7 +133,8 @@ func (f *File) include(name string, at pulseq.Error) error {
 	full := filepath.Join(f.folder, filepath.FromSlash(local))
 	switch {
 	case !fs.ValidPath(local) || strings.Contains(local, ":"):
-		return errorAt(at, "the included file %q is not within the folder of this one: copy it there, and name it so", name)
+		return errorAt(at,
+			"the included file %q is not within the folder of this one: copy it there, and name it so", name)
 	case slices.Contains(f.Paths, full):
 		return nil
 	case len(f.Paths) == mostFiles:

@@ -134,7 +134,8 @@ func (l *lines) addLoad(p *report.Protocol) {
 
 func (l *lines) addPulses(pulses []report.Pulse) {
 	for _, pulse := range pulses[:min(len(pulses), mostShown)] {
-		text := fmt.Sprintf("%s of %g° (%d×), %s", pulse.Use, pulse.FlipAngle, pulse.Count, milliseconds(pulse.Duration))
+		text := fmt.Sprintf("%s of %g° (%d×), %s",
+			pulse.Use, pulse.FlipAngle, pulse.Count, milliseconds(pulse.Duration))
 		if pulse.Bandwidth != nil {
 			text += fmt.Sprintf(", %.4g kHz", *pulse.Bandwidth/1e3)
 		}

@@ -87,11 +87,12 @@ func readHead(file *io.SectionReader) (head Head, offset int64, err error) {
 	}
 	offset = int64(textAt) + length
 	if offset > int64(len(start)) {
-		return head, 0, fmt.Errorf("the head of the array is cut off, or longer than the limit of %d bytes", longestHead)
+		return head, 0, fmt.Errorf("the head of the array is cut off, or longer than the limit of %d bytes",
+			longestHead)
 	}
 	head, ok := parseHead(string(start[textAt:offset]))
 	if !ok {
-		return head, 0, errors.New("the head of the array is malformed, or describes records: it must hold complex numbers")
+		return head, 0, errors.New("the head of the array is malformed, or describes no plain numbers")
 	}
 	return head, offset, nil
 }

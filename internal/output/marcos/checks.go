@@ -150,9 +150,11 @@ func (k *Compiler) checkWait(at pulseq.Time) {
 		playing = "a gradient"
 	}
 	if playing != "" {
-		k.fail(unplayable, "the block waits for a trigger in the middle of %s: move the wait to where nothing plays", playing)
+		k.fail(unplayable, "the block waits for a trigger in the middle of %s: move the wait to where nothing plays",
+			playing)
 	}
 	if k.Clock == clockWithoutInput && k.log.Tally(diag.WaitTrigger) {
-		k.warn(diag.WaitTrigger, "the block waits for a trigger, and MaRCoS has no input for one on the board of 125 MHz")
+		k.warn(diag.WaitTrigger,
+			"the block waits for a trigger, and MaRCoS has no input for one on the board of 125 MHz")
 	}
 }

@@ -80,7 +80,9 @@ func (s *survey) header(plan *timeline.Plan, settings *Settings) ([]byte, error)
 	}
 
 	for counter, name := range limitNames {
-		l := limit{XMLName: xml.Name{Local: name}, Minimum: short(s.lowest[counter]), Maximum: short(s.highest[counter])}
+		l := limit{XMLName: xml.Name{Local: name}}
+		l.Minimum = short(s.lowest[counter])
+		l.Maximum = short(s.highest[counter])
 		l.Centre = l.Minimum
 		if counter < len(s.centre) {
 			l.Centre = max(l.Minimum, short(s.centre[counter]))
@@ -104,7 +106,11 @@ func (s *survey) countsLinesOf(grid kspace.Grid) bool {
 
 func (s *survey) cartesianSpaces(grid kspace.Grid, fov [3]float64) (encoded, recon encodingSpace) {
 	const sameness = 0.02
-	matrix := [3]float64{float64(s.coverage.MostSamples), float64(s.highest[line]) + 1, float64(s.highest[partition]) + 1}
+	matrix := [3]float64{
+		float64(s.coverage.MostSamples),
+		float64(s.highest[line]) + 1,
+		float64(s.highest[partition]) + 1,
+	}
 	for axis, step := range grid.Step {
 		if fov[axis] == 0 && step > 0 {
 			fov[axis] = 1 / step
