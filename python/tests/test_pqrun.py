@@ -135,6 +135,7 @@ def test_leaving_a_loop_ends_the_program(leaves_nothing):
 
 
 def test_ctrl_c_ends_the_program():
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background starts without one
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
         pqrun.open(GRE).report(repeats=10**6)
