@@ -92,7 +92,7 @@ func follow[T report.Protocol | report.Spectrum | report.Block](
 var errBreak = errors.New("the caller left the loop")
 
 type item interface {
-	report.BlockTiming | report.KSample | report.KPoint | *pulseq.Block
+	report.BlockTiming | report.KSample | []report.KSample | report.KPoint | *pulseq.Block
 }
 
 // rangeOver turns a walk over a run into an iterator, which ends with the run's error if it has one.

@@ -64,5 +64,8 @@ func (s *Sequence) WriteKSpaceAs(ctx context.Context, w io.Writer, format string
 		return err
 	}
 	opts.OnWarning = nil
-	return f.WriteKSpace(w, output.KSpace{Count: count, Samples: s.KSpace(ctx, opts)})
+	batches := rangeOver(ctx, s, opts.Options, func(run *timeline.Run, yield func([]report.KSample) bool) {
+		kspace.TraceBatches(run, opts.InferUse, yield)
+	})
+	return f.WriteKSpace(w, output.KSpace{Count: count, Batches: batches})
 }

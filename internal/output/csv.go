@@ -23,7 +23,7 @@ func appendSeconds(b []byte, t pulseq.Time) []byte {
 
 // writeKSpaceCSV writes a header and a row for each sample.
 func writeKSpaceCSV(w io.Writer, k KSpace) error {
-	return k.writeRows(w, []byte("t,kx,ky,kz\n"), func(row []byte, s report.KSample) []byte {
+	return k.writeRows(w, []byte("t,kx,ky,kz\n"), func(row []byte, s *report.KSample) []byte {
 		row = appendSeconds(row, s.Time)
 		for _, k := range s.K {
 			row = append(row, ',')

@@ -100,7 +100,7 @@ func (p *picker) Write(numbers []byte) (int, error) {
 func writeKSpaceMAT(w io.Writer, k KSpace) error {
 	var matrices []mat.Matrix
 	for column, name := range []string{"t", "kx", "ky", "kz"} {
-		appendValue := func(row []byte, s report.KSample) []byte {
+		appendValue := func(row []byte, s *report.KSample) []byte {
 			return appendFloat(row, [...]float64{s.Time.Seconds(), s.K[0], s.K[1], s.K[2]}[column])
 		}
 		matrices = append(matrices, mat.Matrix{

@@ -17,7 +17,7 @@ func appendFloat(b []byte, v float64) []byte { return le.AppendUint64(b, math.Fl
 func writeKSpaceNPY(w io.Writer, k KSpace) error {
 	const columns = 4
 	head := npy.Head{Type: "<f8", Shape: []int64{k.Count, columns}}
-	return k.writeRows(w, head.Bytes(), func(row []byte, s report.KSample) []byte {
+	return k.writeRows(w, head.Bytes(), func(row []byte, s *report.KSample) []byte {
 		row = appendFloat(row, s.Time.Seconds())
 		for _, k := range s.K {
 			row = appendFloat(row, k)

@@ -96,19 +96,21 @@ func (v *frameVisitor) Write(frames []byte) (int, error) {
 // KSpace is the positions of the ADC samples of a run that has been checked.
 type KSpace struct {
 	Count   int64
-	Samples iter.Seq2[report.KSample, error]
+	Batches iter.Seq2[[]report.KSample, error]
 }
 
 const bufferSize = 256 << 10
 
 // writeRows writes a head, and then what appendRow makes of each sample.
-func (k KSpace) writeRows(w io.Writer, head []byte, appendRow func([]byte, report.KSample) []byte) error {
+func (k KSpace) writeRows(w io.Writer, head []byte, appendRow func([]byte, *report.KSample) []byte) error {
 	rows := slices.Clone(head)
-	for sample, err := range k.Samples {
+	for samples, err := range k.Batches {
 		if err != nil {
 			return err
 		}
-		rows = appendRow(rows, sample)
+		for i := range samples {
+			rows = appendRow(rows, &samples[i])
+		}
 		if len(rows) < bufferSize {
 			continue
 		}

@@ -5,12 +5,10 @@ import json
 import struct
 from collections.abc import Generator
 from dataclasses import dataclass, field
-from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._messages import Error
 from ._process import Process
 
 _PREAMBLE = struct.Struct("<12xI")
@@ -42,22 +40,14 @@ class Frame:
         return self.start + (np.arange(len(self.samples), dtype=np.float64) + 0.5) * self.step
 
 
-def read_frames(process: Process, stream: IO[bytes]) -> Generator[Frame, None, None]:
+def read_frames(process: Process) -> Generator[Frame, None, None]:
     """Yields the frames that a process writes, and raises its error if they are not whole."""
-
-    def read(size: int) -> bytes:
-        content = stream.read(size)
-        if len(content) < size:
-            process.finish()
-            raise Error("the waveform stream is cut short")
-        return content
-
-    (size,) = _PREAMBLE.unpack(read(_PREAMBLE.size))
-    names = json.loads(read(size))["labels"]
+    (size,) = _PREAMBLE.unpack(process.read(_PREAMBLE.size))
+    names = json.loads(process.read(size))["labels"]
     process.tell()  # the warnings of the preflight come before any sample
     while True:
-        kind, flags, channel, size, start, step, count, block = _HEAD.unpack(read(_HEAD.size))
-        body = read(size)
+        kind, flags, channel, size, start, step, count, block = _HEAD.unpack(process.read(_HEAD.size))
+        body = process.read(size)
         frame = Frame("", block, channel, start / 1e12, step / 1e12)
         if kind == _END:
             process.finish()

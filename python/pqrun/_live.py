@@ -36,9 +36,9 @@ class Run:
     Future at once, whose result is an Answer or an Error. A refusal is a warning too.
     """
 
-    def __init__(self, process: Process, stream: IO[bytes], address: str, has_frames: bool) -> None:
+    def __init__(self, process: Process, address: str, has_frames: bool) -> None:
         self._process = process
-        self._frames = read_frames(process, stream) if has_frames else iter(())
+        self._frames = read_frames(process) if has_frames else iter(())
         self._is_stopping = False
         self._socket = _connect(process, address)
         self._sending = threading.Lock()

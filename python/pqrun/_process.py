@@ -12,7 +12,6 @@ import subprocess
 import tempfile
 import weakref
 from pathlib import Path
-from typing import IO
 
 from ._messages import Error, SequenceWarning, warn
 
@@ -48,8 +47,8 @@ class Process:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def start(self, words: list[str], source: str | bytes) -> IO[bytes]:
-        """Starts a command on a path or on content, and returns its standard output."""
+    def start(self, words: list[str], source: str | bytes) -> None:
+        """Starts a command on a path or on content."""
         content = self.folder / "content"
         content.write_bytes(source if isinstance(source, bytes) else b"")
         # Files never make the program wait, as pipes would.
@@ -60,8 +59,24 @@ class Process:
                 [_program(), *words, "--", source if isinstance(source, str) else "-"],
                 stdin=stdin, stdout=subprocess.PIPE, stderr=stderr, env={**os.environ, "PQRUN_MESSAGES": "json"})
             self._cleanups.callback(_end, self._child)
-        assert self._child.stdout
-        return self._child.stdout
+        assert isinstance(self._child.stdout, io.BufferedReader)
+        self.output = self._child.stdout
+
+    def read(self, size: int) -> bytes:
+        """Returns so many bytes of the output, or raises the error for which there are fewer."""
+        content = self.output.read(size)
+        if len(content) < size:
+            self._fail_short()
+        return content
+
+    def read_into(self, room: memoryview) -> None:
+        """Is read, without a copy."""
+        if self.output.readinto(room) < room.nbytes:
+            self._fail_short()
+
+    def _fail_short(self) -> None:
+        self.finish()
+        raise Error("the output of pqrun is cut short")
 
     def is_running(self) -> bool:
         return self._child.poll() is None

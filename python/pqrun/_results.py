@@ -2,15 +2,19 @@
 from __future__ import annotations
 
 import dataclasses
+import json
 import os
 import types
 import typing
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ._arrays import Arrays
 
 Floats: TypeAlias = NDArray[np.float64]
 Samples: TypeAlias = NDArray[np.float32]
@@ -64,6 +68,15 @@ class Waveforms:
 
     def __repr__(self) -> str:
         return f"<Waveforms of {len(self.block_t)} blocks, with {len(self.rf)} RF and {len(self.adc_t)} ADC samples>"
+
+
+def waveforms_of(arrays: Arrays) -> Waveforms:
+    """Takes the arrays of an npz."""
+    fields: dict[str, object] = dict(arrays)
+    fields["labels"] = dict(zip(arrays["label_names"].tolist(), arrays["labels"].T))
+    fields["header"] = json.loads(str(arrays["header"]))
+    make: Callable[..., Waveforms] = Waveforms  # the program has given each array its type
+    return make(**{known.name: fields[known.name] for known in dataclasses.fields(Waveforms)})
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,24 +1,24 @@
 """A sequence, and a method for each command."""
 from __future__ import annotations
 
-import dataclasses
 import json
 import os
 import socket
 import tempfile
 from collections.abc import Generator, Iterable
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Literal, Protocol
+from typing import TYPE_CHECKING, Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._arrays import Arrays, read_archive, read_array
 from ._frames import Frame, read_frames
 from ._live import Run
 from ._messages import Error
 from ._options import FileName, Options, Quantity, flags_of, time
 from ._process import Process
-from ._results import Check, Info, KSpace, Picture, Report, Waveforms, from_json
+from ._results import Check, Info, KSpace, Picture, Report, Waveforms, from_json, waveforms_of
 from ._viewer import Viewer
 
 if TYPE_CHECKING:
@@ -71,32 +71,47 @@ class Sequence:
         described = repr(self._source) if isinstance(self._source, str) else f"{len(self._source)} bytes"
         return f"<Sequence of {described}>"
 
-    def _start(self, process: Process, words: list[str], options: Options) -> IO[bytes]:
+    def _start(self, process: Process, words: list[str], options: Options) -> None:
         profile = [f"--system={self._system}"] if self._system else []
-        return process.start([*words, *profile, *flags_of(options, process.folder)], self._source)
+        process.start([*words, *profile, *flags_of(options, process.folder)], self._source)
 
     def _call(self, words: list[str], options: Options, may_fail: bool = False) -> bytes:
         with Process() as process:
-            output = self._start(process, words, options).read()
+            self._start(process, words, options)
+            output = process.output.read()
             process.finish(may_fail and bool(output))
         return output
 
     def render(self, **options: Unpack[Options]) -> Waveforms:
         """Returns all samples of the run, or of its window from start to stop."""
+        try:
+            return waveforms_of(self._render_into_pipe(options))
+        except Error as error:
+            if error.kind != "no-field":
+                raise
+        # Only for a file does the program assume a field, with a warning. That is slower.
+        return waveforms_of(self._render_into_file(options))
+
+    def _render_into_pipe(self, options: Options) -> Arrays:
+        with Process() as process:
+            self._start(process, ["render", "--format=npz", "--out=-"], options)
+            arrays = read_archive(process)
+            process.finish()
+        return arrays
+
+    def _render_into_file(self, options: Options) -> Arrays:
         with Process() as process:
             archive = process.folder / "waveforms.npz"
             self._start(process, ["render", _out(archive)], options)
             process.finish()
             with np.load(archive) as loaded:
-                arrays = dict(loaded)
-        arrays["labels"] = dict(zip(arrays["label_names"].tolist(), arrays["labels"].T))
-        arrays["header"] = json.loads(str(arrays["header"]))
-        return Waveforms(**{field.name: arrays[field.name] for field in dataclasses.fields(Waveforms)})
+                return dict(loaded)
 
     def frames(self, **options: Unpack[Options]) -> Generator[Frame, None, None]:
         """Yields the frames of the run, in flat memory. The whole run is checked before the first."""
         with Process() as process:
-            yield from read_frames(process, self._start(process, ["render", "--out=-"], options))
+            self._start(process, ["render", "--out=-"], options)
+            yield from read_frames(process)
 
     def export(self, out: FileName, format: str | None = None, **options: Unpack[Options]) -> None:
         """Writes the samples as a stream, raw, npz, mat, csv or marcos: by format, or else by the extension."""
@@ -115,8 +130,8 @@ class Sequence:
         try:
             address = str(process.folder / "control")
             words = ["render", f"--lead={time(lead)}", f"--control={address}", f"--format={format}"]
-            stream = self._start(process, [*words, "--out=-" if out is None else _out(out)], options)
-            return Run(process, stream, address, has_frames=out is None)
+            self._start(process, [*words, "--out=-" if out is None else _out(out)], options)
+            return Run(process, address, has_frames=out is None)
         except BaseException:
             process.close()
             raise
@@ -133,10 +148,9 @@ class Sequence:
 
     def kspace(self, **options: Unpack[Options]) -> KSpace:
         with Process() as process:
-            array = process.folder / "k.npy"
-            self._start(process, ["kspace", _out(array)], options)
+            self._start(process, ["kspace", "--format=npy", "--out=-"], options)
+            table = read_array(process).view(np.float64)
             process.finish()
-            table = np.load(array)
         return KSpace(t=table[:, 0], k=table[:, 1:])
 
     def convert(
@@ -162,7 +176,8 @@ class Sequence:
         process = Process()
         try:
             words = ["view", f"--port={port}", f"--no-browser={not browser}"]
-            address = self._start(process, words, options).readline()
+            self._start(process, words, options)
+            address = process.output.readline()
             if not address:
                 process.finish()
             return Viewer(process, address.decode().strip())

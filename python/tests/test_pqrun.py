@@ -22,6 +22,20 @@ PROJECT = pathlib.Path(os.environ.get("PQRUN_PROJECT") or pathlib.Path(__file__)
 GRE = PROJECT / "testdata" / "gre.seq"
 FEATURES = (PROJECT / "testdata" / "features.seq").read_bytes()
 WHOLE_BODY = PROJECT / "examples" / "whole-body.toml"
+IN_PPM = b"""[VERSION]
+major 1
+minor 5
+revision 1
+[DEFINITIONS]
+AdcRasterTime 1e-7
+BlockDurationRaster 1e-5
+GradientRasterTime 1e-5
+RadiofrequencyRasterTime 1e-6
+[BLOCKS]
+1 10 0 0 0 0 1 0
+[ADC]
+1 4 10000 20 -3.4 0 0 0 0
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -51,6 +65,29 @@ def test_positions_are_in_si_units():
     shifted = seq.render(fov_shift=np.array([0, 0, 1e-2]))
     assert np.array_equal(shifted.rf, seq.render(fov_shift="0,0,10mm").rf)
     assert not np.array_equal(shifted.rf, seq.render().rf)
+
+
+def test_render_has_the_arrays_of_the_npz():
+    seq = pqrun.open(FEATURES)
+    seq.export("features.npz")
+    stored = np.load("features.npz")
+    w = seq.render()
+    for name in set(stored) - {"header", "labels", "label_names"}:
+        assert getattr(w, name).dtype == stored[name].dtype
+        assert np.array_equal(getattr(w, name), stored[name])
+    assert list(w.labels) == stored["label_names"].tolist()
+    assert w.gy.flags.writeable
+
+
+def test_only_frames_need_the_field():
+    seq = pqrun.open(IN_PPM)
+    with pytest.warns(pqrun.SequenceWarning, match="1.5 T"):
+        assumed = seq.render()
+    assert np.array_equal(assumed.adc_phase, seq.render(b0=1.5).adc_phase)
+    assert not np.array_equal(assumed.adc_phase, seq.render(b0=3).adc_phase)
+    assert len(seq.kspace().t) == 4
+    with pytest.raises(pqrun.Error, match="give --b0"):
+        next(seq.frames())
 
 
 def test_frames_hold_the_samples_of_render():

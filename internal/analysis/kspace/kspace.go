@@ -74,6 +74,18 @@ func Count(run *timeline.Run, inferUse bool) (count int64) {
 // Trace yields the samples in the window of run. With inferUse, a pulse of no stated use
 // refocuses if it is above 90°. Errors go to the run's log.
 func Trace(run *timeline.Run, inferUse bool, yield func(report.KSample) bool) {
+	TraceBatches(run, inferUse, func(samples []report.KSample) bool {
+		for i := range samples {
+			if !yield(samples[i]) {
+				return false
+			}
+		}
+		return true
+	})
+}
+
+// TraceBatches is Trace for several samples at a time, which are good until yield returns.
+func TraceBatches(run *timeline.Run, inferUse bool, yield func([]report.KSample) bool) {
 	w := NewWalker(run, inferUse)
 	for w.NextBlock() {
 		if !w.yieldSamples(yield) {

@@ -48,8 +48,10 @@ func (r *Readouts) Next() bool {
 	return true
 }
 
-func (r *Readouts) keep(sample report.KSample) bool {
-	r.K = append(r.K, InFieldOfView(&r.run.Plan, sample.K))
+func (r *Readouts) keep(samples []report.KSample) bool {
+	for i := range samples {
+		r.K = append(r.K, InFieldOfView(&r.run.Plan, samples[i].K))
+	}
 	return true
 }
 

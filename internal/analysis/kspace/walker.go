@@ -44,7 +44,7 @@ type Walker struct {
 	isOver     bool  // the block's segments are
 	first, end int64 // the samples of the ADC that are in the window
 	sample     int64 // the next
-	room       [128]Sample
+	room       [128]report.KSample
 }
 
 // NewWalker returns one before the first block. inferUse is as for Trace.
@@ -116,15 +116,9 @@ func (w *Walker) passPulse() {
 	}
 }
 
-// A Sample is where one of the ADC lies.
-type Sample struct {
-	report.KSample
-	T float64 // ps in the block
-}
-
 // NextSamples returns some more of the ADC samples in the piece, or none. They are good until
 // the next call. One at a time they are slower: copying a value that has only just been stored stalls.
-func (w *Walker) NextSamples() []Sample {
+func (w *Walker) NextSamples() []report.KSample {
 	if w.sample == w.end {
 		return nil
 	}
@@ -138,7 +132,6 @@ func (w *Walker) NextSamples() []Sample {
 			return samples[:i]
 		}
 		w.put(&samples[i].K, min(t, w.End))
-		samples[i].T = t
 		samples[i].Time = b.Start + start + pulseq.Time(w.sample)*dwell + dwell/2
 		samples[i].First = w.sample == w.first
 		w.sample++
@@ -147,13 +140,11 @@ func (w *Walker) NextSamples() []Sample {
 }
 
 // yieldSamples walks the whole block, and reports whether to go on.
-func (w *Walker) yieldSamples(yield func(report.KSample) bool) bool {
+func (w *Walker) yieldSamples(yield func([]report.KSample) bool) bool {
 	for w.NextPiece() {
 		for samples := w.NextSamples(); len(samples) > 0; samples = w.NextSamples() {
-			for i := range samples {
-				if !yield(samples[i].KSample) {
-					return false
-				}
+			if !yield(samples) {
+				return false
 			}
 		}
 	}

@@ -61,17 +61,17 @@ func (w *weighting) follow(p *kspace.Piece, until float64) {
 // A readout looks for its echo.
 type readout struct {
 	samples      int64
-	last         kspace.Sample
-	nearest      float64          // |k|² of its nearest sample
-	around       [3]kspace.Sample // that one in the middle; a missing neighbour is that one too
-	isAtNearest  bool             // the last sample is the nearest
+	last         report.KSample
+	nearest      float64           // |k|² of its nearest sample
+	around       [3]report.KSample // that one in the middle; a missing neighbour is that one too
+	isAtNearest  bool              // the last sample is the nearest
 	isInNewPiece bool
 
 	piece     kspace.Piece // that holds the nearest sample
 	weighting weighting    // at the start of that
 }
 
-func (r *readout) add(s *kspace.Sample) {
+func (r *readout) add(s *report.KSample) {
 	if r.samples == 0 {
 		r.last = *s
 	}
@@ -102,17 +102,18 @@ func (r *readout) endPiece(p *kspace.Piece, w *weighting) {
 }
 
 // echo returns its time in the block, which may lie between two samples, and the weighting there.
-func (r *readout) echo() (t float64, w weighting) {
+func (r *readout) echo(blockStart pulseq.Time) (t float64, w weighting) {
 	const still = 1e-3 // 1/m
 	nearest := r.around[1]
-	t = nearest.T
-	for _, neighbour := range [...]kspace.Sample{r.around[0], r.around[2]} {
+	sampledAt := float64(nearest.Time - blockStart)
+	t = sampledAt
+	for _, neighbour := range [...]report.KSample{r.around[0], r.around[2]} {
 		var step [3]float64
 		for axis := range step {
 			step[axis] = neighbour.K[axis] - nearest.K[axis]
 		}
 		if square, towards := dot(step, step), -dot(nearest.K, step); square > still*still && towards > 0 {
-			t = nearest.T + min(towards/square, 1)*(neighbour.T-nearest.T)
+			t = sampledAt + min(towards/square, 1)*float64(neighbour.Time-nearest.Time)
 		}
 	}
 	w = r.weighting

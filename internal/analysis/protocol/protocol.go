@@ -117,7 +117,7 @@ func (r *reporter) endReadout() {
 	r.result.Readouts++
 	r.coverage.EndReadout()
 	if r.shots.hasBegun {
-		t, weighting := r.readout.echo()
+		t, weighting := r.readout.echo(r.Block.Start)
 		e := echo{
 			te:        float64(r.Block.Start-r.shots.last) + t,
 			distance:  math.Sqrt(r.readout.nearest),
