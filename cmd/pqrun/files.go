@@ -76,6 +76,14 @@ type failure struct {
 	Error string `json:"error"`
 }
 
+// failWithoutReport returns err, and gives a file among several its line of JSON all the same.
+func (c *call) failWithoutReport(err error) error {
+	if c.several && c.Bool("json") {
+		return errors.Join(err, printJSON(c, os.Stdout, failure{Error: err.Error()}))
+	}
+	return err
+}
+
 type jsonReport interface {
 	*report.Info | *report.Check | *report.Protocol | failure
 }

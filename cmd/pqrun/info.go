@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -43,8 +42,8 @@ func info(c *call) error {
 		described = true
 		return c.printInfo(seq, info)
 	})
-	if !described && c.several && c.Bool("json") {
-		return errors.Join(err, printJSON(c, os.Stdout, failure{Error: err.Error()}))
+	if !described {
+		return c.failWithoutReport(err)
 	}
 	return err
 }

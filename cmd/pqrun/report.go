@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"errors"
 	"os"
 
 	"github.com/pqrun/pqrun/internal/layout/digest"
@@ -35,10 +34,8 @@ func reportProtocol(c *call) error {
 	})
 	c.display.clear()
 	switch {
-	case err != nil && c.several && c.Bool("json"):
-		return errors.Join(err, printJSON(c, os.Stdout, failure{Error: err.Error()}))
 	case err != nil:
-		return err
+		return c.failWithoutReport(err)
 	case c.Bool("json"):
 		return printJSON(c, os.Stdout, protocol)
 	}

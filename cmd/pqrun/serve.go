@@ -15,6 +15,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/control"
@@ -78,7 +79,7 @@ func serveFIFO(path string, run *interp.Control, warn func(*interp.Error)) (end 
 		defer fifo.Close()
 		relay(fifo, run, func(r request, a control.Answer) {
 			if !a.OK {
-				warn(refusalAt(path, r.number, r.line, a.Error))
+				warn(live.RefusalAt(path, r.number, r.line, a.Error))
 			}
 		})
 	})

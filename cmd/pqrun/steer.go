@@ -10,7 +10,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/support/diag"
-	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/control"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -40,11 +39,11 @@ func parsePMC(text string) (movesAll bool, err error) {
 }
 
 func parsePositiveTime(text string) (pulseq.Time, error) {
-	lead, err := pulseq.ParseTime(text)
-	if err == nil && lead <= 0 {
+	length, err := pulseq.ParseTime(text)
+	if err == nil && length <= 0 {
 		err = fmt.Errorf("%q must be positive", text)
 	}
-	return lead, err
+	return length, err
 }
 
 var unpaced = diag.Declare("unpaced", diag.OfRun)
@@ -108,7 +107,7 @@ func (c *call) readCommands(path string) error {
 			c.commandLines = append(c.commandLines, lines.number)
 			continue
 		}
-		if err := c.warnOf(refusalAt(path, lines.number, lines.line, err.Error())); err != nil {
+		if err := c.warnOf(live.RefusalAt(path, lines.number, lines.line, err.Error())); err != nil {
 			return err
 		}
 	}
@@ -132,16 +131,5 @@ func (c *call) placeRefusal(err error) {
 	if e, ok := errors.AsType[*interp.Error](err); ok && e.Kind == live.Refused && e.File == live.ListName {
 		e.File = c.String("control")
 		e.Line = c.commandLines[e.Line-1]
-	}
-}
-
-func refusalAt(path string, number int64, line []byte, reason string) *interp.Error {
-	const shown = 120 // bytes
-	return &interp.Error{
-		Kind:    live.Refused,
-		File:    path,
-		Line:    number,
-		Message: "the command is refused: " + reason,
-		Text:    printable.Clip(string(line), shown),
 	}
 }

@@ -91,7 +91,7 @@ func (o *Order) readPose() error {
 	if err != nil {
 		return fmt.Errorf("shift: %w", err)
 	}
-	if max(slices.Max(shift[:]), -slices.Min(shift[:])) > timeline.MaxShift {
+	if largestOf(shift) > timeline.MaxShift {
 		return fmt.Errorf("shift: the field of view can be shifted by up to %d m", timeline.MaxShift)
 	}
 	o.pose.Shift = shift

@@ -34,6 +34,18 @@ var (
 // ListName stands for the file in the refusal of a command of a list, whose line is its place there.
 const ListName = "Options.Commands"
 
+// RefusalAt returns the warning for a command, which is a line of a file.
+func RefusalAt(path string, number int64, line []byte, reason string) *pulseq.Error {
+	const shown = 120 // bytes
+	return &pulseq.Error{
+		Kind:    Refused,
+		File:    path,
+		Line:    number,
+		Message: "the command is refused: " + reason,
+		Text:    printable.Clip(string(line), shown),
+	}
+}
+
 // ErrStopped is what ends a run that is halted. The error that does so wraps it.
 var ErrStopped = errors.New("the run was stopped")
 
@@ -97,11 +109,7 @@ func readOrders(commands []control.Command, job *timeline.Job) (orders []*Order)
 		o, err := newOrder(c)
 		o.reply = func(a control.Answer) {
 			if !a.OK {
-				warning := diag.Errorf(Refused, "the command is refused: %s", a.Error)
-				warning.File = ListName
-				warning.Line = int64(i + 1)
-				warning.Text = printable.Clip(string(o.json()), 120)
-				job.Log.WarnAgain(warning)
+				job.Log.WarnAgain(RefusalAt(ListName, int64(i+1), o.json(), a.Error))
 			}
 		}
 		if err != nil {

@@ -74,10 +74,13 @@ func (e *edition) sceneOf(key string, opts interp.KSpaceOptions) *scene {
 	const mostScenes = 2
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	wanted := &scene{key: key, version: e.version, seq: e.seq, opts: opts}
+	var wanted *scene
 	if i := slices.IndexFunc(e.scenes, func(s *scene) bool { return s.key == key }); i >= 0 {
 		wanted = e.scenes[i]
 		e.scenes = slices.Delete(e.scenes, i, i+1)
+	} else {
+		wanted = &scene{key: key, version: e.version, seq: e.seq, opts: opts}
+		wanted.tiles = make([][tileCount]memo[strips], len(rowNames))
 	}
 	e.scenes = append([]*scene{wanted}, e.scenes[:min(len(e.scenes), mostScenes-1)]...)
 	return wanted
@@ -94,7 +97,7 @@ type scene struct {
 	spectrum memo[report.Spectrum]
 	extent   memo[plane.Extent]
 	planes   [len(planes)]memo[kspacePicture]
-	tiles    [len(rowNames)][tileCount]memo[strips]
+	tiles    [][tileCount]memo[strips] // by row
 }
 
 // A memo keeps what the first request that lasts long enough works out.

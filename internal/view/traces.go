@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/analysis/diagram"
 	"github.com/pqrun/pqrun/internal/layout/channel"
 	"github.com/pqrun/pqrun/internal/support/cores"
 	"github.com/pqrun/pqrun/internal/support/wording"
@@ -15,7 +16,7 @@ import (
 )
 
 // rowNames are what can be asked for at once. The first is RF, the ADC and the gradients.
-var rowNames = [...]string{"main", "labels", "triggers", "slew", "moment", "stimulation"}
+var rowNames = append([]string{"main"}, diagram.RowNames()...)
 
 const (
 	tileCount   = 16
@@ -32,9 +33,9 @@ type strips struct {
 }
 
 func traces(q *query) (*strips, error) {
-	row := slices.Index(rowNames[:], q.values.Get("row"))
+	row := slices.Index(rowNames, q.values.Get("row"))
 	if row < 0 {
-		return nil, fmt.Errorf("row must be %s", wording.Or(rowNames[:]))
+		return nil, fmt.Errorf("row must be %s", wording.Or(rowNames))
 	}
 	from, to := q.time("from"), q.time("to")
 	columns := int(q.number("columns", 1, mostColumns))
@@ -60,7 +61,7 @@ func traces(q *query) (*strips, error) {
 func (q *query) draw(row int, from, to pulseq.Time, columns int, rasters *pulseq.Rasters) (*strips, error) {
 	opts := interp.DiagramOptions{KSpaceOptions: q.within(from, to)}
 	if row > 0 {
-		opts.Show = rowNames[row : row+1]
+		opts.Show = []string{rowNames[row]}
 		opts.OnlyRows = true
 	}
 	d, err := q.seq.DiagramWith(q.ctx, columns, opts)

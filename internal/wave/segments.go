@@ -82,6 +82,22 @@ func (s *Segment) turn(m *space.Matrix) {
 	}
 }
 
+// EachSegment visits those of every block of a run. Errors go to its log.
+func EachSegment(run *timeline.Run, visit func(*timeline.Block, *Segment)) {
+	waves := New(run.Seq)
+	var b timeline.Block
+	var segments Segments
+	for run.Next(&b) {
+		if err := waves.LoadGradients(&b); err != nil {
+			run.Log.Stop(err)
+			return
+		}
+		for segments.Begin(waves); segments.Next(); {
+			visit(&b, &segments.Segment)
+		}
+	}
+}
+
 // Peaks returns the largest size of the gradient of b on each physical axis. It may make b the current block.
 func (w *Waves) Peaks(b *timeline.Block) (peaks [3]float64, err error) {
 	if b.HasPlainTrapezoids() {

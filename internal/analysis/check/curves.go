@@ -27,27 +27,12 @@ func TraceStimulation(run *timeline.Run, scanner Scanner, step float64, visit fu
 	stride := max(1, int64(step/float64(cell)))
 	samples := sampler{grid: raster.GridOf(cell)}
 	atCell := func(index int64, level float64) { visit((float64(index)+0.5)*float64(cell), level) }
-	eachSegment(run, func(b *timeline.Block, segment *wave.Segment) {
+	wave.EachSegment(run, func(b *timeline.Block, segment *wave.Segment) {
 		stretches := samples.follow(b.Start, segment)
 		for i := range stretches {
 			n.trace(&stretches[i], stride, atCell)
 		}
 	})
-}
-
-func eachSegment(run *timeline.Run, visit func(*timeline.Block, *wave.Segment)) {
-	waves := wave.New(run.Seq)
-	var b timeline.Block
-	var segments wave.Segments
-	for run.Next(&b) {
-		if err := waves.LoadGradients(&b); err != nil {
-			run.Log.Stop(err)
-			return
-		}
-		for segments.Begin(waves); segments.Next(); {
-			visit(&b, &segments.Segment)
-		}
-	}
 }
 
 // trace is follow, with the levels on the way.
@@ -108,7 +93,7 @@ func Spectrum(run *timeline.Run, scanner Scanner) *report.Spectrum {
 	}
 
 	origin := pulseq.Time(-1)
-	eachSegment(run, func(b *timeline.Block, segment *wave.Segment) {
+	wave.EachSegment(run, func(b *timeline.Block, segment *wave.Segment) {
 		if origin < 0 {
 			origin = b.Start
 		}

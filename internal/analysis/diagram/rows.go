@@ -129,26 +129,19 @@ func (s *Sketch) drawSlew(job *timeline.Job) []report.Curve {
 	axes := [3]*series{s.newSteps(), s.newSteps(), s.newSteps()}
 	raster := float64(s.plan.Seq.Rasters.Gradient)
 	var reached [3]float64
-	var b timeline.Block
-	var segments wave.Segments
-	for run := job.Start(); run.Next(&b); {
-		if err := s.waves.LoadGradients(&b); err != nil {
-			job.Log.Stop(err)
-			break
-		}
-		for segments.Begin(s.waves); segments.Next(); reached = segments.To {
-			t := float64(b.Start) + segments.Start
-			for axis, steps := range axes {
-				if segments.Inferred[axis] { // which the samples do not have
-					continue
-				}
-				if jump := segments.From[axis] - reached[axis]; math.Abs(jump) > leastStep {
-					steps.stepTo(t, jump/raster)
-				}
-				steps.stepTo(t, segments.Slope[axis])
+	wave.EachSegment(job.Start(), func(b *timeline.Block, segment *wave.Segment) {
+		t := float64(b.Start) + segment.Start
+		for axis, steps := range axes {
+			if segment.Inferred[axis] { // which the samples do not have
+				continue
 			}
+			if jump := segment.From[axis] - reached[axis]; math.Abs(jump) > leastStep {
+				steps.stepTo(t, jump/raster)
+			}
+			steps.stepTo(t, segment.Slope[axis])
 		}
-	}
+		reached = segment.To
+	})
 	return curvesOfAxes(axes, func(v float64) float64 { return v * float64(pulseq.Second) / s.Scanner.Gamma })
 }
 

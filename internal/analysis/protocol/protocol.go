@@ -67,7 +67,6 @@ func (r *reporter) followBlock() {
 		}
 	}
 
-	r.readout = readout{}
 	r.pulses.gradient = [3]float64{}
 	for r.NextPiece() {
 		r.pulses.notePiece(b, &r.Piece)

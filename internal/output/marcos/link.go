@@ -113,8 +113,8 @@ func (l Link) appendInTurn(words []word, cycle int64, from, to [3]int32) []word 
 type Reset struct {
 	Before  []uint32    // writes
 	Words   [][2]uint32 // pairs of writes, each for an idle link
-	After   uint32
-	BusyBit int64 // of the status register
+	After   uint32      // a write of 0 to gradientControl, which stops the link as marcos_client does
+	BusyBit int64       // of the status register
 }
 
 // Reset returns what resets the DACs of the board, and sets them to zero.

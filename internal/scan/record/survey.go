@@ -28,17 +28,9 @@ var counterLabels = [counterCount]string{"LIN", "PAR", "AVG", "SLC", "ECO", "PHS
 
 type counters [counterCount]int32
 
-// labelNumbers are the indexes of the standard labels in a readout's.
-var labelNumbers = func() (numbers [counterCount]int32) {
-	for counter, name := range counterLabels {
-		numbers[counter] = schema.LabelNumber(name) - 1
-	}
-	return numbers
-}()
-
 func countersOf(r *kspace.Readouts) (c counters) {
-	for counter, index := range labelNumbers {
-		c[counter] = r.Labels[index]
+	for counter, name := range counterLabels {
+		c[counter] = labelOf(r, name)
 	}
 	return c
 }
