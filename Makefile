@@ -29,6 +29,8 @@ fuzz:
 	go test -run '^$$' -fuzz '^FuzzNumber$$' $(FUZZ) ./internal/lex
 	go test -run '^$$' -fuzz '^FuzzSamples$$' $(FUZZ) ./internal/layout/npy
 	go test -run '^$$' -fuzz '^FuzzReply$$' $(FUZZ) ./internal/scan/server
+	go test -run '^$$' -fuzz '^FuzzText$$' $(FUZZ) ./internal/support/textio
+	go test -run '^$$' -fuzz '^FuzzQuantity$$' $(FUZZ) ./internal/support/unit
 	go test -run '^$$' -fuzz '^FuzzASC$$' $(FUZZ) ./internal/decode/asc
 
 # The compiler inlines by this profile. Make it anew after a change to the render's inner loops.

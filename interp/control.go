@@ -2,8 +2,10 @@ package interp
 
 import (
 	"cmp"
+	"io"
 
 	"github.com/pqrun/pqrun/internal/live"
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/control"
 )
@@ -26,6 +28,32 @@ func (c *Control) Send(command control.Command) <-chan control.Answer { return c
 // Close refuses the commands that wait, and all later ones. A render does so by itself when it ends.
 func (c *Control) Close() { c.queue.Close() }
 
+// A CommandFile is a file of commands that has been read. Any number of runs can follow one.
+type CommandFile struct{ list *live.List }
+
+// ReadCommands reads the content of a file of commands called name: one JSON object on each line.
+// A line that cannot be read is no error here. A run refuses it, as it does a command that cannot be played.
+func ReadCommands(name string, r io.Reader) (*CommandFile, error) {
+	list, err := live.ReadList(name, r)
+	if err != nil {
+		return nil, diag.InputError(name, err)
+	}
+	return &CommandFile{list: list}, nil
+}
+
+// commandLists returns the commands that are known before the run.
+func (o *Options) commandLists() (lists []*live.List) {
+	if o.Commands != nil {
+		lists = append(lists, live.ListOf(o.Commands))
+	}
+	if o.CommandFile != nil {
+		lists = append(lists, o.CommandFile.list)
+	}
+	return lists
+}
+
+func (o *Options) hasCommands() bool { return o.Commands != nil || o.CommandFile != nil }
+
 // queueOf returns nil for a run without a Control.
 func queueOf(opts *Options) *live.Queue {
 	if opts.Control == nil {
@@ -36,15 +64,15 @@ func queueOf(opts *Options) *live.Queue {
 
 // steering returns nil for a run that is neither steered nor paced.
 func (s *Sequence) steering(opts *Options) *live.Steering {
-	if opts.Commands == nil && opts.Control == nil && opts.Lead == 0 {
+	if !opts.hasCommands() && opts.Control == nil && opts.Lead == 0 {
 		return nil
 	}
 	const gentleSlew = 20 // T/m/s, which any scanner can follow
 	return &live.Steering{
-		Commands: opts.Commands,
-		Queue:    queueOf(opts),
-		Lead:     opts.Lead,
-		Slew:     cmp.Or(s.checkedAgainst().Limits.Slew, gentleSlew) * s.gamma(),
+		Lists: opts.commandLists(),
+		Queue: queueOf(opts),
+		Lead:  opts.Lead,
+		Slew:  cmp.Or(s.checkedAgainst().Limits.Slew, gentleSlew) * s.gamma(),
 	}
 }
 

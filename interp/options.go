@@ -36,6 +36,8 @@ type Options struct {
 
 	// Commands steer the run, each from its time on. One that is refused gives a warning.
 	Commands []control.Command
+	// CommandFile steers the run in the same way. Its refusals name their lines.
+	CommandFile *CommandFile
 	// Control and Lead are for a stream, its frames, and raw output.
 	Control *Control    // steers the run while it plays
 	Lead    pulseq.Time // keeps the output at most so far ahead of the wall clock; 0 is no pace

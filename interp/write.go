@@ -66,7 +66,7 @@ func (s *Sequence) Convert(ctx context.Context, w io.Writer, e Encoding, opts Op
 	if opts.Window != (stream.Window{}) || opts.FOV != (stream.FOV{}) {
 		return diag.Errorf(diag.Option, "a sequence is converted whole, and without positioning")
 	}
-	if opts.Commands != nil {
+	if opts.hasCommands() {
 		return diag.Errorf(diag.Option, "a sequence is converted without commands")
 	}
 	job, err := s.newJob(ctx, &opts)
@@ -135,7 +135,7 @@ func (s *Sequence) Blocks(ctx context.Context, units pulseq.Units, opts Options)
 		if opts.FOV != (stream.FOV{}) {
 			run.Log.Stop(diag.Errorf(diag.Option, "blocks come without positioning"))
 		}
-		if opts.Commands != nil {
+		if opts.hasCommands() {
 			run.Log.Stop(diag.Errorf(diag.Option, "blocks come without commands"))
 		}
 		blockmodel.Blocks(run, hertzIn(units, s.gamma()), yield)

@@ -23,8 +23,6 @@ type call struct {
 	isLive  bool // commands may come while the run plays
 
 	readsCopy bool // of the file, which may then be written anew during a long run
-
-	commandLines []int64 // of opts.Commands, in their file
 }
 
 // withCall runs an action on the one file of a command line.
@@ -67,10 +65,7 @@ func (c call) on(file string, action func(*call) error) error {
 
 // warn gives a warning of the command's own. Under --strict it returns it as an error.
 func (c *call) warn(kind, file, message string) error {
-	return c.warnOf(&interp.Error{Kind: kind, File: file, Message: message})
-}
-
-func (c *call) warnOf(warning *interp.Error) error {
+	warning := &interp.Error{Kind: kind, File: file, Message: message}
 	if c.opts.Strict {
 		return warning
 	}
@@ -92,9 +87,7 @@ func (c *call) withSequence(use func(*interp.Sequence) error) error {
 		return err
 	}
 	defer seq.Close()
-	err = use(seq)
-	c.placeRefusal(err)
-	return err
+	return use(seq)
 }
 
 func (c *call) open() (*interp.Sequence, error) {

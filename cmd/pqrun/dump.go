@@ -10,9 +10,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/internal/support/textio"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
@@ -71,7 +71,7 @@ func dump(c *cli.Context) error {
 }
 
 func readStream(file io.Reader, use func(*stream.Reader) error) error {
-	plain, err := source.Unwrap(file)
+	plain, err := textio.Unwrap(file)
 	if err != nil {
 		return err
 	}

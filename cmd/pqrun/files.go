@@ -33,6 +33,9 @@ func forEachFile(action func(*call) error) cli.ActionFunc {
 		if err != nil {
 			return err
 		}
+		if err := shared.readCommands(); err != nil {
+			return err
+		}
 		shared.several = true
 		var worst error
 		for i, file := range files {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -17,6 +16,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/textio"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/control"
 )
@@ -33,8 +33,7 @@ const (
 
 // A request is a line that has been passed on.
 type request struct {
-	number int64
-	line   []byte
+	live.Line
 	answer <-chan control.Answer
 }
 
@@ -43,8 +42,12 @@ func relay(client io.Reader, run *interp.Control, reply func(request, control.An
 	requests := make(chan request, mostUnanswered)
 	go func() {
 		defer close(requests)
-		for lines := newCommandReader(client); lines.next(); {
-			r := request{number: lines.number, line: bytes.Clone(lines.line), answer: send(run, lines.line)}
+		for lines := textio.NewLines(client, control.MaxLine); lines.Next(); {
+			line, isBlank := live.ParseLine(lines)
+			if isBlank {
+				continue
+			}
+			r := request{Line: line, answer: send(run, &line)}
 			isRefused := len(r.answer) > 0
 			requests <- r
 			if isRefused {
@@ -57,13 +60,12 @@ func relay(client io.Reader, run *interp.Control, reply func(request, control.An
 	}
 }
 
-func send(run *interp.Control, line []byte) <-chan control.Answer {
-	command, err := control.Parse(line)
-	if err == nil {
-		return run.Send(command)
+func send(run *interp.Control, line *live.Line) <-chan control.Answer {
+	if line.Err == nil {
+		return run.Send(line.Command)
 	}
 	refusal := make(chan control.Answer, 1)
-	refusal <- control.Answer{Error: err.Error()}
+	refusal <- control.Answer{Error: line.Err.Error()}
 	return refusal
 }
 
@@ -79,7 +81,7 @@ func serveFIFO(path string, run *interp.Control, warn func(*interp.Error)) (end 
 		defer fifo.Close()
 		relay(fifo, run, func(r request, a control.Answer) {
 			if !a.OK {
-				warn(live.RefusalAt(path, r.number, r.line, a.Error))
+				warn(r.Refusal(path, a.Error))
 			}
 		})
 	})

@@ -3,15 +3,11 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 
-	"github.com/pqrun/pqrun/internal/decode/source"
-	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp"
-	"github.com/pqrun/pqrun/interp/control"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/urfave/cli/v2"
 )
@@ -57,13 +53,13 @@ func (c *call) steer(isLive bool) (end func(), err error) {
 	}
 	path := c.String("control")
 	if path == "" || path == "-" {
-		return nil, usagef("--control needs a path; that of standard input is /dev/stdin")
+		return nil, errNoControlPath
 	}
 	info, err := os.Stat(path)
 	isSocket := errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode()&fs.ModeSocket != 0
 	isFIFO := err == nil && info.Mode()&fs.ModeNamedPipe != 0
 	if !isLive || !isSocket && !isFIFO {
-		return nothing, c.readCommands(path)
+		return nothing, c.readCommands()
 	}
 
 	if c.opts.Lead == 0 {
@@ -79,9 +75,15 @@ func (c *call) steer(isLive bool) (end func(), err error) {
 	return serveSocket(path, c.opts.Control)
 }
 
-// readCommands reads a file of them to its end. A bad line is a warning, and left out.
-func (c *call) readCommands(path string) error {
-	const mostBytes = 256 << 20
+// readCommands reads the file of --control, unless that has been done. It may be a pipe, which gives its content once.
+func (c *call) readCommands() error {
+	path := c.String("control")
+	switch {
+	case !c.IsSet("control") || c.opts.CommandFile != nil:
+		return nil
+	case path == "" || path == "-":
+		return errNoControlPath
+	}
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		err = errors.New("there is no such file of commands; " +
@@ -91,45 +93,8 @@ func (c *call) readCommands(path string) error {
 		return diag.InputError(path, err)
 	}
 	defer file.Close()
-	plain, err := source.Unwrap(file)
-	if err != nil {
-		return diag.InputError(path, err)
-	}
-	defer plain.Close()
-
-	c.opts.Commands = []control.Command{}
-	limited := &io.LimitedReader{R: plain, N: mostBytes + 1}
-	lines := newCommandReader(limited)
-	for lines.next() && limited.N > 0 {
-		command, err := control.Parse(lines.line)
-		if err == nil {
-			c.opts.Commands = append(c.opts.Commands, command)
-			c.commandLines = append(c.commandLines, lines.number)
-			continue
-		}
-		if err := c.warnOf(live.RefusalAt(path, lines.number, lines.line, err.Error())); err != nil {
-			return err
-		}
-	}
-	if limited.N == 0 {
-		lines.err = fmt.Errorf("the file of commands is larger than the limit of %d MiB", mostBytes>>20)
-	}
-	if lines.err != nil {
-		return diag.InputError(path, lines.err)
-	}
-
-	warn := c.opts.OnWarning
-	c.opts.OnWarning = func(warning *interp.Error) {
-		c.placeRefusal(warning)
-		warn(warning)
-	}
-	return nil
+	c.opts.CommandFile, err = interp.ReadCommands(path, file)
+	return err
 }
 
-// placeRefusal gives the refusal of a command its place in the file, for its place in the list.
-func (c *call) placeRefusal(err error) {
-	if e, ok := errors.AsType[*interp.Error](err); ok && e.Kind == live.Refused && e.File == live.ListName {
-		e.File = c.String("control")
-		e.Line = c.commandLines[e.Line-1]
-	}
-}
+var errNoControlPath = usagef("--control needs a path; that of standard input is /dev/stdin")

@@ -6,7 +6,7 @@
 // opened. What depends on other rows or on shapes is checked when a block first refers to it.
 //
 // The packages below it, in their order: source, table, signature, shape, library, and
-// the two readers text and binary. It may import those, lex, layout and support.
+// the two readers text and binary.
 package decode
 
 import (

@@ -4,7 +4,7 @@
 // comment. Positions are byte offsets; a [Locator] turns one into a line number
 // when a message needs it. A window is the whole lines that a [Scanner] holds at a time.
 //
-// It does not know what a column means. It may import nothing of pqrun's.
+// It does not know what a column means.
 package lex
 
 import (

@@ -44,7 +44,7 @@ func newOrder(c control.Command) (*Order, error) {
 		return o, errors.New("the command asks for nothing: it needs set, pose, pause or stop")
 	case changes && c.Stop:
 		return o, errors.New("stop goes with no other command")
-	case len(o.json()) > control.MaxLine-roomForAt:
+	case len(jsonOf(o.Command)) > control.MaxLine-roomForAt:
 		return o, fmt.Errorf("the command is longer than the limit of %d KiB", control.MaxLine>>10)
 	}
 	return o, cmp.Or(o.readAt(), o.readSet(), o.readPose())
@@ -123,8 +123,8 @@ func (o *Order) applyTo(helm *timeline.Helm) {
 	}
 }
 
-func (o *Order) json() []byte {
-	text, _ := json.Marshal(o.Command) // it holds only text and booleans
+func jsonOf(command control.Command) []byte {
+	text, _ := json.Marshal(command) // it holds only text and booleans
 	return text
 }
 

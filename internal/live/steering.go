@@ -6,7 +6,7 @@
 // a soft delay or a pose; a trial plays what follows it, without output. To halt is to
 // ramp the gradients down and end the run. docs/live.md has the rules.
 //
-// It touches no sample. It may import analysis/check, and all that that may.
+// It touches no sample.
 package live
 
 import (
@@ -17,7 +17,6 @@ import (
 
 	"github.com/pqrun/pqrun/internal/analysis/check"
 	"github.com/pqrun/pqrun/internal/support/diag"
-	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/control"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -31,30 +30,15 @@ var (
 	late    = diag.Declare("late-output", diag.OfRun)
 )
 
-// ListName stands for the file in the refusal of a command of a list, whose line is its place there.
-const ListName = "Options.Commands"
-
-// RefusalAt returns the warning for a command, which is a line of a file.
-func RefusalAt(path string, number int64, line []byte, reason string) *pulseq.Error {
-	const shown = 120 // bytes
-	return &pulseq.Error{
-		Kind:    Refused,
-		File:    path,
-		Line:    number,
-		Message: "the command is refused: " + reason,
-		Text:    printable.Clip(string(line), shown),
-	}
-}
-
 // ErrStopped is what ends a run that is halted. The error that does so wraps it.
 var ErrStopped = errors.New("the run was stopped")
 
 // A Steering is all that steers one job.
 type Steering struct {
-	Commands []control.Command // known from the start
-	Queue    *Queue            // may be nil
-	Lead     pulseq.Time       // 0 is no pace
-	Slew     float64           // Hz/m/s, that a ramp down keeps below
+	Lists []*List     // the commands that are known from the start
+	Queue *Queue      // may be nil
+	Lead  pulseq.Time // 0 is no pace
+	Slew  float64     // Hz/m/s, that a ramp down keeps below
 
 	// No block is played that is past the scanner's limits, or that a guard refuses. A
 	// guard must remember nothing of the blocks before.
@@ -82,11 +66,11 @@ func (s *Steering) Rehearse(job *timeline.Job) (broken, err error) {
 			return nil, err
 		}
 	}
-	if len(s.Commands) == 0 {
+	if len(s.Lists) == 0 {
 		return nil, nil
 	}
 
-	p := s.newPilot(job.Ctx, job.Plan, new(diag.Log), readOrders(s.Commands, job))
+	p := s.newPilot(job.Ctx, job.Plan, new(diag.Log), readOrders(s.Lists, job.Log))
 	p.guard()
 	p.onTaken = func(o *Order, _ uint32) { s.orders = append(s.orders, o) }
 	var b timeline.Block
@@ -103,20 +87,23 @@ func (s *Steering) Rehearse(job *timeline.Job) (broken, err error) {
 	return p.guardLog.Err(), job.Log.Err()
 }
 
-// readOrders returns those that can be read, in order of their time.
-func readOrders(commands []control.Command, job *timeline.Job) (orders []*Order) {
-	for i, c := range commands {
-		o, err := newOrder(c)
-		o.reply = func(a control.Answer) {
-			if !a.OK {
-				job.Log.WarnAgain(RefusalAt(ListName, int64(i+1), o.json(), a.Error))
+// readOrders returns the orders of some lists in order of their time. It warns the log of each that is refused.
+func readOrders(lists []*List, log *diag.Log) (orders []*Order) {
+	for _, list := range lists {
+		for i := range list.Lines {
+			line := &list.Lines[i]
+			o, err := newOrder(line.Command)
+			o.reply = func(a control.Answer) {
+				if !a.OK {
+					log.WarnAgain(line.Refusal(list.Name, a.Error))
+				}
 			}
+			if err := cmp.Or(line.Err, err); err != nil {
+				o.refuse(err)
+				continue
+			}
+			orders = append(orders, o)
 		}
-		if err != nil {
-			o.refuse(err)
-			continue
-		}
-		orders = append(orders, o)
 	}
 	slices.SortStableFunc(orders, func(a, b *Order) int { return cmp.Compare(a.at, b.at) })
 	return orders
@@ -146,7 +133,7 @@ func (s *Steering) Start(job *timeline.Job, pacer *Pacer, out Output) *timeline.
 		p.guard()
 		p.queue = s.Queue
 		p.out = out
-		p.onTaken = func(o *Order, block uint32) { out.Record(o.at, block, o.json()) }
+		p.onTaken = func(o *Order, block uint32) { out.Record(o.at, block, jsonOf(o.Command)) }
 		pacer.follow(p)
 		return p
 	}

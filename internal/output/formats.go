@@ -3,7 +3,7 @@
 // A format is one file of this package and one row of [Formats]. The extensions, the help,
 // the errors and the completion of the commands all come from that table.
 //
-// It decodes nothing. It may import raster and all before it, and its own packages.
+// It decodes nothing.
 package output
 
 import (

@@ -6,7 +6,7 @@
 // it is then only scaled or turned. And blocks that differ only in those share a layout: the
 // list of their parts, each of which is a frame before its amplitude and phase.
 //
-// It opens no file. It may import wave, timeline, decode, layout and support.
+// It opens no file.
 package raster
 
 import (

@@ -1,8 +1,6 @@
 // Package scan plays a run on a MaRCoS console, and records what that receives.
 //
 // A part is as much of a run as goes into one request. Most runs are one part.
-//
-// It may import its own packages, live, output and all before them.
 package scan
 
 import (

@@ -9,7 +9,7 @@
 // A checkpoint is a place from which a run can go on, and a chunk is the blocks between two.
 // The preflight leaves an [Index] of them.
 //
-// It touches no sample. It may import decode, layout and support.
+// It touches no sample.
 package timeline
 
 import (

@@ -3,8 +3,6 @@
 // An edition is the file as it was at one time. A scene is an edition with the options of a
 // run, and all that has been worked out for those. A tile is a sixteenth of a run in fine
 // columns, from which every wide view is made.
-//
-// It may import interp, and all before it.
 package view
 
 import (

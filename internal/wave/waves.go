@@ -5,7 +5,7 @@
 // gradients on all physical axes are straight. An envelope is a pulse before its amplitude
 // and offsets. Times are picoseconds from the start of the block, unless they are a pulseq.Time.
 //
-// It knows no sample rate. It may import timeline, decode, layout and support.
+// It knows no sample rate.
 package wave
 
 import (

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/internal/support/textio"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -60,6 +61,7 @@ func Parse(line []byte) (Command, error) {
 	if len(line) > MaxLine {
 		return Command{}, fmt.Errorf("the line is longer than the limit of %d KiB", MaxLine>>10)
 	}
+	line = []byte(textio.AsUTF8(string(line)))
 	var c Command
 	decoder := json.NewDecoder(bytes.NewReader(line))
 	decoder.DisallowUnknownFields()

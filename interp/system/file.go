@@ -129,7 +129,7 @@ func (c *converter) signedField(key string, q quantity, per string) float64 {
 	tesla, hertz := unit.FieldPer(per)
 	value, err := unit.Parse(q.text, slices.Concat(tesla, hertz))
 	c.fail(key, err)
-	if _, name := unit.Split(q.text); slices.ContainsFunc(hertz, func(s unit.Scale) bool { return s.Name == name }) {
+	if unit.IsIn(q.text, hertz) {
 		return value / c.gamma
 	}
 	return value
@@ -148,7 +148,7 @@ func (f *file) profile() (*Profile, error) {
 		Name:   f.Name,
 		B0:     c.positive("b0", f.B0, unit.Field),
 		Larmor: c.positive("larmor", f.Larmor, unit.Frequency),
-		Gamma:  c.positive("gamma", f.Gamma, unit.Per(unit.Frequency, "/T")),
+		Gamma:  c.positive("gamma", f.Gamma, unit.Gyromagnetic),
 	}
 	c.gamma = cmp.Or(p.Gamma, unit.Gamma)
 

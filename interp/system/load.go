@@ -7,21 +7,18 @@ import (
 	"io"
 	"os"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/internal/support/textio"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 const (
 	formatVersion = 1
-	maxFile       = 1 << 20
+	mostMiB       = 1
 )
 
 // Load reads a profile from a TOML file. Its error is a *pulseq.Error.
@@ -36,13 +33,13 @@ func Load(path string) (*Profile, error) {
 
 // Read is Load for the content of a file called name.
 func Read(name string, r io.Reader) (*Profile, error) {
-	text, err := readText(r)
+	text, err := textio.ReadAll(r, mostMiB)
 	if err != nil {
 		return nil, diag.InputError(name, err)
 	}
-	p, err := parse(text)
+	p, err := parse([]byte(text))
 	if err != nil {
-		return nil, locate(name, string(text), err)
+		return nil, locate(name, text, err)
 	}
 	return p, nil
 }
@@ -90,29 +87,6 @@ func explain(err *toml.DecodeError, line string) string {
 func startsWithDigit(text string) bool {
 	text = strings.TrimLeft(text, " \t+-.")
 	return text != "" && text[0] >= '0' && text[0] <= '9'
-}
-
-// readText undoes what editors do to the encoding and the line ends.
-func readText(r io.Reader) ([]byte, error) {
-	text, err := io.ReadAll(io.LimitReader(r, maxFile+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(text) > maxFile {
-		return nil, errors.New("this is too large to be a system profile")
-	}
-	fallback := unicode.UTF8
-	switch {
-	case len(text) > 1 && text[1] == 0:
-		fallback = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case len(text) > 1 && text[0] == 0:
-		fallback = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case !utf8.Valid(text):
-		fallback = charmap.Windows1252
-	}
-	text, _, err = transform.Bytes(unicode.BOMOverride(fallback.NewDecoder()), text)
-	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
-	return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), err
 }
 
 func parse(text []byte) (*Profile, error) {

@@ -5,7 +5,7 @@
 // it. The same checker serves [Run], which lists all findings, and the guard of a render,
 // which stops at the first that is past a limit.
 //
-// It prints nothing. It may import raster, and all that that may.
+// It prints nothing.
 package check
 
 import (

@@ -3,7 +3,7 @@
 // A column is the time that one pixel across stands for. A series is one channel's points
 // in each column.
 //
-// It draws and prints nothing. It may import check, kspace, raster, and all that those may.
+// It draws and prints nothing.
 package diagram
 
 import (

@@ -3,7 +3,7 @@
 // k is the integral of the physical gradients. An excitation sets it to zero, and a
 // refocusing pulse mirrors it.
 //
-// It prints nothing. It may import raster, and all that that may.
+// It prints nothing.
 package kspace
 
 import (

@@ -3,7 +3,7 @@
 // A shot is an excitation and all until the next. The echo of a readout is where that comes
 // nearest to the centre of k-space. docs/report.md defines each figure.
 //
-// It prints nothing. It may import kspace, raster, and all that those may.
+// It prints nothing.
 package protocol
 
 import (

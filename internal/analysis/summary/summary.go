@@ -1,6 +1,6 @@
 // Package summary counts what a file holds and what its run plays, for the command info.
 //
-// It prints nothing. It may import timeline, and all that that may.
+// It prints nothing.
 package summary
 
 import (

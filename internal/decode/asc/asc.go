@@ -1,6 +1,4 @@
 // Package asc makes a profile from the file in which Siemens describes a gradient system.
-//
-// It may import source, the vocabulary and support.
 package asc
 
 import (
@@ -11,17 +9,18 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/internal/support/textio"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 const (
-	mostBytes = 16 << 20 // of one file
+	mostMiB   = 16 // of one file
 	mostFiles = 64
 )
 
@@ -74,7 +73,7 @@ func Read(name string, r io.Reader, files fs.FS) (*File, error) {
 func (f *File) read(name string, r io.Reader) error {
 	const shown = 120 // bytes of a line
 	f.Paths = append(f.Paths, name)
-	text, err := readText(r)
+	text, err := textio.ReadAll(r, mostMiB)
 	if err != nil {
 		return diag.InputError(name, err)
 	}
@@ -95,24 +94,18 @@ func (f *File) read(name string, r io.Reader) error {
 				return err
 			}
 		case isEntry:
-			f.entries[strings.TrimSpace(key)] = entry{value: valueOf(value), place: place}
+			f.entries[plainKey(key)] = entry{value: valueOf(value), place: place}
 		}
 	}
 	return nil
 }
 
-func readText(r io.Reader) (string, error) {
-	plain, err := source.Unwrap(r)
-	if err != nil {
-		return "", err
-	}
-	defer plain.Close()
-	content, err := io.ReadAll(io.LimitReader(plain, mostBytes+1))
-	if len(content) > mostBytes {
-		return "", fmt.Errorf("the file is larger than the limit of %d MiB", mostBytes>>20)
-	}
-	text := strings.TrimPrefix(string(content), "\ufeff")
-	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), err
+var zerosBeforeIndex = regexp.MustCompile(`\[0+(\d)`)
+
+// plainKey returns a key without its blanks, its letter case, and any zeros before an index.
+func plainKey(typed string) string {
+	key := strings.ToLower(strings.Join(strings.Fields(typed), ""))
+	return zerosBeforeIndex.ReplaceAllString(key, "[$1")
 }
 
 // valueOf takes off quotes, or else a comment.
@@ -130,6 +123,9 @@ func valueOf(text string) string {
 // include reads each file once, however often it is named.
 func (f *File) include(name string, at pulseq.Error) error {
 	local := path.Clean(strings.ReplaceAll(name, `\`, "/"))
+	if info, err := fs.Stat(f.files, local); err != nil || info.IsDir() {
+		local = f.withExtension(local)
+	}
 	full := filepath.Join(f.folder, filepath.FromSlash(local))
 	switch {
 	case !fs.ValidPath(local) || strings.Contains(local, ":"):
@@ -154,6 +150,16 @@ func (f *File) include(name string, at pulseq.Error) error {
 	}
 	defer file.Close()
 	return f.read(full, file)
+}
+
+// withExtension returns the name of an included file that is named without its extension, if there is one.
+func (f *File) withExtension(name string) string {
+	for _, extension := range []string{".asc", ".ASC"} {
+		if _, err := fs.Stat(f.files, name+extension); err == nil {
+			return name + extension
+		}
+	}
+	return name
 }
 
 func errorAt(place pulseq.Error, format string, args ...any) *pulseq.Error {

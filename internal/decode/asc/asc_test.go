@@ -54,6 +54,7 @@ func TestEverySpellingGivesOneProfile(t *testing.T) {
 	wantY := system.SAFE{Tau: [3]pulseq.Time{21 * ms, 22 * ms, 23 * ms}, A: [3]float64{0.12, 0.22, 0.32}, Limit: 21, Scale: 0.4}
 	for main, others := range map[string]map[string]string{
 		named + nerves("") + oldCoil + "### ASCCONV END ###\nflGCGScaleFactorY = 9": nil,
+		named + strings.ReplaceAll(oldCoil, "y[1]", "Y [ 01 ]") + "$INCLUDE base":   {"base.asc": nerves("")},
 		named + newCoil: {"g_GSWD_SAFETY.asc": nerves(newerNerves)},
 		named + `$include "sub\a b.asc" // the rest`: {"sub/a b.asc": "$INCLUDE g.asc\n" + newCoil + nerves(newerNerves)},
 	} {
@@ -75,13 +76,17 @@ func TestEverySpellingGivesOneProfile(t *testing.T) {
 
 func TestFaultsHaveTheirPlace(t *testing.T) {
 	for text, want := range map[string]string{
-		"\n$INCLUDE ../other.asc":                              `g.asc:2: the included file "../other.asc" is not within the folder`,
-		"$INCLUDE /other.asc":                                  "not within the folder",
-		"$INCLUDE other.asc":                                   `g.asc:1: the included file "other.asc" cannot be read`,
-		"[VERSION]":                                            "neither stimulation",
-		strings.Replace(oldCoil, "590", "5,9", 1):              `g.asc:5: "5,9" is no number`,
-		strings.Replace(oldCoil, "590", "1e9", 1):              "its values make no profile",
-		strings.Replace(nerves(""), "flGSWDAZ[1]", "other", 1): "the key flGSWDAZ[1] is missing",
+		"\n$INCLUDE ../other.asc": `g.asc:2: the included file "../other.asc" is not within the folder`,
+		"$INCLUDE /other.asc":     "not within the folder",
+		"$INCLUDE other.asc":      `g.asc:1: the included file "other.asc" cannot be read`,
+		strings.Replace(oldCoil, "Frequency[1] =", "Frequency[1]", 1): "g.asc:6: the resonance has no frequency",
+		strings.Replace(oldCoil, "Bandwidth[1] = 100", "", 1):         "g.asc:5: the resonance has no width",
+		oldCoil + "flGSWDStimulationLimitX = 20":                      "the key flGSWDTauX[0] is missing",
+		nerves("") + "flGCGScaleFactorX = 0.3":                        "flGScaleFactorY is missing",
+		"[VERSION]":                                                   "neither stimulation",
+		strings.Replace(oldCoil, "590", "5,9", 1):                     `g.asc:5: "5,9" is no number`,
+		strings.Replace(oldCoil, "590", "1e9", 1):                     "its values make no profile",
+		strings.Replace(nerves(""), "flGSWDAZ[1]", "other", 1):        "the key flGSWDAZ[1] is missing",
 	} {
 		if _, _, err := profileOf(text, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
@@ -97,4 +102,10 @@ func FuzzASC(f *testing.F) {
 			t.Errorf("an error has no place, or a profile does not open: %v", err)
 		}
 	})
+}
+
+func TestNameInWindows1252IsRead(t *testing.T) {
+	if p, _, err := profileOf("asCOMP[0].tName = \"Ger\xe4t\"\n"+oldCoil, nil); err != nil || p.Name != "Gerät" {
+		t.Errorf("got %+v and %v", p, err)
+	}
 }

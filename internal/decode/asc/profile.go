@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -70,7 +72,7 @@ func (t *translator) printf(format string, args ...any) { fmt.Fprintf(&t.text, f
 // find returns the first of some spellings that the file has.
 func (t *translator) find(keys ...string) (entry, bool) {
 	for _, key := range keys {
-		if e, ok := t.entries[key]; ok {
+		if e, ok := t.entries[plainKey(key)]; ok {
 			return e, true
 		}
 	}
@@ -103,15 +105,23 @@ func (t *translator) writeHead() {
 	}
 }
 
+var nerveKey = regexp.MustCompile(`^flgswd(tau|a|stimulationlimit)[xyz](\[|$)`)
+
+// hasNerveKeys reports whether the file has any key of a model of stimulation. It must then have all.
+func (t *translator) hasNerveKeys(prefix string) bool {
+	for key := range t.entries {
+		if rest, hasPrefix := strings.CutPrefix(key, plainKey(prefix)); hasPrefix && nerveKey.MatchString(rest) {
+			return true
+		}
+	}
+	return false
+}
+
 func (t *translator) writeNerves() (hasAny bool) {
 	prefix := ""
-	if _, ok := t.find(newerNerves + "flGSWDTauX[0]"); ok {
+	if t.hasNerveKeys(newerNerves) {
 		prefix = newerNerves
-	}
-	for key := range t.entries {
-		hasAny = hasAny || strings.HasPrefix(key, "flGSWDTau") || strings.HasPrefix(key, newerNerves+"flGSWDTau")
-	}
-	if !hasAny {
+	} else if !t.hasNerveKeys("") {
 		return false
 	}
 
@@ -126,41 +136,85 @@ func (t *translator) writeNerves() (hasAny bool) {
 		t.printf("stim_limit = \"%s T/m/s\"\n", decimal(t.number(prefix+"flGSWDStimulationLimit"+axis)))
 		t.printf("g_scale = %s\n", decimal(t.scale(axis)))
 	}
-	if _, ok := t.find(heart + "flGSWDTauX[0]"); ok {
+	if t.hasNerveKeys(heart) {
 		t.warn("the file also has a model of cardiac stimulation, which a profile has no place for")
 	}
 	return true
 }
 
 func (t *translator) scale(axis string) float64 {
-	keys := []string{newerCoil + "flGScaleFactor" + axis, "flGCGScaleFactor" + axis}
-	if _, ok := t.find(keys...); ok {
-		return t.number(keys...)
+	keys := func(axis string) []string {
+		return []string{newerCoil + "flGScaleFactor" + axis, "flGCGScaleFactor" + axis}
 	}
-	const message = "a gradient scale factor is missing, and is taken as 1/π, as in PyPulseq"
+	if _, hasAny := t.find(slices.Concat(keys("X"), keys("Y"), keys("Z"))...); hasAny {
+		return t.number(keys(axis)...)
+	}
+	const message = "the gradient scale factors are missing, and each is taken as 1/π, as in PyPulseq"
 	if !slices.Contains(t.warnings, message) {
 		t.warn(message)
 	}
 	return 1 / math.Pi
 }
 
-func (t *translator) writeBands(limit float64) (hasAny bool) {
-	const mostBands, lowest = 256, 1 // Hz
-	for i := range mostBands {
-		keys := func(what string) []string {
-			return []string{
-				fmt.Sprintf("aflGCAcousticResonance%s[%d]", what, i),
-				fmt.Sprintf("%saflAcousticResonance%s[%d]", newerCoil, what, i),
-			}
+var bandKey = regexp.MustCompile(`acousticresonance(?:frequency|bandwidth)(?:\[(\d{1,9})\]$)?`)
+
+// bandIndexes returns the index of every band of which the file has any key.
+func (t *translator) bandIndexes() (indexes []int) {
+	for _, key := range slices.Sorted(maps.Keys(t.entries)) {
+		match := bandKey.FindStringSubmatch(key)
+		if match == nil || strings.Contains(key, "__attribute__") { // which gives the size of a list
+			continue
 		}
-		if _, ok := t.find(keys("Frequency")...); !ok || t.number(keys("Frequency")...) == 0 {
+		isOurs := strings.HasPrefix(key, "aflgcacoustic") || strings.HasPrefix(key, plainKey(newerCoil))
+		index, err := strconv.Atoi(match[1])
+		if err != nil {
+			t.err = cmp.Or[error](t.err, errorAt(t.entries[key].place, "the resonance needs an index, such as [0]"))
+		} else if isOurs {
+			indexes = append(indexes, index)
+		}
+	}
+	slices.Sort(indexes)
+	return slices.Compact(indexes)
+}
+
+// band returns the centre and the width of a resonance in Hz. Both are 0 for an unused place in the list.
+func (t *translator) band(index int) (centre, width float64) {
+	keys := func(what string) []string {
+		return []string{
+			fmt.Sprintf("aflGCAcousticResonance%s[%d]", what, index),
+			fmt.Sprintf("%saflAcousticResonance%s[%d]", newerCoil, what, index),
+		}
+	}
+	frequency, hasFrequency := t.find(keys("Frequency")...)
+	if hasFrequency {
+		centre = t.number(keys("Frequency")...)
+	}
+	bandwidth, hasBandwidth := t.find(keys("Bandwidth")...)
+	if hasBandwidth {
+		width = t.number(keys("Bandwidth")...)
+	}
+
+	switch {
+	case t.err != nil:
+	case centre > 0 && width == 0:
+		t.err = errorAt(frequency.place, "the resonance has no width: %s is missing, or 0", keys("Bandwidth")[0])
+	case centre == 0 && width > 0:
+		t.err = errorAt(bandwidth.place, "the resonance has no frequency: %s is missing, or 0", keys("Frequency")[0])
+	}
+	return centre, width
+}
+
+func (t *translator) writeBands(limit float64) (hasAny bool) {
+	const lowest = 1 // Hz
+	for _, index := range t.bandIndexes() {
+		centre, width := t.band(index)
+		if centre == 0 {
 			continue
 		}
 		if !hasAny {
 			t.printf("\n# The file gives no limit for a band. This one is from --band-limit.")
 		}
 		hasAny = true
-		centre, width := t.number(keys("Frequency")...), t.number(keys("Bandwidth")...)
 		t.printf("\n[[forbidden_band]]\nfrom = \"%s Hz\"\nto = \"%s Hz\"\nlimit = \"%s mT/m\"\n",
 			decimal(max(lowest, centre-width/2)), decimal(centre+width/2), decimal(limit*unit.Milli))
 	}

@@ -1,8 +1,6 @@
 // Package binary reads Pulseq's binary formats, of 1.5 and of 1.0. It passes over the
 // tables first, since they depend on definitions that may follow them. Blocks and shapes
 // stay in the file.
-//
-// It may import the packages of decode before it (source, shape, signature, library), layout and support.
 package binary
 
 import (

@@ -1,6 +1,4 @@
 // Package decodetest writes and opens small files, for the tests of all that follows decode.
-//
-// It may import decode, and all that that may.
 package decodetest
 
 import (

@@ -6,19 +6,17 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
 
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/textio"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // Define adds a definition.
 func (l *Loader) Define(offset int64, key, value string) error {
-	key, value = asUTF8(key), asUTF8(value)
+	key, value = textio.AsUTF8(key), textio.AsUTF8(value)
 	l.Definitions = append(l.Definitions, pulseq.Definition{Key: key, Value: value})
 
 	for _, raster := range schema.RasterDefinitions(&l.Rasters) {
@@ -71,15 +69,6 @@ func (l *Loader) SettleRasters() error {
 		*raster.Value = cmp.Or(*raster.Value, *fallback[i].Value, raster.Default)
 	}
 	return nil
-}
-
-// asUTF8 takes text that is not UTF-8 as Latin-1, with the letters that Windows adds.
-func asUTF8(text string) string {
-	if utf8.ValidString(text) {
-		return text
-	}
-	decoded, _ := charmap.Windows1252.NewDecoder().String(text) // it takes every byte
-	return decoded
 }
 
 // Definition returns the last value of a key, in any letter case.

@@ -3,8 +3,6 @@
 // A [Loader] takes the rows that a reader of text or binary finds, and checks each for
 // itself. To complete an event is to check it against its shapes, and to work out what
 // follows from them. A [Completer] does that when a block first refers to the event.
-//
-// It may import source, table, shape, signature, layout and support.
 package library
 
 import (

@@ -11,6 +11,7 @@ import (
 	"github.com/pqrun/pqrun/internal/lex"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/space"
+	"github.com/pqrun/pqrun/internal/support/textio"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -202,7 +203,7 @@ func (l *Loader) numberLabel(typed string, offset int64) (uint32, error) {
 	if number := l.labelNumbers[typed]; number != 0 {
 		return number, nil
 	}
-	name := schema.CanonicalLabel(asUTF8(typed))
+	name := schema.CanonicalLabel(textio.AsUTF8(typed))
 	if number := l.labelNumbers[name]; number != 0 {
 		return number, nil
 	}
@@ -217,7 +218,7 @@ func (l *Loader) numberLabel(typed string, offset int64) (uint32, error) {
 
 func (l *Loader) addSoftDelay(offset int64) error {
 	row := l.Record.SoftDelay()
-	row.Hint = asUTF8(row.Hint)
+	row.Hint = textio.AsUTF8(row.Hint)
 	l.libraryBytes += int64(len(row.Hint))
 	return put(l, &l.SoftDelays, offset, "soft delay", row)
 }

@@ -3,8 +3,6 @@
 // A shape is stored plain, or coded as the run lengths of its derivative. To expand it is
 // to turn either into its samples. Its facts are what events need of it without them.
 // A time shape gives the times of another shape's points, in rasters.
-//
-// It may import source, table, lex, layout and support.
 package shape
 
 import (

@@ -1,8 +1,6 @@
 // Package signature tests the hash that a file carries, on a goroutine of its own.
 //
 // A claim is what a signature says: these bytes have this hash.
-//
-// It may import source.
 package signature
 
 import (

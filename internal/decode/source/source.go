@@ -3,8 +3,6 @@
 //
 // A fault is an error that has only its offset yet. A hint is a guess at its cause, for
 // the end of a message, and needs evidence.
-//
-// It may import lex, layout and support.
 package source
 
 import (
@@ -15,6 +13,7 @@ import (
 	"runtime/debug"
 
 	"github.com/pqrun/pqrun/internal/lex"
+	"github.com/pqrun/pqrun/internal/support/textio"
 	"golang.org/x/exp/mmap"
 )
 
@@ -69,7 +68,7 @@ func isPlain(file *os.File) bool {
 	head := make([]byte, headSize)
 	n, _ := file.ReadAt(head, 0) // a short file is no error here
 	head = head[:n]
-	return wrapping(head) == nil && foreign(head) == nil
+	return textio.UnwrapperFor(head) == nil && foreign(head) == nil
 }
 
 // Content is bytes of a known size, such as a bytes.Reader.

@@ -1,6 +1,4 @@
 // Package table holds the rows of a library by their ids.
-//
-// It may import only the vocabulary.
 package table
 
 import (

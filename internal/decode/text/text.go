@@ -1,8 +1,6 @@
 // Package text reads Pulseq's text format: first where its sections are, then the version
 // and the definitions, and then the tables, which depend on those. Blocks and shapes stay
 // in the file.
-//
-// It may import the packages of decode before it (source, shape, signature, library), lex, layout and support.
 package text
 
 import (

@@ -1,6 +1,4 @@
 // Package channel names the signals that raw output can carry, for profiles and cards alike.
-//
-// It may import support.
 package channel
 
 import (

@@ -1,6 +1,4 @@
 // Package digest words a report, for the terminal and for the viewer alike.
-//
-// It may import the vocabulary and support.
 package digest
 
 import (

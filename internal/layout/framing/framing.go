@@ -2,8 +2,6 @@
 // are written where they will be sent from, so they are never copied.
 //
 // A frame is a head of fixed size and a body. docs/stream-format.md gives their bytes.
-//
-// It may import support.
 package framing
 
 import (

@@ -1,7 +1,5 @@
 // Package mat writes MAT-files of level 5, whose sizes all stand before their values. The
 // libraries for that need a whole array in memory.
-//
-// It may import nothing of pqrun's.
 package mat
 
 import (

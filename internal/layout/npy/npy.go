@@ -1,7 +1,5 @@
 // Package npy writes NumPy's arrays and archives, and reads arrays of complex numbers. The
 // libraries for that need a whole array in memory.
-//
-// It may import framing.
 package npy
 
 import (

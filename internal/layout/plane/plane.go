@@ -1,6 +1,4 @@
 // Package plane marks the cells of a picture of k-space that a trajectory touches, in flat memory.
-//
-// It may import the vocabulary.
 package plane
 
 import (

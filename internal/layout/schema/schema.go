@@ -5,7 +5,7 @@
 // A field is what a column means. A layout is the fields of a table in some versions, and
 // a record is one row by its fields. A dialect is how versions differ besides.
 //
-// It holds no state. It may import only the vocabulary.
+// It holds no state.
 package schema
 
 import (

@@ -4,8 +4,6 @@
 // An output is a channel of the card. Each follows the run with a follower of its own, so
 // a delay is only an offset of that follower's clock, and needs no memory. A chunk is the
 // instants that are worked out together. A gate is a signal that is only on or off.
-//
-// It may import raster, and all that that may.
 package card
 
 import (

@@ -5,7 +5,7 @@
 // of event into changes, in order. A program is the instruction words that make the changes.
 // A section is a part of a program whose timing is rigid: a wait trigger ends one.
 //
-// It sends nothing. It may import raster, and all that that may.
+// It sends nothing.
 package marcos
 
 import (

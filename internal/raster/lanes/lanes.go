@@ -4,8 +4,6 @@
 // when its turn comes. So samples are sent by the core that made them, while they are in
 // its cache, and the bytes do not depend on the lanes. A batch is a chunk of the run's
 // index, which the lane decodes by itself. Without those, the lanes take turns to decode.
-//
-// It may import raster, and all that that may.
 package lanes
 
 import (

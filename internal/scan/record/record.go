@@ -3,7 +3,7 @@
 // An acquisition is a readout with its samples. A counter is one of MRD's indexes, which a
 // label gives. The survey is a pass over the run that finds what a header must say.
 //
-// It talks to no console. It may import analysis, output and all before them.
+// It talks to no console.
 package record
 
 import (

@@ -1,6 +1,6 @@
 // Package server is the client of a MaRCoS server, which speaks msgpack over TCP.
 //
-// It knows no sequence. It may import output/marcos.
+// It knows no sequence.
 package server
 
 import (

@@ -2,8 +2,6 @@
 //
 // A lane is one goroutine of such work. A batch is what a lane takes at a time; batches
 // are numbered from 0 as they are taken.
-//
-// It may import nothing of pqrun's.
 package cores
 
 import (

@@ -1,8 +1,6 @@
 // Package diag collects the findings of a run, once for each kind.
 //
 // A finding is an error, which refuses the run, or a warning. Its kind is a stable name.
-//
-// It may import only the vocabulary.
 package diag
 
 import (

@@ -3,8 +3,6 @@
 // with an addition.
 //
 // Sources are at least as long as dst, and do not overlap it.
-//
-// It may import nothing of pqrun's.
 package kernel
 
 import "math"

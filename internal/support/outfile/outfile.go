@@ -1,8 +1,6 @@
 // Package outfile writes output so that a failure loses nothing. A file takes the
 // place of the old one only once it is whole. Anything else is a pipe, which is
 // written to as it is. A target is either.
-//
-// It may import nothing of pqrun's.
 package outfile
 
 import (

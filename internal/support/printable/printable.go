@@ -1,6 +1,4 @@
 // Package printable makes text from a file safe to show on a terminal.
-//
-// It may import nothing of pqrun's.
 package printable
 
 import (

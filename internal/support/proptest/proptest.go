@@ -1,6 +1,4 @@
 // Package proptest runs the property tests of all packages from one seed.
-//
-// It may import nothing of pqrun's.
 package proptest
 
 import (

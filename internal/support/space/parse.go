@@ -77,8 +77,9 @@ func parseAngle(text string) (radians float64, err error) {
 	if isZero(text) {
 		return 0, nil
 	}
-	angle, err := unit.Parse(text, []unit.Scale{{Name: "deg"}, {Name: "°"}, {Name: "rad"}})
-	if _, name := unit.Split(text); name != "rad" {
+	degrees := []unit.Scale{{Name: "deg"}, {Name: "°"}}
+	angle, err := unit.Parse(text, append(degrees, unit.Scale{Name: "rad"}, unit.Scale{Name: "mrad", Power: -3}))
+	if unit.IsIn(text, degrees) {
 		angle *= math.Pi / 180
 	}
 	return angle, err

@@ -1,6 +1,4 @@
 // Package space turns and scales vectors in three dimensions, and reads shifts and rotations.
-//
-// It may import unit.
 package space
 
 import (

@@ -1,7 +1,5 @@
 // Package spool holds bytes of any amount in flat memory: a few in a buffer,
 // more in a temporary file.
-//
-// It may import nothing of pqrun's.
 package spool
 
 import (

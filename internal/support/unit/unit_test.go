@@ -1,6 +1,7 @@
 package unit_test
 
 import (
+	"math"
 	"strings"
 	"testing"
 
@@ -30,4 +31,40 @@ func TestAppendFixed(t *testing.T) {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
+}
+
+func TestUnitsAreReadAsPeopleTypeThem(t *testing.T) {
+	gradient, _ := unit.FieldPer("/m")
+	slew, _ := unit.FieldPer("/m/s")
+	for _, c := range []struct {
+		text   string
+		scales []unit.Scale
+		want   float64
+	}{
+		{"500um", unit.Length, 5e-4}, {"1000µm", unit.Length, 1e-3}, {"1000\xb5m", unit.Length, 1e-3},
+		{"2 Millimetres", unit.Length, 2e-3}, {"250 KHz", unit.Frequency, 250e3}, {"2 mhz", unit.Frequency, 2e6},
+		{"3 Tesla", unit.Field, 3}, {"80 mT / m", gradient, 0.08}, {"8 G/cm", gradient, 0.08},
+		{"20 gauss/cm/msec", slew, 200}, {"200 mT/m/ms", slew, 200}, {"4.2576 kHz/G", unit.Gyromagnetic, 42.576e6},
+	} {
+		if got, err := unit.Parse(c.text, c.scales); got != c.want || err != nil {
+			t.Errorf("%q gives %v and %v", c.text, got, err)
+		}
+	}
+	for text, want := range map[string]string{
+		"2 mHz": "needs a unit", "1,030 Hz": "1030 if it separates thousands, or 1.030", "1,030,000 Hz": "write 1030000",
+	} {
+		if _, err := unit.Parse(text, unit.Frequency); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gives %v", text, err)
+		}
+	}
+}
+
+func FuzzQuantity(f *testing.F) {
+	f.Add("80 mT / metre")
+	gradient, _ := unit.FieldPer("/m")
+	f.Fuzz(func(t *testing.T, text string) {
+		if value, err := unit.Parse(text, gradient); err == nil && (math.IsNaN(value) || math.IsInf(value, 0)) {
+			t.Errorf("%q gives %v", text, value)
+		}
+	})
 }

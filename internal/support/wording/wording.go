@@ -1,6 +1,4 @@
 // Package wording words the parts of messages that many have in common.
-//
-// It may import nothing of pqrun's.
 package wording
 
 import (

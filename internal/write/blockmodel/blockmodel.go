@@ -1,7 +1,5 @@
 // Package blockmodel gives the blocks of a run as pulseq.Block, with their events in
 // full. Package compile goes the other way.
-//
-// It may import wave, and all that that may.
 package blockmodel
 
 import (

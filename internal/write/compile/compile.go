@@ -3,7 +3,7 @@
 //
 // A move is a time that was rounded to its raster.
 //
-// It checks only that a block has a form at all. It may import encode, decode, layout and support.
+// It checks only that a block has a form at all.
 package compile
 
 import (

@@ -4,7 +4,7 @@
 // To resolve something is to write what it comes to in this run, where the target has no
 // place for it. A run with repeats is unrolled: its labels are written as it has them.
 //
-// It checks nothing for itself. It may import encode, wave, and all that wave may.
+// It checks nothing for itself.
 package convert
 
 import (

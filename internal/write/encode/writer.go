@@ -3,7 +3,7 @@
 //
 // A target is the kind of file. A draft is text that only pqrun reads, on the way to another file.
 //
-// It checks only what the target can hold. It may import decode, lex, layout and support.
+// It checks only what the target can hold.
 package encode
 
 import (

@@ -2,8 +2,6 @@
 //
 // A draft is a File as text in memory, which the decoder then checks as it checks any file.
 // A patch is what a block of an old file adds to its rows.
-//
-// It may import encode, timeline, and all that timeline may.
 package filemodel
 
 import (

@@ -1,4 +1,4 @@
-package source
+package textio
 
 import (
 	"bytes"
@@ -12,7 +12,8 @@ import (
 // maxZstdWindow bounds the memory that unpacking takes.
 const maxZstdWindow = 256 << 20
 
-var errZstdWindow = fmt.Errorf("the zstd window is past the limit of %d MiB: "+
+// ErrZstdWindow says that unpacking would take too much memory.
+var ErrZstdWindow = fmt.Errorf("the zstd window is past the limit of %d MiB: "+
 	"unpack the file first with 'zstd -d --long=31', or pack it with at most --long=28", maxZstdWindow>>20)
 
 // startsZstd reports whether head starts a frame of zstd, or one of its 16 skippable frames.
@@ -34,7 +35,7 @@ func unzstd(r io.Reader) (io.ReadCloser, error) {
 func (z zstdReader) Read(p []byte) (int, error) {
 	n, err := z.ReadCloser.Read(p)
 	if errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) {
-		err = errZstdWindow
+		err = ErrZstdWindow
 	}
 	return n, err
 }
