@@ -51,8 +51,8 @@ func (r Repetitions) BeginsWith(b *timeline.Block, waves *wave.Waves) bool {
 	case b.RF.Use != pulseq.Undefined:
 		return b.RF.Use == pulseq.Excitation
 	}
-	m, err := waves.Strongest(b) // playing the block meets any error again
-	return err == nil && m.CouldExcite()
+	effect, err := waves.Effect(b) // playing the block meets any error again
+	return err == nil && effect.CouldExcite()
 }
 
 // leastGradient is in Hz/m. Less is the rounding of a file.

@@ -11,13 +11,6 @@ import (
 type Measures struct {
 	Peak   float64 // Hz
 	Energy float64 // ∫|B1|² dt, in Hz² s
-	Flip   float64 // |∫B1 dt|, in turns
-}
-
-// CouldExcite reports whether a pulse of no stated use is more likely to excite than to refocus.
-func (m Measures) CouldExcite() bool {
-	const largestExcitation = 90.01 // degrees, with room for rounding
-	return 360*m.Flip <= largestExcitation
 }
 
 // PulseShapes are all that the envelopes of a pulse depend on.
@@ -54,7 +47,7 @@ func (w *Waves) Measure(b *timeline.Block, channel int) (Measures, error) {
 	}
 
 	size := cmplx.Abs(weight)
-	return Measures{Peak: size * m.Peak, Energy: size * size * m.Energy, Flip: size * m.Flip}, nil
+	return Measures{Peak: size * m.Peak, Energy: size * size * m.Energy}, nil
 }
 
 // Strongest returns the largest of each measure over the transmit channels. It may make b the current block.
@@ -66,19 +59,15 @@ func (w *Waves) Strongest(b *timeline.Block) (most Measures, err error) {
 		}
 		most.Peak = max(most.Peak, m.Peak)
 		most.Energy = max(most.Energy, m.Energy)
-		most.Flip = max(most.Flip, m.Flip)
 	}
 	return most, nil
 }
 
 func (e *Envelope) measure() (m Measures) {
-	var area complex128
 	e.eachPiece(func(start, end float64, from, to complex128) {
 		seconds := (end - start) / float64(pulseq.Second)
 		m.Peak = max(m.Peak, cmplx.Abs(from), cmplx.Abs(to))
 		m.Energy += seconds / 3 * real(from*cmplx.Conj(from+to)+to*cmplx.Conj(to))
-		area += complex(seconds/2, 0) * (from + to)
 	})
-	m.Flip = cmplx.Abs(area)
 	return m
 }

@@ -76,8 +76,9 @@ func TestShapeRunsFromEdgeToEdge(t *testing.T) {
 func TestMeasuresOfARamp(t *testing.T) {
 	w, b := load(t, "[BLOCKS];1 100 1 0 0 0 0 0;[RF];1 300 1 0 2 0 0 0 0 0 0 e"+decodetest.Shapes("0 1", "0 1000"))
 	m, err := w.Strongest(b)
+	effect, _ := w.Effect(b)
 	// 300 Hz × t / 1 ms, for 1 ms.
-	if err != nil || m.Peak != 300 || math.Abs(m.Flip-0.15) > 1e-12 || math.Abs(m.Energy-30) > 1e-9 {
+	if err != nil || m.Peak != 300 || math.Abs(effect.Flip()-0.15*360) > 1e-9 || math.Abs(m.Energy-30) > 1e-9 {
 		t.Errorf("got %+v and %v", m, err)
 	}
 }

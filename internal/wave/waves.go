@@ -23,6 +23,8 @@ type Waves struct {
 	shapes   *shape.Cache
 	rasters  pulseq.Rasters
 	measured map[envelopeKey]Measures
+	spectra  map[envelopeKey]*spectrum
+	effect   Effect
 }
 
 // New returns the waves of no block yet.

@@ -52,6 +52,21 @@ type Pulse struct {
 	Duration       float64  `json:"duration_s"`
 	Bandwidth      *float64 `json:"bandwidth_hz"` // full width at half maximum, of its spectrum
 	SliceThickness *float64 `json:"slice_thickness_m"`
+
+	// Adiabatic says that the flip angle and the bandwidth come from the Bloch equations, and not from the spectrum.
+	Adiabatic bool `json:"adiabatic"`
+	// Bands is nil unless the pulse has several, or has its one off resonance. The figures above are of the main one.
+	// It is a pointer so that pulses can be compared with ==.
+	Bands *[]PulseBand `json:"bands"`
+}
+
+// A PulseBand is a range of frequencies in which a pulse acts.
+type PulseBand struct {
+	FlipAngle      float64  `json:"flip_angle_deg"`
+	Frequency      float64  `json:"frequency_hz"` // of its centre, with the offset of the first such pulse
+	Bandwidth      *float64 `json:"bandwidth_hz"`
+	SliceThickness *float64 `json:"slice_thickness_m"`
+	Position       *float64 `json:"position_m"` // of its slice, along the gradient
 }
 
 // An Echo stands for all that have one echo time and nearly one b-tensor. Its values are

@@ -110,15 +110,15 @@ func (t *tracer) useOfPulse() pulseq.Use {
 
 func (t *tracer) guessUse() pulseq.Use {
 	log := t.run.Log
-	m, err := t.waves.Strongest(&t.block)
+	effect, err := t.waves.Effect(&t.block)
 	log.Stop(err)
 	switch {
-	case m.CouldExcite():
+	case effect.CouldExcite():
 	case t.inferUse:
 		return pulseq.Refocusing
 	case log.Tally(UnstatedUse):
 		log.Warn(t.run.Seq.ErrorAt(t.block.Place, UnstatedUse, "the pulse of %.4g degrees has no stated use, "+
-			"and is taken as an excitation: give --infer-use if it refocuses", 360*m.Flip))
+			"and is taken as an excitation: give --infer-use if it refocuses", effect.Flip()))
 	}
 	return pulseq.Excitation
 }

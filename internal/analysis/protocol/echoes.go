@@ -19,14 +19,19 @@ type weighting struct {
 	moment [3]float64    // ∫G t dt, in s/m
 	origin float64       // the excitation, in picoseconds of the current block
 	at     pulseq.Time   // the same in the run
+
+	// rephasing is when spins of all frequencies are in phase: at the excitation, mirrored by each refocusing pulse.
+	rephasing pulseq.Time
 }
 
 // enter takes up a piece of the block that starts at a time.
 func (w *weighting) enter(p *kspace.Piece, start pulseq.Time) {
+	centre := start + pulseq.Time(p.Start)
 	switch p.After {
 	case pulseq.Excitation:
-		*w = weighting{at: start + pulseq.Time(p.Start)}
+		*w = weighting{at: centre, rephasing: centre}
 	case pulseq.Refocusing:
+		w.rephasing = centre + (centre - w.rephasing)
 		for axis := range w.moment {
 			w.moment[axis] = -w.moment[axis]
 		}
@@ -61,11 +66,13 @@ func (w *weighting) follow(p *kspace.Piece, until float64) {
 // A readout looks for its echo.
 type readout struct {
 	samples      int64
+	first        [3]float64
 	last         report.KSample
 	nearest      float64           // |k|² of its nearest sample
 	around       [3]report.KSample // that one in the middle; a missing neighbour is that one too
 	isAtNearest  bool              // the last sample is the nearest
 	isInNewPiece bool
+	stillUntil   pulseq.Time // the last sample of those in a row that lie where the nearest does
 
 	piece     kspace.Piece // that holds the nearest sample
 	weighting weighting    // at the start of that
@@ -73,6 +80,7 @@ type readout struct {
 
 func (r *readout) add(s *report.KSample) {
 	if r.samples == 0 {
+		r.first = s.K
 		r.last = *s
 	}
 	square := s.K[0]*s.K[0] + s.K[1]*s.K[1] + s.K[2]*s.K[2]
@@ -85,9 +93,13 @@ func (r *readout) add(s *report.KSample) {
 		r.around[2] = *s
 		r.isAtNearest = true
 		r.isInNewPiece = true
+		r.stillUntil = s.Time
 	case r.isAtNearest:
 		r.around[2] = *s
 		r.isAtNearest = false
+	}
+	if r.stillUntil == r.last.Time && between(s.K, r.around[1].K) <= tie {
+		r.stillUntil = s.Time
 	}
 	r.last = *s
 	r.samples++
@@ -102,7 +114,7 @@ func (r *readout) endPiece(p *kspace.Piece, w *weighting) {
 }
 
 // echo returns its time in the block, which may lie between two samples, and the weighting there.
-func (r *readout) echo(blockStart pulseq.Time) (t float64, w weighting) {
+func (r *readout) echo(blockStart, dwell pulseq.Time) (t float64, w weighting) {
 	const still = 1e-3 // 1/m
 	nearest := r.around[1]
 	sampledAt := float64(nearest.Time - blockStart)
@@ -117,6 +129,12 @@ func (r *readout) echo(blockStart pulseq.Time) (t float64, w weighting) {
 		}
 	}
 	w = r.weighting
+	if r.stillUntil > nearest.Time { // no gradient makes the echo, so the field's own offsets do
+		t = float64(max(nearest.Time, min(w.rephasing, r.stillUntil)) - blockStart)
+		if w.rephasing != w.at && w.rephasing >= nearest.Time-dwell/2 && w.rephasing <= r.stillUntil+dwell/2 {
+			t = float64(w.rephasing - blockStart)
+		}
+	}
 	w.follow(&r.piece, t)
 	return t, w
 }

@@ -1,7 +1,8 @@
 // Package protocol works out what a physicist asks of a run: times, angles, resolution and weighting.
 //
 // A shot is an excitation and all until the next. The echo of a readout is where that comes
-// nearest to the centre of k-space. docs/report.md defines each figure.
+// nearest to the centre of k-space, and where k stands still, it is where the spins rephase.
+// docs/report.md defines each figure.
 //
 // It prints nothing.
 package protocol
@@ -13,15 +14,13 @@ import (
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
 // mostEntries bounds each list.
 const mostEntries = 10_000
-
-// navigatorsHandicap is farther from the centre than any readout goes, in 1/m.
-const navigatorsHandicap = 1e7
 
 type reporter struct {
 	*kspace.Walker
@@ -33,10 +32,15 @@ type reporter struct {
 	gradients gradientLoad
 	pulses    pulses
 	shots     shots
+	slices    sliceFinder
+	centre    centreFinder
 	echoes    echoes
 	weighting weighting
 	readout   readout
 	coverage  kspace.Coverage
+
+	pulseWaves *wave.Waves  // apart from those of the walker, whose gradients must stay loaded
+	effect     *wave.Effect // of the current block's pulse
 
 	isNoise, isNavigator bool // by their labels
 }
@@ -44,10 +48,16 @@ type reporter struct {
 // Describe follows a run. inferUse is as for k-space. Errors go to the run's log.
 func Describe(run *timeline.Run, inferUse bool, gamma float64) *report.Protocol {
 	r := &reporter{Walker: kspace.NewWalker(run, inferUse), plan: &run.Plan, gamma: gamma}
+	r.pulseWaves = wave.New(run.Seq)
 	for r.NextBlock() {
+		if r.Block.RF != nil {
+			var err error
+			r.effect, err = r.pulseWaves.Effect(r.Block)
+			run.Log.Stop(err)
+		}
 		r.followBlock()
 		if r.IsInside() && r.Block.RF != nil {
-			run.Log.Stop(r.pulses.add(r.Block, r.Waves))
+			run.Log.Stop(r.pulses.add(r.Block, r.pulseWaves, r.effect))
 		}
 	}
 	return r.finish()
@@ -85,11 +95,12 @@ func (r *reporter) followBlock() {
 
 func (r *reporter) excite() {
 	r.endReadout()
-	if !r.shots.hasBegun { // what comes before the first excitation is noise
+	r.centre.endShot()
+	if r.shots.current == nil { // what comes before the first excitation is noise
 		r.coverage = kspace.Coverage{}
 	}
 	frequency, _ := r.Block.RF.At(r.Block.Larmor)
-	r.shots.begin(r.Block.Start+pulseq.Time(r.Start), sliceOf(frequency, r.G), r.IsInside())
+	r.shots.begin(r.Block.Start+pulseq.Time(r.Start), r.slices.slicesOf(r.effect, frequency, r.G), r.IsInside())
 }
 
 func (r *reporter) followSamples() {
@@ -115,27 +126,46 @@ func (r *reporter) endReadout() {
 	}
 	r.result.Readouts++
 	r.coverage.EndReadout()
-	if r.shots.hasBegun {
-		t, weighting := r.readout.echo(r.Block.Start)
-		e := echo{
-			te:        float64(r.Block.Start-r.shots.last) + t,
-			distance:  math.Sqrt(r.readout.nearest),
-			block:     r.Block.Index,
-			weighting: weighting,
-		}
-		if r.isNavigator { // it gives TE only where no other readout does
-			e.distance += navigatorsHandicap
-		}
-		r.shots.addEcho(&e, r.Block.ADC)
-		r.echoes.add(&e)
+	if r.shots.current != nil {
+		r.addEcho()
 	}
 	r.readout = readout{}
+}
+
+func (r *reporter) addEcho() {
+	// A labelled navigator stands for its kind of echo only if no other readout does.
+	const navigatorsHandicap = 1e7 // 1/m, which is farther from the centre than any readout goes
+	b := r.Block
+	t, weighting := r.readout.echo(b.Start, b.ADC.Dwell)
+	e := echo{
+		te:        float64(b.Start-r.shots.current.start) + t,
+		distance:  math.Sqrt(r.readout.nearest),
+		block:     b.Index,
+		weighting: weighting,
+	}
+	r.centre.add(&candidate{
+		shot:       r.shots.current,
+		number:     r.result.Readouts,
+		te:         e.te,
+		distance:   e.distance,
+		dwell:      b.ADC.Dwell,
+		samples:    b.ADC.Samples,
+		isLabelled: r.isNavigator,
+		first:      r.readout.first,
+		nearest:    r.readout.around[1].K,
+		last:       r.readout.last.K,
+	})
+	if r.isNavigator {
+		e.distance += navigatorsHandicap
+	}
+	r.echoes.add(&e)
 }
 
 func (r *reporter) finish() *report.Protocol {
 	p := &r.result
 	p.Duration = r.duration.Seconds()
-	r.shots.report(p)
+	r.shots.report(p, r.centre.central())
+	p.EchoesPerExcitation = r.centre.mostInShot
 	r.echoes.report(p, r.plan)
 	r.pulses.report(p, r.gamma)
 	r.gradients.report(p, r.gamma)
@@ -145,7 +175,8 @@ func (r *reporter) finish() *report.Protocol {
 
 func (r *reporter) reportSampling() {
 	p, c := &r.result, &r.coverage
-	if !c.Encodes(0) && !c.Encodes(1) && !c.Encodes(2) {
+	hasSignal := r.shots.current != nil
+	if !hasSignal || !c.Encodes(0) && !c.Encodes(1) && !c.Encodes(2) {
 		return
 	}
 	grid, isCartesian := c.Grid()

@@ -1,27 +1,25 @@
 package protocol
 
 import (
+	"cmp"
 	"math"
-	"math/bits"
-	"math/cmplx"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
-	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
-	"gonum.org/v1/gonum/dsp/fourier"
 )
 
 // A pulseKey tells kinds of pulse apart. Its sizes are rounded.
 type pulseKey struct {
-	shapes         wave.PulseShapes
-	use            pulseq.Use
-	flip, gradient int64
+	shapes   wave.PulseShapes
+	use      pulseq.Use
+	flip     float64
+	gradient int64
 }
 
 type pulses struct {
@@ -31,7 +29,6 @@ type pulses struct {
 	duration    pulseq.Time
 	list        []report.Pulse
 	indexes     map[pulseKey]int
-	bandwidths  map[wave.PulseShapes]float64
 	isTruncated bool
 }
 
@@ -46,24 +43,22 @@ func (s *pulses) notePiece(b *timeline.Block, p *kspace.Piece) {
 	}
 }
 
-func (s *pulses) add(b *timeline.Block, waves *wave.Waves) error {
-	var flip float64
+func (s *pulses) add(b *timeline.Block, waves *wave.Waves, effect *wave.Effect) error {
 	for channel := range max(1, b.TransmitChannels()) {
 		m, err := waves.Measure(b, channel)
 		if err != nil {
 			return err
 		}
 		s.energy += m.Energy
-		flip = max(flip, 360*m.Flip)
 	}
 	s.duration += b.RF.Duration
 
-	const stepsInDegree, stepsInFactorE = 100, 1000
+	const stepsInFactorE = 1000
 	gradient := math.Sqrt(dot(s.gradient, s.gradient))
 	key := pulseKey{
 		shapes:   wave.ShapesOfPulse(b),
 		use:      b.RF.Use,
-		flip:     int64(math.Round(flip * stepsInDegree)),
+		flip:     roundFlip(effect.Flip()),
 		gradient: int64(math.Round(math.Log1p(gradient) * stepsInFactorE)),
 	}
 	if i, isKnown := s.indexes[key]; isKnown {
@@ -74,76 +69,64 @@ func (s *pulses) add(b *timeline.Block, waves *wave.Waves) error {
 		s.isTruncated = true
 		return nil
 	}
-	return s.addKind(b, waves, key, float64(key.flip)/stepsInDegree, gradient)
-}
-
-func (s *pulses) addKind(b *timeline.Block, waves *wave.Waves, key pulseKey, flip, gradient float64) error {
-	const weakest = 1 // Hz/m
 	if s.indexes == nil {
 		s.indexes = map[pulseKey]int{}
-		s.bandwidths = map[wave.PulseShapes]float64{}
-	}
-	bandwidth, isKnown := s.bandwidths[key.shapes]
-	if !isKnown {
-		if err := waves.Load(b); err != nil {
-			return err
-		}
-		bandwidth = bandwidthOf(waves.Envelope(0), b.RF)
-		s.bandwidths[key.shapes] = bandwidth
-	}
-
-	kind := report.Pulse{
-		Use:       schema.UseName(b.RF.Use),
-		Block:     b.Index,
-		Count:     1,
-		FlipAngle: flip,
-		Duration:  b.RF.Duration.Seconds(),
-	}
-	if bandwidth > 0 {
-		kind.Bandwidth = &bandwidth
-		if gradient > weakest {
-			kind.SliceThickness = new(bandwidth / gradient)
-		}
 	}
 	s.indexes[key] = len(s.list)
-	s.list = append(s.list, kind)
+	s.list = append(s.list, describePulse(b, effect, gradient))
 	return nil
 }
 
-// bandwidthOf returns the width in Hz between the outermost places at which the spectrum of a
-// pulse has half its peak, or 0 if it has none.
-func bandwidthOf(envelope wave.Envelope, rf *library.RF) float64 {
-	const fewestPoints, mostPoints, padding = 256, 8192, 16
-	if rf.Duration == 0 {
-		return 0
-	}
-	points := 1 << bits.Len(uint(max(fewestPoints, min(rf.Samples, mostPoints))-1))
-	step := float64(rf.Duration) / float64(points)
-	samples := make([]complex64, points)
-	envelope.Sample(samples, step/2, step)
+// roundFlip rounds an angle to a hundredth of a degree.
+func roundFlip(degrees float64) float64 { return math.Round(degrees*100) / 100 }
 
-	padded := make([]complex128, points*padding)
-	for i, v := range samples {
-		padded[i] = complex128(v)
-	}
-	fourier.CoefficientsRadix2(padded)
-	sizes := make([]float64, len(padded))
-	for i, line := range padded {
-		sizes[(i+len(sizes)/2)%len(sizes)] = cmplx.Abs(line) // from the lowest frequency on
-	}
-
-	half := slices.Max(sizes) / 2
-	linesOutside := func() float64 {
-		i := slices.IndexFunc(sizes, func(size float64) bool { return size > half })
-		if i < 1 {
-			return math.Inf(1)
+// describePulse takes the size of the gradient at the centre of the pulse, in Hz/m.
+func describePulse(b *timeline.Block, effect *wave.Effect, gradient float64) report.Pulse {
+	offset, _ := b.RF.At(b.Larmor)
+	var bands []report.PulseBand
+	for _, band := range effect.Bands {
+		described := report.PulseBand{FlipAngle: roundFlip(band.Flip), Frequency: offset + band.Centre}
+		if band.Width > 0 {
+			described.Bandwidth = &band.Width
 		}
-		return float64(i) - (sizes[i]-half)/(sizes[i]-sizes[i-1])
+		if band.Width > 0 && gradient > weakestGradient {
+			described.SliceThickness = new(band.Width / gradient)
+			described.Position = new(described.Frequency / gradient)
+		}
+		bands = append(bands, described)
 	}
-	below := linesOutside()
-	slices.Reverse(sizes)
-	lines := float64(len(sizes)-1) - below - linesOutside()
-	return max(0, lines/(padding*rf.Duration.Seconds()))
+
+	kind := report.Pulse{
+		Use:            schema.UseName(b.RF.Use),
+		Block:          b.Index,
+		Count:          1,
+		FlipAngle:      bands[0].FlipAngle,
+		Duration:       b.RF.Duration.Seconds(),
+		Bandwidth:      bands[0].Bandwidth,
+		SliceThickness: bands[0].SliceThickness,
+		Adiabatic:      effect.IsAdiabatic,
+	}
+	if len(bands) > 1 || effect.Bands[0].Centre != 0 {
+		slices.SortFunc(bands, func(a, b report.PulseBand) int { return cmp.Compare(a.Frequency, b.Frequency) })
+		kind.Bands = &bands
+	}
+	return kind
+}
+
+// flipAnglesOf returns the angle of a pulse, and those of its slices that differ from it.
+func flipAnglesOf(kind *report.Pulse) []float64 {
+	const sameness = 0.02 // since bands reach into each other a little
+	angles := []float64{kind.FlipAngle}
+	if kind.Bands == nil || kind.SliceThickness == nil {
+		return angles
+	}
+	for _, band := range *kind.Bands {
+		isSame := func(angle float64) bool { return math.Abs(band.FlipAngle-angle) <= sameness*angle }
+		if !slices.ContainsFunc(angles, isSame) {
+			angles = append(angles, band.FlipAngle)
+		}
+	}
+	return angles
 }
 
 func (s *pulses) report(p *report.Protocol, gamma float64) {
@@ -156,7 +139,7 @@ func (s *pulses) report(p *report.Protocol, gamma float64) {
 	p.Pulses = append([]report.Pulse{}, s.list...)
 	p.FlipAngles = []float64{}
 	for _, kind := range s.list {
-		p.FlipAngles = append(p.FlipAngles, kind.FlipAngle)
+		p.FlipAngles = append(p.FlipAngles, flipAnglesOf(&kind)...)
 	}
 	slices.Sort(p.FlipAngles)
 	p.FlipAngles = slices.Compact(p.FlipAngles)

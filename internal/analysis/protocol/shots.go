@@ -5,23 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
-
-// A slice is the place in which a pulse is on resonance, in steps of 10 µm.
-type slice [3]int64
-
-func sliceOf(frequency float64, gradient [3]float64) (s slice) {
-	const steps, weakest = 1e5, 1 // for each metre, and (Hz/m)²
-	if square := dot(gradient, gradient); square > weakest {
-		for axis, g := range gradient {
-			s[axis] = int64(math.Round(frequency * g / square * steps))
-		}
-	}
-	return s
-}
 
 func dot(a, b [3]float64) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
 
@@ -65,113 +51,83 @@ func (t *tally) report(p *report.Protocol) []report.Tally {
 	return sorted
 }
 
-// shots follows the excitations.
-type shots struct {
-	hasBegun bool
-	count    int64
-	bySlice  map[slice]pulseq.Time // the last excitation of each
-
-	spacings, repetitions tally
-	mostEchoes            int64
-
-	// of the current shot
-	last   pulseq.Time
-	slice  slice
-	echoes int64
-	before intervals
-
-	centre centralShot
-}
-
 // intervals are from one excitation to another: of any slice, and of the same. 0 is none.
 type intervals struct{ anySlice, sameSlice pulseq.Time }
 
-// centralShot is the one with the sample nearest to the centre of k-space. Without readouts it is the first.
-type centralShot struct {
-	hasEcho       bool
-	te, distance  float64
-	dwell         pulseq.Time
-	samples       int64
-	slice         slice
+// A shot is an excitation, and how far it lies from those around it.
+type shot struct {
+	start         pulseq.Time
 	before, after intervals
 }
 
-func (s *shots) begin(at pulseq.Time, place slice, isInside bool) {
-	var since intervals
+// shots follows the excitations.
+type shots struct {
+	count   int64
+	first   *shot           // in the window
+	current *shot           // nil before the first excitation
+	bySlice map[slice]*shot // the last excitation of each
+
+	spacings, repetitions tally
+}
+
+// begin starts a shot that excites some slices.
+func (s *shots) begin(at pulseq.Time, places []slice, isInside bool) {
+	next := &shot{start: at}
 	if s.count > 0 {
-		since.anySlice = at - s.last
-		s.spacings.add(float64(since.anySlice))
+		next.before.anySlice = at - s.current.start
+		s.current.after.anySlice = next.before.anySlice
+		s.spacings.add(float64(next.before.anySlice))
 	}
-	if last, isKnown := s.bySlice[place]; isKnown {
-		since.sameSlice = at - last
-		s.repetitions.add(float64(since.sameSlice))
-	}
-
-	c := &s.centre
-	if s.count == 0 && !c.hasEcho {
-		c.slice = place
-	}
-	c.after.anySlice = cmp.Or(c.after.anySlice, since.anySlice)
-	if place == c.slice {
-		c.after.sameSlice = cmp.Or(c.after.sameSlice, since.sameSlice)
+	for _, place := range places {
+		if last := s.bySlice[place]; last != nil && next.before.sameSlice == 0 {
+			next.before.sameSlice = at - last.start
+			last.after.sameSlice = cmp.Or(last.after.sameSlice, next.before.sameSlice)
+			s.repetitions.add(float64(next.before.sameSlice))
+		}
 	}
 
-	s.hasBegun = true
-	s.last = at
-	s.slice = place
-	s.echoes = 0
-	s.before = since
-	if isInside {
-		s.count++
-		s.remember(place, at)
+	s.current = next
+	if !isInside {
+		return
+	}
+	s.count++
+	s.first = cmp.Or(s.first, next)
+	for _, place := range places {
+		s.remember(place)
 	}
 }
 
-func (s *shots) remember(place slice, at pulseq.Time) {
+func (s *shots) remember(place slice) {
 	if s.bySlice == nil {
-		s.bySlice = map[slice]pulseq.Time{}
+		s.bySlice = map[slice]*shot{}
 	}
 	if _, isKnown := s.bySlice[place]; isKnown || len(s.bySlice) < mostEntries {
-		s.bySlice[place] = at
+		s.bySlice[place] = s.current
 	} else {
 		s.repetitions.isTruncated = true
 	}
 }
 
-func (s *shots) addEcho(e *echo, adc *library.ADC) {
-	s.echoes++
-	s.mostEchoes = max(s.mostEchoes, s.echoes)
-	if !s.centre.hasEcho || e.distance < s.centre.distance-tie {
-		s.centre = centralShot{
-			hasEcho:  true,
-			te:       e.te,
-			distance: e.distance,
-			dwell:    adc.Dwell,
-			samples:  adc.Samples,
-			slice:    s.slice,
-			before:   s.before,
-		}
-	}
-}
-
-func (s *shots) report(p *report.Protocol) {
-	c := &s.centre
+// report takes the echo that is central, or nil. TR is that of its shot, or else of the first.
+func (s *shots) report(p *report.Protocol, central *candidate) {
 	p.Excitations = s.count
 	p.Slices = len(s.bySlice)
-	p.EchoesPerExcitation = s.mostEchoes
 	p.ExcitationSpacings = s.spacings.report(p)
 	p.RepetitionTimes = s.repetitions.report(p)
+
+	shot := s.first
+	if central != nil {
+		shot = central.shot
+		p.TE = new(seconds(central.te))
+	}
 	if s.count > 0 { // a single shot is taken to repeat with the run
-		p.TR = new(cmp.Or(cmp.Or(c.after.anySlice, c.before.anySlice).Seconds(), p.Duration))
+		p.TR = new(cmp.Or(cmp.Or(shot.after.anySlice, shot.before.anySlice).Seconds(), p.Duration))
+		if tr := cmp.Or(shot.after.sameSlice, shot.before.sameSlice); tr > 0 {
+			p.SliceTR = new(tr.Seconds())
+		}
 	}
-	if tr := cmp.Or(c.after.sameSlice, c.before.sameSlice); tr > 0 {
-		p.SliceTR = new(tr.Seconds())
-	}
-	if c.hasEcho {
-		p.TE = new(seconds(c.te))
-	}
-	if c.dwell > 0 {
-		p.Bandwidth = new(float64(pulseq.Second) / float64(c.dwell))
-		p.PixelBandwidth = new(*p.Bandwidth / float64(c.samples))
+	if central != nil && central.dwell > 0 {
+		p.Bandwidth = new(float64(pulseq.Second) / float64(central.dwell))
+		p.PixelBandwidth = new(*p.Bandwidth / float64(central.samples))
 	}
 }

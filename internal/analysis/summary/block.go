@@ -28,9 +28,12 @@ func DescribeBlock(run *timeline.Run, b *timeline.Block, gamma float64) (describ
 	}
 
 	if b.RF != nil {
-		m, err := wave.New(run.Seq).Strongest(b)
+		waves := wave.New(run.Seq)
+		m, err := waves.Strongest(b)
 		run.Log.Stop(err)
-		add("rf", "%s of %.4g°, %.4g µT, for %v after %v%s", schema.UseName(b.RF.Use), 360*m.Flip,
+		effect, err := waves.Effect(b)
+		run.Log.Stop(err)
+		add("rf", "%s of %.4g°, %.4g µT, for %v after %v%s", schema.UseName(b.RF.Use), effect.Flip(),
 			m.Peak/gamma*unit.Micro, b.RF.Duration, b.RFStart(), describeOffsets(b.RF.Offsets))
 	}
 	for axis := range b.Gradients {

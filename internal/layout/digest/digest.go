@@ -132,18 +132,49 @@ func (l *lines) addLoad(p *report.Protocol) {
 
 func (l *lines) addPulses(pulses []report.Pulse) {
 	for _, pulse := range pulses[:min(len(pulses), mostShown)] {
-		text := fmt.Sprintf("%s of %g° (%d×), %s",
-			pulse.Use, pulse.FlipAngle, pulse.Count, milliseconds(pulse.Duration))
-		if pulse.Bandwidth != nil {
-			text += fmt.Sprintf(", %.4g kHz", *pulse.Bandwidth/1e3)
+		name := pulse.Use
+		if pulse.Adiabatic {
+			name = "adiabatic " + name
 		}
-		if pulse.SliceThickness != nil {
-			text += fmt.Sprintf(", slice of %.4g mm", *pulse.SliceThickness*unit.Milli)
+		var bands []report.PulseBand
+		if pulse.Bands != nil {
+			bands = *pulse.Bands
+		}
+		text := fmt.Sprintf("%s of %g° (%d×), %s", name, pulse.FlipAngle, pulse.Count, milliseconds(pulse.Duration))
+		if len(bands) > 1 {
+			text += fmt.Sprintf(", in %d bands", len(bands))
+		} else {
+			text += describeWidth(pulse.Bandwidth, pulse.SliceThickness)
 		}
 		l.add("Pulse", "%s", text)
+		l.addBands(bands)
 	}
 	if len(pulses) > mostShown {
 		l.add("Pulse", "and %d more", len(pulses)-mostShown)
+	}
+}
+
+func describeWidth(bandwidth, thickness *float64) (text string) {
+	if bandwidth != nil {
+		text += fmt.Sprintf(", %.4g kHz", *bandwidth/1e3)
+	}
+	if thickness != nil {
+		text += fmt.Sprintf(", slice of %.4g mm", *thickness*unit.Milli)
+	}
+	return text
+}
+
+func (l *lines) addBands(bands []report.PulseBand) {
+	for _, band := range bands[:min(len(bands), mostShown)] {
+		text := fmt.Sprintf("%g° at %+.4g kHz", band.FlipAngle, band.Frequency/1e3)
+		text += describeWidth(band.Bandwidth, band.SliceThickness)
+		if band.Position != nil {
+			text += fmt.Sprintf(" at %+.4g mm", *band.Position*unit.Milli)
+		}
+		l.add("  Band", "%s", text)
+	}
+	if len(bands) > mostShown {
+		l.add("  Band", "and %d more", len(bands)-mostShown)
 	}
 }
 
