@@ -25,7 +25,7 @@ var stages = []string{
 	"decode/decodetest write/encode timeline",
 	"wave",
 	"raster write/blockmodel write/compile write/convert write/filemodel",
-	"raster/lanes analysis/check analysis/kspace analysis/summary",
+	"raster/lanes analysis/check analysis/kspace analysis/repetition analysis/summary",
 	"live analysis/diagram analysis/protocol",
 	"output/card output/marcos",
 	"output output/marcos/margatest",

@@ -1,12 +1,11 @@
 package interp
 
 import (
-	"cmp"
 	"io"
 
 	"github.com/pqrun/pqrun/internal/live"
+	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
-	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/control"
 )
 
@@ -63,28 +62,17 @@ func queueOf(opts *Options) *live.Queue {
 }
 
 // steering returns nil for a run that is neither steered nor paced.
-func (s *Sequence) steering(opts *Options) *live.Steering {
-	if !opts.hasCommands() && opts.Control == nil && opts.Lead == 0 {
+func (s *Sequence) steering(opts *Options, p purpose) *live.Steering {
+	isSteered := opts.hasCommands() || opts.Control != nil
+	if !isSteered && opts.Lead == 0 {
 		return nil
 	}
-	const gentleSlew = 20 // T/m/s, which any scanner can follow
 	return &live.Steering{
-		Lists: opts.commandLists(),
-		Queue: queueOf(opts),
-		Lead:  opts.Lead,
-		Slew:  cmp.Or(s.checkedAgainst().Limits.Slew, gentleSlew) * s.gamma(),
+		Lists:      opts.commandLists(),
+		Queue:      queueOf(opts),
+		Lead:       opts.Lead,
+		OnLimit:    p.onLimit,
+		EndsAtRest: isSteered && p.target != output.ForAnalysis,
+		Slews:      s.rampSlews(),
 	}
-}
-
-// steerUnguarded has a job follow the commands of opts, whatever limits they break.
-func (s *Sequence) steerUnguarded(job *timeline.Job, opts *Options) error {
-	steering := s.steering(opts)
-	if steering == nil {
-		return nil
-	}
-	if err := steering.RefuseLive(); err != nil {
-		return err
-	}
-	_, err := steering.Rehearse(job)
-	return err
 }

@@ -32,11 +32,8 @@ func (s *Sequence) DiagramWith(ctx context.Context, columns int, opts DiagramOpt
 	if err := s.validateDiagram(columns, opts.Show); err != nil {
 		return nil, err
 	}
-	job, err := s.newJob(ctx, &opts.Options)
+	job, err := s.prepare(ctx, &opts.Options, forPictures)
 	if err != nil {
-		return nil, err
-	}
-	if err := job.Preflight(); err != nil {
 		return nil, err
 	}
 	span, err := job.Span()
@@ -53,7 +50,7 @@ func (s *Sequence) DiagramWith(ctx context.Context, columns int, opts DiagramOpt
 		sketch.Draw(job.Start(), d)
 	}
 	for _, name := range opts.Show {
-		d.Rows = append(d.Rows, sketch.DrawRow(name, job))
+		d.Rows = append(d.Rows, sketch.DrawRow(name, job.Job))
 	}
 	if err := job.Finish(); err != nil {
 		return nil, err
@@ -81,5 +78,7 @@ func (s *Sequence) validateDiagram(columns int, rows []string) error {
 
 // Spectrum returns that of the gradients, with the forbidden bands of the profile.
 func (s *Sequence) Spectrum(ctx context.Context, opts Options) (*report.Spectrum, error) {
-	return follow(ctx, s, opts, func(run *timeline.Run) *report.Spectrum { return check.Spectrum(run, s.scanner()) })
+	return follow(ctx, s, opts, forFigures, func(run *timeline.Run) *report.Spectrum {
+		return check.Spectrum(run, s.scanner())
+	})
 }

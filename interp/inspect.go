@@ -6,8 +6,8 @@ import (
 
 	"github.com/pqrun/pqrun/internal/analysis/check"
 	"github.com/pqrun/pqrun/internal/analysis/protocol"
+	"github.com/pqrun/pqrun/internal/analysis/repetition"
 	"github.com/pqrun/pqrun/internal/analysis/summary"
-	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/report"
@@ -15,16 +15,16 @@ import (
 
 // Info describes the file, and the run that opts give.
 func (s *Sequence) Info(ctx context.Context, opts Options) (*report.Info, error) {
-	job, err := s.newTimingJob(ctx, &opts)
+	job, err := s.prepare(ctx, &opts, forTiming)
 	if err != nil {
 		return nil, err
 	}
-	return summary.Describe(job)
+	return summary.Describe(job.Job)
 }
 
 // Timings ranges over the blocks of the run, with their times and the ids of their events.
 func (s *Sequence) Timings(ctx context.Context, opts Options) iter.Seq2[report.BlockTiming, error] {
-	return rangeOver(ctx, s, opts, func(run *timeline.Run, yield func(report.BlockTiming) bool) {
+	return rangeOver(ctx, s, opts, forTiming, func(run *timeline.Run, yield func(report.BlockTiming) bool) {
 		var b timeline.Block
 		for run.Next(&b) {
 			if !yield(timingOf(&b)) {
@@ -37,8 +37,8 @@ func (s *Sequence) Timings(ctx context.Context, opts Options) iter.Seq2[report.B
 // Repetitions is Timings for the blocks that begin a repetition: those that set TRID or,
 // in a file that never does, those with an excitation.
 func (s *Sequence) Repetitions(ctx context.Context, opts Options) iter.Seq2[report.BlockTiming, error] {
-	return rangeOver(ctx, s, opts, func(run *timeline.Run, yield func(report.BlockTiming) bool) {
-		repetitions := live.FindRepetitions(s.seq)
+	return rangeOver(ctx, s, opts, forTiming, func(run *timeline.Run, yield func(report.BlockTiming) bool) {
+		repetitions := repetition.Find(s.seq)
 		waves := wave.New(s.seq)
 		var b timeline.Block
 		for run.Next(&b) {
@@ -68,27 +68,27 @@ func timingOf(b *timeline.Block) report.BlockTiming {
 //
 // It is an aid, and no certified safety system.
 func (s *Sequence) Check(ctx context.Context, opts Options) (*report.Check, error) {
-	job, err := s.newJob(ctx, &opts)
+	job, err := s.prepare(ctx, &opts, forCheck)
 	if err != nil {
 		return nil, err
 	}
-	result, err := check.Run(ctx, job.Plan, s.checkedAgainst(), opts.Strict)
+	result, err := check.Verdict(job.Job, opts.Strict)
 	if err == nil && result.OK {
-		job.Remember()
+		job.CacheIndex()
 	}
 	return result, err
 }
 
 // Report works out what a physicist asks of the run. docs/report.md defines each figure.
 func (s *Sequence) Report(ctx context.Context, opts KSpaceOptions) (*report.Protocol, error) {
-	return follow(ctx, s, opts.Options, func(run *timeline.Run) *report.Protocol {
+	return follow(ctx, s, opts.Options, forFigures, func(run *timeline.Run) *report.Protocol {
 		return protocol.Describe(run, opts.InferUse, s.gamma())
 	})
 }
 
 // DescribeBlock describes the first block in the window.
 func (s *Sequence) DescribeBlock(ctx context.Context, opts Options) (*report.Block, error) {
-	return follow(ctx, s, opts, func(run *timeline.Run) *report.Block {
+	return follow(ctx, s, opts, forTiming, func(run *timeline.Run) *report.Block {
 		var b timeline.Block
 		described := summary.DescribeBlock(run, &b, s.gamma())
 		described.BlockTiming = timingOf(&b)

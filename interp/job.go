@@ -5,7 +5,7 @@ import (
 	"errors"
 	"iter"
 
-	"github.com/pqrun/pqrun/internal/analysis/check"
+	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -13,75 +13,92 @@ import (
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// plainJob returns a job that no command steers yet.
-func (s *Sequence) plainJob(ctx context.Context, opts *Options) (*timeline.Job, error) {
+// A purpose is what a method of a sequence wants of a run. It is all that differs between the methods.
+type purpose struct {
+	// target is what takes the samples. The limits of the profile hold for all samples, since any may reach a scanner.
+	target       output.Target
+	wantsSamples bool
+	// listsFindings makes the guards of every console go on after a fault, and list what they find.
+	listsFindings bool
+
+	onLimit      live.LimitPolicy // for a run without samples
+	checksFirst  bool             // whatever the options say
+	ignoresField bool             // it has no use for frequencies and phases
+}
+
+// The purposes of the methods that want no samples.
+var (
+	forTiming   = purpose{onLimit: live.IgnoreLimit, ignoresField: true}
+	forFigures  = purpose{onLimit: live.WarnOfLimit, ignoresField: true}
+	forPictures = purpose{onLimit: live.WarnOfLimit, checksFirst: true}
+	forKSpace   = purpose{onLimit: live.EndAtLimit, ignoresField: true}
+	forData     = purpose{onLimit: live.EndAtLimit}
+	forCheck    = purpose{onLimit: live.IgnoreLimit, listsFindings: true}
+)
+
+// forSamples returns the purpose of a render.
+func forSamples(target output.Target) purpose {
+	if target.IsLive() {
+		return purpose{target: target, wantsSamples: true, onLimit: live.HaltAtLimit}
+	}
+	return purpose{target: target, wantsSamples: true, onLimit: live.FailAtLimit}
+}
+
+// prepare is the one way from options to a job.
+func (s *Sequence) prepare(ctx context.Context, opts *Options, p purpose) (*output.Request, error) {
 	plan, err := s.plan(opts)
 	if err != nil {
 		return nil, err
 	}
-	job := &timeline.Job{
-		Plan:        plan,
-		Ctx:         ctx,
-		Log:         &diag.Log{Strict: opts.Strict, OnWarning: opts.OnWarning},
-		Memory:      s.indexes,
-		NoPreflight: opts.NoPreflight,
+	if p.ignoresField {
+		plan.WithoutField = timeline.IgnoreField
 	}
-	if opts.OnProgress != nil {
-		job.Progress = func(now pulseq.Time) { opts.OnProgress(now, job.Duration) }
+	request := &output.Request{Header: headerOf(&plan, opts), NoModulate: opts.NoModulate}
+	policy := timeline.Policy{
+		Log:         newLog(opts, p),
+		Indexes:     s.indexes,
+		StartAtOnce: opts.NoPreflight,
+		OnProgress:  opts.OnProgress,
 	}
-	return job, nil
-}
-
-// newJob returns a job that needs the field for offsets in ppm.
-func (s *Sequence) newJob(ctx context.Context, opts *Options) (*timeline.Job, error) {
-	job, err := s.plainJob(ctx, opts)
-	if err != nil {
+	if err := s.attachConsoles(request, &plan, p, policy.Log); err != nil {
 		return nil, err
 	}
-	return job, s.steerUnguarded(job, opts)
+
+	request.Live = s.steering(opts, p)
+	mustBeWhole := request.Live != nil && p.onLimit == live.FailAtLimit
+	policy.CheckFirst = p.checksFirst || mustBeWhole || p.wantsSamples && !opts.NoPreflight
+	guards := s.guards(request, &plan, p, policy.CheckFirst)
+	if p.wantsSamples || p.listsFindings {
+		policy.Guards = guards
+	}
+	if request.Live != nil {
+		request.Live.Guards = guards
+		policy.Steering = request.Live
+	}
+	request.Job, err = plan.Prepare(ctx, policy)
+	return request, err
 }
 
-// newTimingJob returns a job that has no use for frequencies and phases.
-func (s *Sequence) newTimingJob(ctx context.Context, opts *Options) (*timeline.Job, error) {
-	job, err := s.plainJob(ctx, opts)
-	if err != nil {
-		return nil, err
+func newLog(opts *Options, p purpose) *diag.Log {
+	if !p.listsFindings {
+		return &diag.Log{Strict: opts.Strict, OnWarning: opts.OnWarning}
 	}
-	job.WithoutField = timeline.IgnoreField
-	return job, s.steerUnguarded(job, opts)
-}
-
-// newRequest returns a job whose samples are wanted. They may reach the scanner, so its limits hold.
-func (s *Sequence) newRequest(ctx context.Context, opts *Options) (*output.Request, error) {
-	job, err := s.plainJob(ctx, opts)
-	if err != nil {
-		return nil, err
-	}
-	check.Guard(job, s.scanner())
-	steering := s.steering(opts)
-	if steering != nil {
-		steering.Scanner = s.scanner()
-	}
-	return &output.Request{
-		Job:        job,
-		Header:     headerOf(&job.Plan, opts),
-		NoModulate: opts.NoModulate,
-		Steering:   steering,
-		Raw:        s.profile.Raw,
-		MaRCoS:     s.profile.MaRCoS,
-		Gamma:      s.gamma(),
-	}, nil
+	// A finding stands for all of its kind, so each refused command is also told with its own line.
+	return &diag.Log{KeepGoing: true, OnWarning: func(warning *Error) {
+		if warning.Kind == live.Refused && opts.OnWarning != nil {
+			opts.OnWarning(warning)
+		}
+	}}
 }
 
 // follow returns what a walk over a run makes of it, if the run has no fault.
 func follow[T report.Protocol | report.Spectrum | report.Block](
-	ctx context.Context, s *Sequence, opts Options, walk func(*timeline.Run) *T,
+	ctx context.Context, s *Sequence, opts Options, p purpose, walk func(*timeline.Run) *T,
 ) (*T, error) {
-	job, err := s.newTimingJob(ctx, &opts)
+	job, err := s.prepare(ctx, &opts, p)
 	if err != nil {
 		return nil, err
 	}
-	job.Begin()
 	result := walk(job.Start())
 	if err := job.Finish(); err != nil {
 		return nil, err
@@ -92,22 +109,21 @@ func follow[T report.Protocol | report.Spectrum | report.Block](
 var errBreak = errors.New("the caller left the loop")
 
 type item interface {
-	report.BlockTiming | report.KSample | []report.KSample | report.KPoint | *pulseq.Block
+	report.BlockTiming | report.KSample | report.KPoint | *pulseq.Block
 }
 
 // rangeOver turns a walk over a run into an iterator, which ends with the run's error if it has one.
 func rangeOver[T item](
-	ctx context.Context, s *Sequence, opts Options, walk func(*timeline.Run, func(T) bool),
+	ctx context.Context, s *Sequence, opts Options, p purpose, walk func(*timeline.Run, func(T) bool),
 ) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		var nothing T
-		job, err := s.newTimingJob(ctx, &opts)
+		job, err := s.prepare(ctx, &opts, p)
 		if err != nil {
 			yield(nothing, err)
 			return
 		}
 
-		job.Begin()
 		walk(job.Start(), func(item T) bool {
 			if ctx.Err() != nil {
 				job.Log.Stop(context.Cause(ctx))

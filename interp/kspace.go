@@ -1,6 +1,7 @@
 package interp
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"iter"
@@ -24,14 +25,14 @@ type KSpaceOptions struct {
 // KSpace ranges over the positions of the ADC samples. They are exact integrals of the
 // gradients, from zero at the centre of an excitation, and mirrored at that of a refocusing pulse.
 func (s *Sequence) KSpace(ctx context.Context, opts KSpaceOptions) iter.Seq2[report.KSample, error] {
-	return rangeOver(ctx, s, opts.Options, func(run *timeline.Run, yield func(report.KSample) bool) {
+	return rangeOver(ctx, s, opts.Options, forKSpace, func(run *timeline.Run, yield func(report.KSample) bool) {
 		kspace.Trace(run, opts.InferUse, yield)
 	})
 }
 
 // KSpacePath ranges over the whole way of k, between the samples too.
 func (s *Sequence) KSpacePath(ctx context.Context, opts KSpaceOptions) iter.Seq2[report.KPoint, error] {
-	return rangeOver(ctx, s, opts.Options, func(run *timeline.Run, yield func(report.KPoint) bool) {
+	return rangeOver(ctx, s, opts.Options, forKSpace, func(run *timeline.Run, yield func(report.KPoint) bool) {
 		kspace.Path(run, opts.InferUse, 0, yield)
 	})
 }
@@ -52,20 +53,26 @@ func (s *Sequence) WriteKSpaceAs(ctx context.Context, w io.Writer, format string
 	if err != nil {
 		return diag.Errorf(diag.Option, "%v", err)
 	}
-	job, err := s.newTimingJob(ctx, &opts.Options)
+	job, err := s.prepare(ctx, &opts.Options, forKSpace)
 	if err != nil {
 		return err
 	}
 
 	// Counting finds the faults of the run before there is output.
-	job.Begin()
 	count := kspace.Count(job.Start(), opts.InferUse)
 	if err := job.Finish(); err != nil {
 		return err
 	}
-	opts.OnWarning = nil
-	batches := rangeOver(ctx, s, opts.Options, func(run *timeline.Run, yield func([]report.KSample) bool) {
-		kspace.TraceBatches(run, opts.InferUse, yield)
-	})
+	batches := func(yield func([]report.KSample, error) bool) {
+		run := job.StartAgain(ctx)
+		isWanted := true
+		kspace.TraceBatches(run, opts.InferUse, func(samples []report.KSample) bool {
+			isWanted = ctx.Err() == nil && yield(samples, nil)
+			return isWanted
+		})
+		if err := cmp.Or(context.Cause(ctx), run.Finish()); err != nil && (isWanted || ctx.Err() != nil) {
+			yield(nil, err)
+		}
+	}
 	return f.WriteKSpace(w, output.KSpace{Count: count, Batches: batches})
 }

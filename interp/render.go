@@ -58,7 +58,7 @@ func (s *Sequence) RenderAs(ctx context.Context, w io.Writer, format string, opt
 	if err != nil {
 		return Summary{}, diag.Errorf(diag.Option, "%v", err)
 	}
-	request, err := s.newRequest(ctx, &opts)
+	request, err := s.prepare(ctx, &opts, forSamples(f.Target))
 	if err != nil {
 		return Summary{}, err
 	}
@@ -86,7 +86,7 @@ func (s *Sequence) Frames(ctx context.Context, opts Options) iter.Seq2[*stream.F
 
 func (s *Sequence) visitFrames(ctx context.Context, opts Options, visit func(*stream.Frame) error) error {
 	defer queueOf(&opts).Close()
-	request, err := s.newRequest(ctx, &opts)
+	request, err := s.prepare(ctx, &opts, forSamples(output.ForDriver))
 	if err != nil {
 		return err
 	}

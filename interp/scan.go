@@ -6,15 +6,22 @@ import (
 	"io"
 	"time"
 
+	"github.com/pqrun/pqrun/internal/analysis/check"
 	"github.com/pqrun/pqrun/internal/layout/npy"
+	"github.com/pqrun/pqrun/internal/output"
+	"github.com/pqrun/pqrun/internal/output/marcos"
 	"github.com/pqrun/pqrun/internal/scan"
 	"github.com/pqrun/pqrun/internal/scan/record"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/interp/system"
 )
 
-// ErrIncomplete is wrapped by the error of a scan that has failed after some readouts.
-// What Scan has written is then a sound file of those.
-var ErrIncomplete = scan.ErrIncomplete
+// ErrIncomplete is wrapped by the error of a scan that has failed or was stopped after some readouts.
+// What Scan or JoinData has written is then a sound file of those.
+var ErrIncomplete = record.ErrIncomplete
+
+// ErrNotAtRest is wrapped by an error after which the outputs of a console may still be on. [Rest] switches them off.
+var ErrNotAtRest = scan.ErrNotAtRest
 
 // DataOptions are Options for received data. A window is by blocks.
 type DataOptions struct {
@@ -32,6 +39,8 @@ type ScanOptions struct {
 	// Timeout is how much longer than its program the server may take. With 0 that is a
 	// minute, and has no end if the program waits for a trigger.
 	Timeout time.Duration
+	// Closing GiveUp ends all waiting for the server, even for the program that brings the outputs to rest.
+	GiveUp <-chan struct{}
 }
 
 // JoinOptions are DataOptions for samples that another console has received.
@@ -49,49 +58,86 @@ func (s *Sequence) recording(opts *DataOptions) record.Settings {
 	}
 }
 
-// Scan plays the run on the MaRCoS console of the profile, and writes what that receives
-// to w. It checks the whole run before it connects. Cancelling ctx ends the call, but
-// nothing can stop a program that the console has begun.
+// Scan plays the run on the MaRCoS console of the profile, and writes what that receives to w. It checks
+// the whole run before it connects. After a failure it brings the outputs to rest, as [Rest] does.
+//
+// Nothing can stop a program that the console has begun. Cancelling ctx starts no further
+// one, and Scan returns when the current one has ended.
 func (s *Sequence) Scan(ctx context.Context, w io.Writer, opts ScanOptions) error {
 	defer queueOf(&opts.Options).Close()
-	if opts.Timeout < 0 {
-		return diag.Errorf(diag.Option, "the timeout must be positive")
+	settings := scan.Settings{
+		Settings: s.recording(&opts.DataOptions),
+		Connection: scan.Connection{
+			Address:  opts.Server,
+			Timeout:  opts.Timeout,
+			GiveUp:   opts.GiveUp,
+			RampSlew: s.rampSlews().Cautious / s.gamma(),
+		},
+		Init:         opts.Init,
+		Split:        opts.Split,
+		HasSlewLimit: s.profile.Limits.Slew > 0,
+		OnProgress:   opts.OnProgress,
 	}
-	request, err := s.newRequest(ctx, &opts.Options)
+	if err := settings.Validate(); err != nil {
+		return err
+	}
+
+	opts.OnProgress = nil // which is that of the console, and not of the compiler
+	onConsole := forSamples(output.ForMaRCoS)
+	onConsole.checksFirst = true
+	request, err := s.prepare(ctx, &opts.Options, onConsole)
 	if err != nil {
 		return err
 	}
-	settings := scan.Settings{
-		Settings: s.recording(&opts.DataOptions),
-		Address:  opts.Server,
-		Init:     opts.Init,
-		Split:    opts.Split,
-		Timeout:  opts.Timeout,
+	return scan.Run(w, request, settings)
+}
+
+// RestOptions say which console is brought to rest, and how.
+type RestOptions struct {
+	Server    string        // host:port
+	NoShims   bool          // take the gradients to zero, and not to their shims
+	Timeout   time.Duration // for the server's answer; 0 is a minute
+	OnWarning func(*Error)  // may be nil
+}
+
+// Rest shuts the gates of the MaRCoS console of a profile, switches its RF off, takes
+// its gradients to their shims, and empties its receivers' FIFOs.
+func Rest(ctx context.Context, profile *system.Profile, opts RestOptions) error {
+	profile = cmp.Or(profile, new(system.Profile))
+	if err := profile.Validate(); err != nil {
+		return diag.Errorf(diag.Profile, "%v", err)
 	}
-	return scan.Run(w, request, settings, opts.OnProgress)
+	console, err := marcos.NewIdle(profile.MaRCoS)
+	if err != nil {
+		return diag.Errorf(diag.Option, "%v", err)
+	}
+	inTesla := check.Scanner{Limits: profile.Limits, Gamma: 1}
+	to := scan.Connection{Address: opts.Server, Timeout: opts.Timeout, RampSlew: inTesla.RampSlews().Cautious}
+	if err := to.Validate(); err != nil {
+		return err
+	}
+	return scan.Rest(ctx, console, to, !opts.NoShims, &diag.Log{OnWarning: opts.OnWarning})
 }
 
 // JoinData writes what Scan would, from the samples in a NumPy array (npy) called name.
-// That holds complex numbers: channels by samples, or samples alone.
+// That holds complex numbers, as channels by samples, or in any other shape of which only one reading fits the run.
 func (s *Sequence) JoinData(
 	ctx context.Context, w io.Writer, name string, array *io.SectionReader, opts JoinOptions,
 ) error {
-	samples, err := npy.OpenSamples(array)
+	samples, err := npy.OpenArray(array)
 	if err != nil {
 		return diag.InputError(name, err)
 	}
-	job, err := s.newJob(ctx, &opts.Options)
+	job, err := s.prepare(ctx, &opts.Options, forData)
 	if err != nil {
 		return err
 	}
-	job.Begin()
 	settings := s.recording(&opts.DataOptions)
-	settings.Channels = samples.Channels
 	settings.IsDemodulated = opts.Demodulated
-	recorder, err := record.New(w, job, settings)
+	recorder, err := record.New(job.Job, settings)
 	if err != nil {
 		return err
 	}
 	defer recorder.Close()
-	return recorder.RecordAll(name, samples)
+	return recorder.Join(w, name, samples)
 }

@@ -2,10 +2,8 @@ package interp_test
 
 import (
 	"bytes"
-	"context"
 	"encoding/binary"
 	"encoding/xml"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -13,7 +11,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"codeberg.org/sbinet/npyio"
 	"github.com/pqrun/pqrun/internal/output/marcos/margatest"
@@ -164,48 +161,6 @@ func TestLongRunIsRefusedOrSplit(t *testing.T) {
 	_, all := readMRD(t, out.Bytes())
 	if len(traces) < 5 || pulses != 20 || len(all) != 20 || all[19].counters[0] != 20 || !slices.Equal(warnings, []string{"split"}) {
 		t.Errorf("%d parts have %d pulses and %d readouts, and warn %v", len(traces), pulses, len(all), warnings)
-	}
-}
-
-func TestFailedScanKeepsWhatIsReceived(t *testing.T) {
-	interrupted, interrupt := context.WithCancel(ctx)
-	defer interrupt()
-	for message, c := range map[string]struct {
-		spoil func(*margatest.Answer)
-		more  bool // than the first part's readouts are kept
-	}{
-		"reports: RX FIFO/s full": {spoil: func(a *margatest.Answer) { a.Errors = []string{"RX FIFO/s full"} }},
-		"within the timeout":      {spoil: func(a *margatest.Answer) { a.IsSilent = true }},
-		"cannot be stopped":       {spoil: func(a *margatest.Answer) { a.IsSilent = true; interrupt() }},
-		"none can be placed":      {spoil: func(a *margatest.Answer) { a.Samples[0] = append(a.Samples[0], 0) }},
-		"dropped the connection":  {spoil: func(a *margatest.Answer) { a.DropsAfter = 0.8 }, more: true},
-		"reply is short":          {spoil: func(a *margatest.Answer) { a.Samples[0] = a.Samples[0][:15] }, more: true},
-	} {
-		server := &margatest.Server{Spoil: func(run int, a *margatest.Answer) {
-			if run == 1 {
-				c.spoil(a)
-			}
-		}}
-		opts := serve(t, server)
-		opts.Split = true
-		scanning := ctx
-		switch message {
-		case "within the timeout":
-			opts.Timeout = 2 * time.Second
-		case "cannot be stopped":
-			scanning = interrupted
-		}
-		var out bytes.Buffer
-		err := repeated(t).Scan(scanning, &out, opts)
-		wantError(t, err, "server", message)
-		traces, _ := server.Played()
-		first := len(traces[0].Outputs["rx_gate"]) / 2
-		_, all := readMRD(t, out.Bytes())
-		const lastInMeasurement = 1 << 24
-		if !errors.Is(err, interp.ErrIncomplete) || len(all) < first || (len(all) > first) != c.more ||
-			len(traces) != 2 || all[len(all)-1].flags&lastInMeasurement != 0 {
-			t.Errorf("%v: %d readouts are kept after %d parts, of which the first has %d", err, len(all), len(traces), first)
-		}
 	}
 }
 

@@ -27,8 +27,8 @@ type Sequence struct {
 	profile system.Profile
 
 	// What one call finds out saves the next a pass over the file.
-	indexes  *timeline.Memory
-	verdicts *check.Memory
+	indexes  *timeline.IndexCache
+	verdicts *check.VerdictCache
 }
 
 // Open opens a Pulseq file of any version, text or binary, plain, gzip or zstd.
@@ -46,7 +46,7 @@ func Read(ctx context.Context, name string, r io.Reader, profile *system.Profile
 }
 
 func open(name string, profile *system.Profile, openSource func() (*source.Source, error)) (*Sequence, error) {
-	s := &Sequence{indexes: new(timeline.Memory), verdicts: new(check.Memory)}
+	s := &Sequence{indexes: new(timeline.IndexCache), verdicts: new(check.VerdictCache)}
 	if profile != nil {
 		s.profile = *profile
 	}
@@ -68,15 +68,3 @@ func open(name string, profile *system.Profile, openSource func() (*source.Sourc
 func (s *Sequence) Close() error { return s.seq.Close() }
 
 func (s *Sequence) gamma() float64 { return cmp.Or(s.profile.Gamma, unit.Gamma) }
-
-// scanner returns what the profile holds a run against.
-func (s *Sequence) scanner() check.Scanner {
-	return check.Scanner{Limits: s.profile.Limits, Rasters: s.profile.Rasters, Gamma: s.gamma(), Memory: s.verdicts}
-}
-
-// checkedAgainst is scanner, with the limits of the definitions where the profile has none.
-func (s *Sequence) checkedAgainst() check.Scanner {
-	scanner := s.scanner()
-	scanner.Limits = check.WithDefined(scanner.Limits, s.seq.Definitions)
-	return scanner
-}

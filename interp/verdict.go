@@ -40,7 +40,7 @@ func (s *Sequence) convertAndCompare(job *timeline.Job, w io.Writer, target enco
 
 	plan := job.Plan
 	plan.Progress = nil
-	original, err := check.Run(job.Ctx, plan, s.checkedAgainst(), false)
+	original, err := check.Run(job.Ctx, plan, s.checkedAgainst())
 	if err != nil {
 		return err
 	}
@@ -74,6 +74,6 @@ func (s *Sequence) checkCopy(job *timeline.Job, written *spool.Spool) (*report.C
 	plan := timeline.AsStored(seq)
 	plan.Larmor = job.Larmor
 	scanner := s.checkedAgainst()
-	scanner.Memory = nil // which is of the original
-	return check.Run(job.Ctx, plan, scanner, false)
+	scanner.Verdicts = nil // which is of the original
+	return check.Run(job.Ctx, plan, scanner)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/signature"
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/write/blockmodel"
@@ -69,18 +70,15 @@ func (s *Sequence) Convert(ctx context.Context, w io.Writer, e Encoding, opts Op
 	if opts.hasCommands() {
 		return diag.Errorf(diag.Option, "a sequence is converted without commands")
 	}
-	job, err := s.newJob(ctx, &opts)
+	keepsPPM := e.Format != Text14
+	job, err := s.prepare(ctx, &opts, purpose{onLimit: live.IgnoreLimit, ignoresField: keepsPPM})
 	if err != nil {
 		return err
 	}
-	if keepsPPM := e.Format != Text14; keepsPPM {
-		job.WithoutField = timeline.IgnoreField
-	}
 
-	job.Begin()
 	isHeard := opts.OnWarning != nil || opts.Strict
 	if risk := s.verdictRisk(target); risk != "" && isHeard {
-		return s.convertAndCompare(job, w, target, risk)
+		return s.convertAndCompare(job.Job, w, target, risk)
 	}
 	return convert.Write(w, job.Start(), target)
 }
@@ -88,7 +86,7 @@ func (s *Sequence) Convert(ctx context.Context, w io.Writer, e Encoding, opts Op
 // File loads the whole sequence as Pulseq stores it, to be changed and given to [WriteFile].
 // Rows keep their ids; where those of an old file depend on their block, new ones are added.
 func (s *Sequence) File(ctx context.Context) (*pulseq.File, error) {
-	job, err := s.newTimingJob(ctx, &Options{})
+	job, err := s.prepare(ctx, &Options{}, forTiming)
 	if err != nil {
 		return nil, err
 	}
@@ -131,7 +129,7 @@ func withDraft(
 // Blocks ranges over the blocks of the run with their events in full, which the
 // caller may keep. opts can have no positioning, and a window yields whole blocks.
 func (s *Sequence) Blocks(ctx context.Context, units pulseq.Units, opts Options) iter.Seq2[*pulseq.Block, error] {
-	return rangeOver(ctx, s, opts, func(run *timeline.Run, yield func(*pulseq.Block) bool) {
+	return rangeOver(ctx, s, opts, forTiming, func(run *timeline.Run, yield func(*pulseq.Block) bool) {
 		if opts.FOV != (stream.FOV{}) {
 			run.Log.Stop(diag.Errorf(diag.Option, "blocks come without positioning"))
 		}

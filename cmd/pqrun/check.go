@@ -84,6 +84,9 @@ func printCheck(w *bufio.Writer, r *report.Check) {
 		fmt.Fprintf(w, "%s: %s\n", f.Severity, printable.String(describeFinding(&f)))
 	}
 
+	for _, missing := range r.NotChecked {
+		printRow(w, "Not checked", "%s", missing)
+	}
 	verdict := "FAILED"
 	if r.OK {
 		verdict = "passed"

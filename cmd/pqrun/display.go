@@ -79,6 +79,12 @@ func (d *display) warn(warning *interp.Error) {
 	tell("warning", warning)
 }
 
+func (d *display) hasWarnedOf(kind string) bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.hasWarned[kind]
+}
+
 // mute leaves the terminal to the output.
 func (d *display) mute() { d.isTerminal = false }
 

@@ -46,7 +46,47 @@ func newTrial(t *testing.T, line string) *trial {
 	r.Env = append(os.Environ(), "SEQ="+filepath.Join(root(t), "testdata", "gre.seq"), "LONG=--repeats 1000000",
 		"TMPDIR="+r.Dir)
 	must(t, os.WriteFile(r.path("out"), []byte(oldOutput), 0o640))
+
+	// An endless child must end with its test, and with the test program if that is killed.
+	r.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
+	t.Cleanup(func() {
+		if r.Process != nil && r.ProcessState == nil {
+			_ = syscall.Kill(-r.Process.Pid, syscall.SIGKILL)
+			_ = r.Wait()
+		}
+	})
 	return r
+}
+
+// addDevices gives the trial $FULL and $NULL, in a folder of its own. Code that replaces files must never
+// be aimed at the machine's devices. Where no node can be made, a link will do for a user who is not root.
+func (r *trial) addDevices() {
+	folder := r.t.TempDir()
+	for name, minor := range map[string]uint32{"full": 7, "null": 3} {
+		path := filepath.Join(folder, name)
+		err := unix.Mknod(path, unix.S_IFCHR|0o666, int(unix.Mkdev(1, minor)))
+		if err == nil {
+			err = os.WriteFile(path, nil, 0) // some mounts allow no devices
+		}
+		if err != nil && os.Geteuid() == 0 {
+			r.t.Skip("no device can be made here:", err)
+		}
+		if err != nil {
+			_ = os.Remove(path)
+			must(r.t, os.Symlink("/dev/"+name, path))
+		}
+		r.Env = append(r.Env, strings.ToUpper(name)+"="+path)
+	}
+}
+
+// await waits for a condition, and fails the test if that takes far longer than it ever should.
+func await(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("gave up waiting for", what)
+		}
+	}
 }
 
 func (r *trial) path(name string) string { return filepath.Join(r.Dir, name) }
@@ -92,20 +132,23 @@ func readToEnd(in io.Reader) error {
 
 func TestOutputThatFails(t *testing.T) {
 	for line, message := range map[string]string{
-		`ulimit -f 16; pqrun render "$SEQ" --out out`:                                   "cannot write to out: file too large",
-		`ulimit -f 16; pqrun render "$SEQ" --out new.npz`:                               "cannot write to new.npz",
-		`ulimit -f 16; pqrun convert "$SEQ" --out out`:                                  "cannot write to out",
-		`ulimit -f 16; pqrun convert "$SEQ" --repeats 1000 --out out`:                   "set TMPDIR",
-		`pqrun render "$SEQ" --out /dev/full`:                                           "no space left on device",
-		`pqrun render "$SEQ" --rate 1MHz --channels gx --format raw --out - >/dev/full`: "no space left on device",
-		`pqrun info "$SEQ" >/dev/full`:                                                  "no space left on device",
-		`pqrun render "$SEQ" --out nowhere/out`:                                         "no such file or directory",
-		`pqrun render "$SEQ" --out out/out`:                                             "not a directory",
-		`pqrun render "$SEQ" --out /dev/fd/3 3>&-`:                                      "bad file descriptor",
-		`pqrun render "$SEQ" --out .`:                                                   "it is a folder",
+		`ulimit -f 16; pqrun render "$SEQ" --out out`:                                 "cannot write to out: file too large",
+		`ulimit -f 16; pqrun render "$SEQ" --out new.npz`:                             "cannot write to new.npz",
+		`ulimit -f 16; pqrun convert "$SEQ" --out out`:                                "cannot write to out",
+		`ulimit -f 16; pqrun convert "$SEQ" --repeats 1000 --out out`:                 "set TMPDIR",
+		`pqrun render "$SEQ" --out "$FULL"`:                                           "no space left on device",
+		`pqrun render "$SEQ" --rate 1MHz --channels gx --format raw --out - >"$FULL"`: "no space left on device",
+		`pqrun info "$SEQ" >"$FULL"`:                                                  "no space left on device",
+		`pqrun render "$SEQ" --out nowhere/out`:                                       "no such file or directory",
+		`pqrun render "$SEQ" --out out/out`:                                           "not a directory",
+		`pqrun render "$SEQ" --out /dev/fd/3 3>&-`:                                    "bad file descriptor",
+		`pqrun render "$SEQ" --out .`:                                                 "it is a folder",
 	} {
 		t.Run("", func(t *testing.T) {
 			r := newTrial(t, line)
+			if strings.Contains(line, "$FULL") {
+				r.addDevices()
+			}
 			r.wantFailure(r.Run(), message)
 		})
 	}
@@ -131,9 +174,9 @@ func TestDescriptorIsWrittenToAndNotReplaced(t *testing.T) {
 	const csv = `pqrun kspace "$SEQ" --blocks 1 --format csv --out `
 	for _, line := range []string{
 		csv + `/dev/fd/3 3>>out; cat out`,
-		csv + `/dev/stderr 2>>out; cat out`,
+		`ln -s /proc/self/fd/2 stderr; ` + csv + `stderr 2>>out; cat out`,
 		csv + `/proc/self/fd/1 >>out; cat out`,
-		`ln -s /dev/stdout link; ` + csv + `link >>out; cat out`,
+		`ln -s /proc/self/fd/1 stdout; ln -s stdout link; ` + csv + `link >>out; cat out`,
 		`ln -s /dev/fd folder; ` + csv + `folder/4 4>>out; cat out`,
 		`exec 5>>out; ` + csv + `/proc/$$/fd/5; cat out`,
 		`exec 3>>out 4<out; rm out; ` + csv + `/dev/fd/3; cat <&4`,
@@ -159,9 +202,34 @@ func TestOwnerIsKept(t *testing.T) {
 
 func TestFIFOIsWrittenToAndStays(t *testing.T) {
 	r := newTrial(t,
-		`mkfifo fifo; pqrun render "$SEQ" --out fifo & pqrun dump --summary fifo && wait $! && test -p fifo && pqrun render "$SEQ" --out /dev/null && test -c /dev/null`)
+		`mkfifo fifo; pqrun render "$SEQ" --out fifo & pqrun dump --summary fifo && wait $! && test -p fifo`)
 	if out, err := r.Output(); err != nil || !strings.Contains(string(out), "complete: 640 ms") {
 		t.Errorf("got %v, %q, %s", err, &r.stderr, out)
+	}
+}
+
+func TestDeviceIsWrittenToAndStays(t *testing.T) {
+	r := newTrial(t, `pqrun render "$SEQ" --out "$NULL" && test -c "$NULL"`)
+	r.addDevices()
+	must(t, r.Run())
+}
+
+func TestSignalWaitsForAReaderThatIsSlow(t *testing.T) {
+	r := newTrial(t, `exec pqrun render "$SEQ" $LONG --control /dev/stdin --out -`)
+	r.Stdin = strings.NewReader("")
+	rest, first := r.startFlowing()
+	taken := bytes.NewBuffer(first)
+	// This is the reader's pace, and no wait: 20 kB/s for longer than the grace, with the signal after half a second.
+	for tick := range 50 {
+		if tick == 5 {
+			must(t, r.Process.Signal(syscall.SIGINT))
+		}
+		_, err := io.CopyN(taken, rest, 2000)
+		must(t, err)
+		time.Sleep(100 * time.Millisecond)
+	}
+	if _, ok := errors.AsType[*stream.AbortError](readToEnd(io.MultiReader(taken, rest))); !ok {
+		t.Error("the stream has no abort frame")
 	}
 }
 
@@ -193,9 +261,10 @@ func TestSignalEndsARunWhoseReaderStalls(t *testing.T) {
 	must(t, err)
 	r.Stdout = writer
 	must(t, r.Start())
-	for room := 1; room != 0; time.Sleep(10 * time.Millisecond) {
-		room, _ = unix.Poll([]unix.PollFd{{Fd: int32(writer.Fd()), Events: unix.POLLOUT}}, 0)
-	}
+	await(t, "a full pipe", func() bool {
+		room, err := unix.Poll([]unix.PollFd{{Fd: int32(writer.Fd()), Events: unix.POLLOUT}}, 0)
+		return err == nil && room == 0
+	})
 	must(t, errors.Join(writer.Close(), r.Process.Signal(syscall.SIGTERM)))
 	r.wantFailure(r.Wait(), "interrupted")
 	if err := readToEnd(reader); !errors.Is(err, stream.ErrIncomplete) {
@@ -212,9 +281,7 @@ func TestSignalLeavesNoFileBehind(t *testing.T) {
 			r := newTrial(t, "exec pqrun render --out out "+flags)
 			_, err := r.StdinPipe() // which never ends
 			must(t, errors.Join(err, r.Start()))
-			for len(r.files()) == 1 {
-				time.Sleep(time.Millisecond)
-			}
+			await(t, "the temporary file", func() bool { return len(r.files()) > 1 })
 			must(t, r.Process.Signal(signal))
 			r.wantFailure(r.Wait(), "interrupted")
 		})

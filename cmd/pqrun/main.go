@@ -59,6 +59,7 @@ func newApp() *cli.App {
 			reportCommand(),
 			profileCommand(),
 			scanCommand(),
+			restCommand(),
 			mrdCommand(),
 			completionCommand(),
 		},

@@ -38,7 +38,7 @@ func tell(severity string, err error) {
 		m.Message = e.Message
 		m.Text = e.Error() // it has escaped all but its own line break
 	}
-	if errors.Is(err, interp.ErrStopped) {
+	if errors.Is(err, interp.ErrStopped) && !errors.Is(err, interp.ErrIncomplete) {
 		m.Kind = live.Stopped
 	}
 	m.print()

@@ -1,13 +1,13 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/outfile"
@@ -26,6 +26,7 @@ type writing struct {
 	// mayReplaceInput also makes the output reach the disk before it takes any file's place.
 	mayReplaceInput bool
 	cannotBeRedone  bool // so it reaches the disk first too
+	hasEveryBlock   bool // of the run, so it is incomplete if a command stops that
 	otherInputs     []string
 }
 
@@ -55,22 +56,43 @@ func (c *call) writeFile(how writing, write func(io.Writer) error) error {
 	err = c.judgeTarget(out, how.format)
 	if err == nil {
 		c.adaptTo(out, how.format)
-		err = write(interrupt.watch(out))
+		err = write(out)
 	}
-	if errors.Is(err, interp.ErrStopped) || errors.Is(err, interp.ErrIncomplete) { // the record of what was played
-		return cmp.Or(out.Commit(how.cannotBeRedone), err)
-	}
-	if err != nil {
+	return c.endOutput(out, how, err)
+}
+
+// endOutput keeps the output of a run that has ended with err, if it is the record of something that was played.
+func (c *call) endOutput(out *outfile.Target, how writing, err error) error {
+	isStopped, isIncomplete := errors.Is(err, interp.ErrStopped), errors.Is(err, interp.ErrIncomplete)
+	isIrreplaceable := how.cannotBeRedone && out.Progress() > 0
+	if err != nil && !isStopped && !isIncomplete && !isIrreplaceable {
 		out.Discard()
 		return err
 	}
-	return out.Commit(how.mayReplaceInput || how.cannotBeRedone)
+
+	interrupt.keep(out)
+	if err != nil && !isStopped {
+		if name := out.SpareOldFile("incomplete"); name != "" {
+			tell("warning", &interp.Error{Kind: outputName, File: name, Message: "the incomplete output has this name, " +
+				"so that the older file stays as it was"})
+		}
+	}
+	errCommit := out.Commit(how.mayReplaceInput || how.cannotBeRedone)
+	switch {
+	case errCommit != nil && err != nil:
+		tell("error", errCommit) // the scan's own error is to be the last line
+	case errCommit != nil:
+		return errCommit
+	case isStopped && isIncomplete, err == nil && c.display.hasWarnedOf(live.Stopped) && how.hasEveryBlock:
+		return errExplained // a warning has said where the run was stopped
+	}
+	return err
 }
 
 // adaptTo sets what differs between a pipe, which a scanner may be reading, and a file.
 func (c *call) adaptTo(out *outfile.Target, format output.Format) {
 	c.opts.AssumeField = !out.IsPipe()
-	c.isLive = format.IsLive && (out.IsPipe() || c.opts.Lead > 0)
+	c.isLive = format.Target.IsLive() && (out.IsPipe() || c.opts.Lead > 0)
 
 	// A file is kept only if all goes well, and a whole run meets every fault by itself.
 	isSteered := c.IsSet("control") || c.opts.Lead > 0

@@ -52,12 +52,12 @@ func render(c *call) error {
 	}
 
 	_, compression := outfile.SplitCompression(c.String("out"))
-	if c.opts.Lead > 0 && (compression != "" || !format.IsLive) {
+	if c.opts.Lead > 0 && (compression != "" || !format.Target.IsLive()) {
 		return usagef("--lead is for a stream or raw output, without compression")
 	}
 
 	var summary interp.Summary
-	err = c.writeOutput(writing{format: format}, func(seq *interp.Sequence, w io.Writer) (err error) {
+	err = c.writeOutput(writing{format: format, hasEveryBlock: true}, func(seq *interp.Sequence, w io.Writer) (err error) {
 		summary, err = seq.RenderAs(c.ctx(), w, format.Name, c.opts)
 		return err
 	})

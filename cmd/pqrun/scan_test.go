@@ -32,7 +32,11 @@ func TestInterruptedScanKeepsItsReadouts(t *testing.T) {
 		t.Fatal(err)
 	}
 
+	const older = "an older scan"
 	out := filepath.Join(dir, "data.npz")
+	if err := os.WriteFile(out, []byte(older), 0o666); err != nil {
+		t.Fatal(err)
+	}
 	cmd := exec.Command("pqrun", "scan", "../../testdata/gre.seq", "--system", filepath.Join(dir, "p.toml"),
 		"--server", address, "--split", "--out", out)
 	var stderr strings.Builder
@@ -46,7 +50,10 @@ func TestInterruptedScanKeepsItsReadouts(t *testing.T) {
 		t.Errorf("it ends with %v: %s", err, &stderr)
 	}
 
-	archive, err := npz.Open(out)
+	if kept, _ := os.ReadFile(out); string(kept) != older {
+		t.Error("the older scan is lost")
+	}
+	archive, err := npz.Open(filepath.Join(dir, "data.incomplete.npz"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -55,5 +62,27 @@ func TestInterruptedScanKeepsItsReadouts(t *testing.T) {
 	var blocks []int64
 	if err := archive.Read("readout_block.npy", &blocks); err != nil || len(blocks) != len(traces[0].Outputs["rx_gate"])/2 {
 		t.Errorf("the readouts of the blocks %v are kept: %v", blocks, err)
+	}
+}
+
+func TestScanThatCannotRestEndsWithTheCommandForIt(t *testing.T) {
+	server := &margatest.Server{Spoil: func(run int, a *margatest.Answer) {
+		if run < 2 {
+			a.Errors = []string{"broken"}
+		}
+	}}
+	address, stop, err := server.Listen()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer stop()
+	told, _ := exec.Command("pqrun", "scan", "../../testdata/gre.seq", "--system", "../../examples/marcos.toml",
+		"--server", address, "--out", filepath.Join(t.TempDir(), "data.mrd")).CombinedOutput()
+	_, advice, _ := strings.Cut(string(told), "the outputs may be on: run ")
+	if out, err := exec.Command("sh", "-c", advice).CombinedOutput(); err != nil || strings.Count(advice, "\n") != 1 {
+		t.Errorf("%s gives %v and %s", told, err, out)
+	}
+	if traces, _ := server.Played(); len(traces) != 3 {
+		t.Errorf("%d programs are played", len(traces))
 	}
 }

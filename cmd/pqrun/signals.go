@@ -3,13 +3,12 @@ package main
 import (
 	"context"
 	"errors"
-	"io"
 	"net"
 	"os"
 	"os/signal"
 	"runtime"
+	"slices"
 	"sync"
-	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -22,12 +21,15 @@ const grace = 3 * time.Second
 var errInterrupted = errors.New("interrupted")
 
 // interrupt is what a signal needs to know to end the process cleanly.
-var interrupt interruption
+var interrupt = interruption{giveUp: make(chan struct{})}
 
 type interruption struct {
 	sync.Mutex
-	leftovers []string     // files that the process is to remove
-	writes    atomic.Int64 // of output, so far
+	leftovers []string        // files that the process is to remove
+	target    *outfile.Target // nil until there is output
+	isPatient bool            // the command ends by itself after a signal, however long that takes
+
+	giveUp chan struct{} // closed by a second signal to a patient command
 }
 
 // watchSignals returns a context that SIGINT, SIGTERM and SIGHUP cancel.
@@ -50,7 +52,17 @@ func watchSignals() context.Context {
 
 // exit ends the process, unless the run does so first. Another signal cuts the grace short.
 func (i *interruption) exit(signals <-chan os.Signal) {
-	i.awaitStall(signals)
+	i.Lock()
+	target, isPatient := i.target, i.isPatient
+	i.Unlock()
+	if isPatient {
+		<-signals
+		close(i.giveUp)
+		<-signals
+	} else if target != nil {
+		awaitStall(target, signals)
+	}
+
 	i.Lock()
 	for _, path := range i.leftovers {
 		_ = os.Remove(path) // it may have gone already
@@ -58,10 +70,10 @@ func (i *interruption) exit(signals <-chan os.Signal) {
 	os.Exit(exitCode(errInterrupted))
 }
 
-// awaitStall returns when nothing has been written for the time of grace, or at once if nothing ever has.
-func (i *interruption) awaitStall(signals <-chan os.Signal) {
-	for seen := int64(0); i.writes.Load() > seen; {
-		seen = i.writes.Load()
+// awaitStall returns when the reader has taken nothing for the time of grace, or at once if nothing was ever written.
+func awaitStall(target *outfile.Target, signals <-chan os.Signal) {
+	for seen := int64(0); target.Progress() > seen; {
+		seen = target.Progress()
 		select {
 		case <-signals:
 			return
@@ -84,28 +96,27 @@ func (i *interruption) createTarget(name string) (*outfile.Target, error) {
 	i.Lock()
 	defer i.Unlock()
 	out, err := outfile.Create(name)
+	i.target = out
 	if err == nil && !out.IsPipe() {
 		i.leftovers = append(i.leftovers, out.Temporary())
 	}
 	return out, err
 }
 
-// allowToFinish gives the run its grace after a signal, even if it has written nothing yet.
-func (i *interruption) allowToFinish() { i.writes.Add(1) }
-
-// watch returns out, and notes when output starts that only the run can end properly.
-func (i *interruption) watch(out *outfile.Target) io.Writer {
-	return watchedTarget{Target: out, writes: &i.writes}
+// keep makes sure that no signal removes the file of a target.
+func (i *interruption) keep(out *outfile.Target) {
+	i.Lock()
+	defer i.Unlock()
+	i.leftovers = slices.DeleteFunc(i.leftovers, func(path string) bool { return path == out.Temporary() })
 }
 
-type watchedTarget struct {
-	*outfile.Target
-	writes *atomic.Int64
-}
-
-func (t watchedTarget) Write(p []byte) (int, error) {
-	t.writes.Add(1)
-	return t.Target.Write(p)
+// bePatient lets the command end by itself after a signal. A second signal closes the
+// channel that is returned, and only a third ends the process.
+func (i *interruption) bePatient() <-chan struct{} {
+	i.Lock()
+	defer i.Unlock()
+	i.isPatient = true
+	return i.giveUp
 }
 
 // readerLeft reports whether err says that the other end of a pipe was closed.

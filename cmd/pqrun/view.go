@@ -67,7 +67,7 @@ func serveViewer(c *call) error {
 	defer handler.Close()
 
 	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second}
-	interrupt.allowToFinish()
+	interrupt.bePatient()
 	context.AfterFunc(c.ctx(), func() { _ = server.Close() }) // which drops every request
 	page := fmt.Sprintf("http://%s/", address)
 	fmt.Fprintln(os.Stdout, page)

@@ -61,12 +61,11 @@ func ParseLine(typed *textio.Lines) (line Line, isBlank bool) {
 
 // Refusal returns the warning that the line of a file is refused.
 func (l *Line) Refusal(file, reason string) *pulseq.Error {
+	return l.warning(file, "the command is refused: "+reason)
+}
+
+func (l *Line) warning(file, message string) *pulseq.Error {
 	const shown = 120 // bytes
-	return &pulseq.Error{
-		Kind:    Refused,
-		File:    file,
-		Line:    l.Number,
-		Message: "the command is refused: " + reason,
-		Text:    printable.Clip(cmp.Or(l.Text, string(jsonOf(l.Command))), shown),
-	}
+	text := printable.Clip(cmp.Or(l.Text, string(jsonOf(l.Command))), shown)
+	return &pulseq.Error{Kind: Refused, File: file, Line: l.Number, Message: message, Text: text}
 }

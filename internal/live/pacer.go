@@ -24,10 +24,10 @@ const (
 // Its clock runs with the wall clock, but never past a piece that the reader has not begun
 // to take. So a reader that stalls holds it, and there is nothing to catch up with afterwards.
 type Pacer struct {
-	w      io.Writer
-	lead   pulseq.Time
-	pilot  *pilot
-	unread func() int64 // the bytes that wait in w
+	w       io.Writer
+	lead    pulseq.Time
+	steerer *steerer
+	unread  func() int64 // the bytes that wait in w
 
 	// The clock stood at a time of the run at an instant. That is zero until it starts.
 	stoodAt pulseq.Time
@@ -51,8 +51,6 @@ type piece struct {
 func NewPacer(w io.Writer, lead pulseq.Time) *Pacer {
 	return &Pacer{w: w, lead: lead, unread: unreadOf(w), held: make([]byte, 0, mostHeldBack)}
 }
-
-func (p *Pacer) follow(pilot *pilot) { p.pilot = pilot }
 
 // Err returns the first error of writing.
 func (p *Pacer) Err() error { return p.err }
@@ -84,25 +82,25 @@ func (p *Pacer) Await(t pulseq.Time) {
 
 // Approach waits for a time as Await does, but also returns when a command comes. It
 // reports whether the wait is over.
-func (p *Pacer) Approach(t pulseq.Time, onTheDot bool) (isDue bool) {
+func (p *Pacer) Approach(t pulseq.Time, isPrecise bool) (isDue bool) {
 	if p.isDue(t) {
 		return true
 	}
-	hasOrder, hasStop := p.pilot.queue.due(t)
-	if hasStop || p.pilot.ending != nil || p.pilot.ctx.Err() != nil {
+	hasCommand, hasStop := p.steerer.queue.due(t)
+	if hasStop || p.steerer.isHalting || p.steerer.ctx.Err() != nil {
 		return true
 	}
 	p.Flush()
 	p.holdForReader()
 
 	wait := t - p.lead - p.now()
-	if !hasOrder && !onTheDot {
+	if !hasCommand && !isPrecise {
 		wait += p.Slack()
 	}
 	if len(p.pieces) > 0 { // the reader may stall meanwhile, or leave
 		wait = min(wait, p.lead)
 	}
-	p.sleep(time.Duration((wait+pulseq.Nanosecond-1)/pulseq.Nanosecond), onTheDot)
+	p.sleep(time.Duration((wait+pulseq.Nanosecond-1)/pulseq.Nanosecond), isPrecise)
 	p.holdForReader()
 	return p.isDue(t)
 }
@@ -112,13 +110,13 @@ func (p *Pacer) isPaced() bool { return p.lead > 0 && !p.since.IsZero() }
 func (p *Pacer) isDue(t pulseq.Time) bool { return !p.isPaced() || p.err != nil || t-p.lead <= p.now() }
 
 // sleep ends early if a command comes.
-func (p *Pacer) sleep(wait time.Duration, onTheDot bool) {
+func (p *Pacer) sleep(wait time.Duration, isPrecise bool) {
 	const timerError = 1500 * time.Microsecond
-	if onTheDot && wait <= timerError {
+	if isPrecise && wait <= timerError {
 		start := time.Now()
 		sleepExactly(wait)
 		wait -= time.Since(start)
-	} else if onTheDot {
+	} else if isPrecise {
 		wait -= timerError
 	}
 	if wait <= 0 {
@@ -131,8 +129,8 @@ func (p *Pacer) sleep(wait time.Duration, onTheDot bool) {
 	p.timer.Reset(wait)
 	select {
 	case <-p.timer.C:
-	case <-p.pilot.queue.arrivals():
-	case <-p.pilot.ctx.Done():
+	case <-p.steerer.queue.arrivals():
+	case <-p.steerer.ctx.Done():
 	}
 }
 
@@ -184,7 +182,7 @@ func (p *Pacer) Flush() {
 }
 
 func (p *Pacer) warnIfLate() {
-	log := p.pilot.helmLog
+	log := p.steerer.run.Log
 	if lateness := p.now() - p.firstHeld; lateness > tolerance && log.Tally(late) {
 		log.Warn(diag.Errorf(late, "the output for %v is %v late, so the reader may have run dry: raise --lead",
 			p.firstHeld, lateness/pulseq.Microsecond*pulseq.Microsecond))

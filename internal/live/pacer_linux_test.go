@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -19,7 +20,7 @@ func TestClockStandsAtWhatThePipeStillHolds(t *testing.T) {
 		}
 		defer writer.Close()
 		p := NewPacer(writer, 20*ms)
-		p.follow(&pilot{helmLog: new(diag.Log)})
+		p.steerer = &steerer{run: &timeline.Run{Log: new(diag.Log)}}
 		p.Hold(0)
 		for _, start := range []pulseq.Time{0, 5 * ms, 10 * ms} {
 			p.Add(start, []byte("ab"))

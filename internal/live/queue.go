@@ -24,7 +24,7 @@ type Queue struct {
 	news chan struct{} // has a value if a command has come since the run last looked
 
 	mu       sync.Mutex
-	waiting  []*Order
+	waiting  []*parsedCommand
 	rules    *rules // nil until the run begins
 	isClosed bool
 }
@@ -33,15 +33,15 @@ type Queue struct {
 func NewQueue() *Queue { return &Queue{news: make(chan struct{}, 1)} }
 
 // Send adds a command without waiting. The channel gets its one answer.
-func (q *Queue) Send(c control.Command) <-chan control.Answer {
+func (q *Queue) Send(command control.Command) <-chan control.Answer {
 	answer := make(chan control.Answer, 1)
-	o, err := newOrder(c)
-	o.reply = func(a control.Answer) { answer <- a }
+	c, err := parseCommand(command)
+	c.reply = func(a control.Answer) { answer <- a }
 	if err == nil {
-		err = q.add(o)
+		err = q.add(c)
 	}
 	if err != nil {
-		o.refuse(err)
+		c.refuse(err)
 		return answer
 	}
 
@@ -52,27 +52,27 @@ func (q *Queue) Send(c control.Command) <-chan control.Answer {
 	return answer
 }
 
-func (q *Queue) add(o *Order) error {
+func (q *Queue) add(c *parsedCommand) error {
 	// Judging takes a while, and the run needs the lock.
 	q.mu.Lock()
 	rules := q.rules
 	q.mu.Unlock()
 	if rules != nil {
-		if err := rules.judge(o); err != nil {
+		if err := rules.judge(c); err != nil {
 			return err
 		}
 	}
 
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	isUrgent := o.Stop && o.at == 0 && len(q.waiting) < 2*maxWaiting
+	isUrgent := c.Stop && c.at == 0 && len(q.waiting) < 2*maxWaiting
 	switch {
 	case q.isClosed:
 		return errOver
 	case len(q.waiting) >= maxWaiting && !isUrgent:
 		return errCrowded
 	}
-	q.waiting = append(q.waiting, o)
+	q.waiting = append(q.waiting, c)
 	return nil
 }
 
@@ -94,14 +94,14 @@ func (q *Queue) Close() {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.isClosed = true
-	for _, o := range q.waiting {
-		o.refuse(errOver)
+	for _, c := range q.waiting {
+		c.refuse(errOver)
 	}
 	q.waiting = nil
 }
 
-// take appends the orders that are wanted to a list, in the order in which they came.
-func (q *Queue) take(list []*Order, isWanted func(*Order) bool) []*Order {
+// take appends the commands that are wanted to a list, in the order in which they came.
+func (q *Queue) take(list []*parsedCommand, isWanted func(*parsedCommand) bool) []*parsedCommand {
 	if q == nil {
 		return list
 	}
@@ -111,29 +111,29 @@ func (q *Queue) take(list []*Order, isWanted func(*Order) bool) []*Order {
 	return list
 }
 
-func moveWanted(to, from []*Order, isWanted func(*Order) bool) (longer, rest []*Order) {
-	rest = slices.DeleteFunc(from, func(o *Order) bool {
-		if !isWanted(o) {
+func moveWanted(to, from []*parsedCommand, isWanted func(*parsedCommand) bool) (longer, rest []*parsedCommand) {
+	rest = slices.DeleteFunc(from, func(c *parsedCommand) bool {
+		if !isWanted(c) {
 			return false
 		}
-		to = append(to, o)
+		to = append(to, c)
 		return true
 	})
 	return to, rest
 }
 
-// due reports whether any order, and whether a stop, can take effect at a time.
-func (q *Queue) due(at pulseq.Time) (hasOrder, hasStop bool) {
+// due reports whether any command, and whether a stop, can take effect at a time.
+func (q *Queue) due(at pulseq.Time) (hasCommand, hasStop bool) {
 	if q == nil {
 		return false, false
 	}
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	for _, o := range q.waiting {
-		hasOrder = hasOrder || o.at <= at
-		hasStop = hasStop || o.at <= at && o.Stop
+	for _, c := range q.waiting {
+		hasCommand = hasCommand || c.at <= at
+		hasStop = hasStop || c.at <= at && c.Stop
 	}
-	return hasOrder, hasStop
+	return hasCommand, hasStop
 }
 
 // arrivals returns a channel that gets a value when a command has come.

@@ -6,7 +6,8 @@
 // a soft delay or a pose; a trial plays what follows it, without output. To halt is to
 // ramp the gradients down and end the run. docs/live.md has the rules.
 //
-// It touches no sample.
+// Commands that are known in advance are rehearsed once, which decides where each takes effect.
+// Every later run of the job replays that decision, so all of them play the same blocks.
 package live
 
 import (
@@ -24,7 +25,7 @@ import (
 
 // The kinds of warning.
 var (
-	// Refused is given for each command of a list that is, and not only for the first.
+	// Refused is given for each command of a list that is refused, and not only for the first.
 	Refused = diag.Declare("refused-command", diag.OfRun)
 	Stopped = diag.Declare("stopped", diag.OfRun)
 	late    = diag.Declare("late-output", diag.OfRun)
@@ -33,109 +34,165 @@ var (
 // ErrStopped is what ends a run that is halted. The error that does so wraps it.
 var ErrStopped = errors.New("the run was stopped")
 
+// A LimitPolicy says what the guards mean for a steered run.
+type LimitPolicy int
+
+// The policies. Under the first three, a change that breaks a limit in its trial is refused.
+const (
+	HaltAtLimit LimitPolicy = iota // the run is sent as it plays, and halts before a block that breaks a limit
+	FailAtLimit                    // the output is whole or nothing, so such a block fails the job
+	EndAtLimit                     // the run is that which has been sent, so it ends before such a block, with a warning
+	WarnOfLimit                    // every change is applied, with a warning if a render would refuse it
+	IgnoreLimit                    // every change is applied
+)
+
 // A Steering is all that steers one job.
 type Steering struct {
 	Lists []*List     // the commands that are known from the start
 	Queue *Queue      // may be nil
 	Lead  pulseq.Time // 0 is no pace
-	Slew  float64     // Hz/m/s, that a ramp down keeps below
 
-	// No block is played that is past the scanner's limits, or that a guard refuses. A
-	// guard must remember nothing of the blocks before.
-	Scanner   check.Scanner
-	NewGuards []func(*diag.Log) timeline.Guard
+	Guards  []timeline.Guard
+	OnLimit LimitPolicy
+	// EndsAtRest ramps the gradients down wherever the run ends, and not only where it halts.
+	EndsAtRest bool
+	Slews      check.RampSlews
 
-	rules  *rules
-	orders []*Order // of Commands, those that take effect
+	rules    *rules
+	accepted []*parsedCommand // of the lists
 }
 
-// RefuseLive returns an error unless all commands are known from the start, and there is no pace.
-func (s *Steering) RefuseLive() error {
-	if s.Queue != nil || s.Lead > 0 {
-		return diag.Errorf(diag.Option, "only a stream and raw output can have a Lead or a Control: give Commands")
+// Rehearse finds out which commands of the lists take effect, and warns the job of the others.
+func (g *Steering) Rehearse(job *timeline.Job) (brokenLimit error) {
+	if g.OnLimit != HaltAtLimit && (g.Queue != nil || g.Lead > 0) {
+		job.Log.Stop(diag.Errorf(diag.Option, "only a stream and raw output can have a Lead or a Control: give Commands"))
+		return nil
 	}
-	return nil
-}
-
-// Rehearse finds out which of the commands take effect, and where. It tells the job of the
-// others, and has all its runs follow those. broken is the limit that ends the run, if one does.
-func (s *Steering) Rehearse(job *timeline.Job) (broken, err error) {
-	s.rules = newRules(&job.Plan)
-	if s.Queue != nil {
-		if err := s.Queue.open(s.rules); err != nil {
-			return nil, err
-		}
+	g.rules = newRules(&job.Plan)
+	if g.Queue != nil {
+		job.Log.Stop(g.Queue.open(g.rules))
 	}
-	if len(s.Lists) == 0 {
-		return nil, nil
+	if !g.HasLists() || job.Log.Err() != nil {
+		return nil
 	}
 
-	p := s.newPilot(job.Ctx, job.Plan, new(diag.Log), readOrders(s.Lists, job.Log))
-	p.guard()
-	p.onTaken = func(o *Order, _ uint32) { s.orders = append(s.orders, o) }
-	var b timeline.Block
-	for (p.hasOrders() || p.isGuarded()) && job.Ctx.Err() == nil && p.Next(&b) {
+	s, accepted := g.rehearse(job, parseLists(g.Lists, job.Log), g.OnLimit < WarnOfLimit)
+	s.refuseRest()
+	g.accepted = accepted
+	switch {
+	case g.OnLimit == WarnOfLimit && len(g.Guards) > 0:
+		g.warnOfLimits(job)
+	case !s.run.WasRefused():
+	case g.OnLimit == FailAtLimit:
+		brokenLimit = s.run.Log.Err()
+	case g.OnLimit == EndAtLimit:
+		g.endAtLimit(s, job.Log)
 	}
-	p.refuseRest()
 	job.Log.Stop(context.Cause(job.Ctx))
-
-	job.NewPilot = func(ctx context.Context, plan timeline.Plan, log *diag.Log) timeline.Pilot {
-		replay := s.newPilot(ctx, plan, log, s.orders)
-		replay.endsQuietly = true
-		return replay
-	}
-	return p.guardLog.Err(), job.Log.Err()
+	return brokenLimit
 }
 
-// readOrders returns the orders of some lists in order of their time. It warns the log of each that is refused.
-func readOrders(lists []*List, log *diag.Log) (orders []*Order) {
+// HasLists reports whether any command is known before the run.
+func (g *Steering) HasLists() bool {
+	return slices.ContainsFunc(g.Lists, func(list *List) bool { return len(list.Lines) > 0 })
+}
+
+// rehearse plays the whole run without output, and returns the commands that take effect.
+func (g *Steering) rehearse(
+	job *timeline.Job, commands []*parsedCommand, isGuarded bool,
+) (s *steerer, accepted []*parsedCommand) {
+	plan := job.Whole()
+	log := &diag.Log{KeepGoing: job.Log.KeepGoing}
+	if isGuarded {
+		s = g.startGuarded(job.Ctx, &plan, log, commands)
+	} else {
+		s = g.steer(plan.StartAs(job.Ctx, timeline.Steered, log, nil), commands)
+	}
+	s.onTaken = func(c *parsedCommand, _ uint32) { accepted = append(accepted, c) }
+	var b timeline.Block
+	for (s.hasCommands() || s.trial != nil) && s.run.Next(&b) {
+	}
+	return s, accepted
+}
+
+// warnOfLimits rehearses once more with the guards, to say which of the commands a render would refuse.
+func (g *Steering) warnOfLimits(job *timeline.Job) {
+	var commands []*parsedCommand
+	for _, accepted := range g.accepted {
+		c := *accepted
+		c.reply = func(a control.Answer) {
+			if !a.OK {
+				c.warn("the command is applied here, but a render refuses it: " + a.Error)
+			}
+		}
+		commands = append(commands, &c)
+	}
+	g.rehearse(job, commands, true)
+}
+
+// endAtLimit stops every run of the job where the rehearsal has been halted.
+func (g *Steering) endAtLimit(rehearsal *steerer, log *diag.Log) {
+	if limit, hasPlace := errors.AsType[*pulseq.Error](rehearsal.run.Log.Err()); hasPlace {
+		warning := *limit
+		warning.Kind = Stopped
+		warning.Message = "the run ends here, as a render of it does: " + limit.Message
+		log.Warn(&warning)
+	}
+	stop := &parsedCommand{Command: control.Command{Stop: true}, at: rehearsal.last.end, slew: rehearsal.last.slew}
+	g.accepted = append(g.accepted, stop)
+}
+
+// Replay makes a run follow the commands that the rehearsal has accepted.
+func (g *Steering) Replay(run *timeline.Run) { g.steer(run, g.accepted) }
+
+// parseLists returns the commands of some lists in order of their time. It warns the log of each that is refused.
+func parseLists(lists []*List, log *diag.Log) (commands []*parsedCommand) {
 	for _, list := range lists {
 		for i := range list.Lines {
 			line := &list.Lines[i]
-			o, err := newOrder(line.Command)
-			o.reply = func(a control.Answer) {
+			c, err := parseCommand(line.Command)
+			c.warn = func(message string) { log.WarnAgain(line.warning(list.Name, message)) }
+			c.reply = func(a control.Answer) {
 				if !a.OK {
 					log.WarnAgain(line.Refusal(list.Name, a.Error))
 				}
 			}
 			if err := cmp.Or(line.Err, err); err != nil {
-				o.refuse(err)
+				c.refuse(err)
 				continue
 			}
-			orders = append(orders, o)
+			commands = append(commands, c)
 		}
 	}
-	slices.SortStableFunc(orders, func(a, b *Order) int { return cmp.Compare(a.at, b.at) })
-	return orders
+	slices.SortStableFunc(commands, func(a, b *parsedCommand) int { return cmp.Compare(a.at, b.at) })
+	return commands
 }
 
 // An Output is told what a run that is sent does between its blocks.
 type Output interface {
 	// Approach is [Pacer.Approach] for the gate at a time.
-	Approach(at pulseq.Time, onTheDot bool) (isDue bool)
+	Approach(at pulseq.Time, isPrecise bool) (isDue bool)
 	// Record takes the JSON of a command that takes effect before a block.
 	Record(at pulseq.Time, block uint32, command []byte)
-	// Rest sends all that comes before a block at which the run pauses, and reports whether that could be done.
-	Rest(at pulseq.Time, next *timeline.Block) error
+	// ComeToRest leaves the hardware at rest, for a pause before a block.
+	ComeToRest(next *timeline.Block)
+	// Hold sends all that is held back, and stops the clock at a time. It returns any error of writing.
+	Hold(at pulseq.Time) error
 }
 
-// Start returns the run that is sent, after Rehearse. Where another would fail or be
+// Send returns the run of a window that is sent as it plays. Where another run would fail or be
 // cancelled, this one halts. The pacer is to keep the lead of its output.
-func (s *Steering) Start(job *timeline.Job, pacer *Pacer, out Output) *timeline.Run {
-	if s.Lead > 0 {
+func (g *Steering) Send(job *timeline.Job, window timeline.Window, pacer *Pacer, out Output) *timeline.Run {
+	if g.Lead > 0 {
 		job.Seq.Source.CountLines() // a fault must not hold up the output
 	}
-	sent := *job
-	sent.Ctx = context.WithoutCancel(job.Ctx)
-	sent.Guards = nil // the pilot has its own
-	sent.NewPilot = func(_ context.Context, plan timeline.Plan, log *diag.Log) timeline.Pilot {
-		p := s.newPilot(job.Ctx, plan, log, s.orders)
-		p.guard()
-		p.queue = s.Queue
-		p.out = out
-		p.onTaken = func(o *Order, block uint32) { out.Record(o.at, block, jsonOf(o.Command)) }
-		pacer.follow(p)
-		return p
-	}
-	return sent.Start()
+	plan := job.Plan
+	plan.Window = window
+	s := g.startGuarded(context.WithoutCancel(job.Ctx), &plan, job.Log, g.accepted)
+	s.ctx = job.Ctx // a cancellation is a stop, which leaves time for the ramp down
+	s.queue = g.Queue
+	s.out = out
+	s.onTaken = func(c *parsedCommand, block uint32) { out.Record(c.at, block, jsonOf(c.Command)) }
+	pacer.steerer = s
+	return s.run
 }

@@ -6,79 +6,57 @@ import (
 	"github.com/pqrun/pqrun/internal/analysis/check"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// guards are all that a run is held against.
-type guards struct {
-	all     []timeline.Guard
-	limiter *check.Limiter // nil without limits; else one of all
-}
-
-func (s *Steering) newGuards(plan *timeline.Plan, log *diag.Log) guards {
-	g := guards{limiter: check.NewLimiter(plan, s.Scanner, log)}
-	if g.limiter != nil {
-		g.all = append(g.all, g.limiter)
-	}
-	for _, newGuard := range s.NewGuards {
-		g.all = append(g.all, newGuard(log))
-	}
-	return g
-}
-
-func (g *guards) block(b *timeline.Block) {
-	for _, guard := range g.all {
-		guard.Block(b)
-	}
-}
-
-func (g *guards) end() {
-	for _, guard := range g.all {
-		guard.End()
-	}
-}
-
-// A trial holds up the output, so it is short. It is measured in the run and not by the
-// wall clock, so that a record gives the same verdicts. Work is in plain blocks.
+// A change is tried before it is accepted. The trial is a second run with the same guards. It takes over
+// all that the real run's stages remember, applies the change, and plays what would follow. The real run is
+// not touched, so a change that breaks a limit can be refused and the run goes on as it was.
+//
+// A trial holds up the output, so it is short. It is measured in blocks and not by the wall clock, so that
+// a record gives the same verdicts again. What it cannot foresee is still caught: the real run's guards see
+// every block before it is sent.
 const (
 	leastRepetitions    = 2
-	leastWork, mostWork = 64, 2048
-	samplesInABlock     = 64 // of shapes, that are as much work
+	leastWork, mostWork = 64, 2048 // plain blocks
+	samplesInABlock     = 64       // of shapes, that are as much work as a plain block
 	// For B1 rms, which soft delays change, it then follows the pulses alone.
 	blocksOfPulses = 4096
 )
 
-// A trial plays what would follow some changes.
 type trial struct {
-	pilot  *pilot
-	log    diag.Log
-	helm   *timeline.Helm
-	guards guards
-	block  timeline.Block
+	steerer *steerer
+	log     diag.Log
+	run     *timeline.Run
+	checker *check.Checker // may be nil
+	block   timeline.Block
 }
 
-func newTrial(p *pilot) *trial {
-	t := &trial{pilot: p, log: diag.Log{IsQuiet: true}}
-	plan := p.plan
+func newTrial(s *steerer) *trial {
+	t := &trial{steerer: s}
+	plan := s.run.Whole()
 	plan.Position.NewMeter = nil // no limit depends on a phase
-	t.helm = timeline.NewHelm(plan, &t.log)
-	t.guards = p.newGuards(&plan, &t.log)
+	t.run = plan.StartAs(s.ctx, timeline.Trial, &t.log, s.Guards)
+	t.checker = check.CheckerOf(t.run)
 	return t
 }
 
-// run returns the first fault after some orders, which come before the block from Peek.
-func (t *trial) run(next *timeline.Block, orders []*Order) error {
+// begin puts the trial where the real run stands, which has peeked at the next block.
+func (t *trial) begin(next *timeline.Block) {
 	t.log = diag.Log{IsQuiet: true}
-	t.helm.Follow(t.pilot.helm)
-	if t.guards.limiter != nil {
-		t.guards.limiter.Follow(t.pilot.guards.limiter)
-	}
-	for _, o := range orders {
-		o.applyTo(t.helm)
-	}
-
+	t.run.CopyFrom(t.steerer.run)
 	next.CopyTo(&t.block)
-	setsDelay := slices.ContainsFunc(orders, func(o *Order) bool { return len(o.Set) > 0 })
-	if t.playBlocks() && setsDelay && t.guards.limiter != nil && t.guards.limiter.HasRMSLimit() {
+}
+
+// play returns the first fault after some commands, which come before the next block.
+func (t *trial) play(next *timeline.Block, commands []*parsedCommand) error {
+	t.begin(next)
+	for _, c := range commands {
+		c.applyTo(t.run)
+	}
+	setsDelay := slices.ContainsFunc(commands, func(c *parsedCommand) bool { return len(c.Set) > 0 })
+	hasMore := t.playBlocks()
+	if hasMore && setsDelay && t.checker != nil && t.checker.HasRMSLimit() {
 		t.playPulses()
 	}
 	return t.log.Err()
@@ -89,17 +67,12 @@ func (t *trial) playBlocks() bool {
 	b := &t.block
 	repetitions := 0
 	for work := 0; work < mostWork && (work < leastWork || repetitions < leastRepetitions); {
-		t.helm.Play(b)
-		t.guards.block(b)
+		t.run.Play(b)
 		work += 1 + b.ShapeSamplesOfGradients()/samplesInABlock
-
-		if !t.helm.Peek(b) {
-			if t.log.Err() == nil {
-				t.guards.end()
-			}
+		if !t.run.Peek(b) {
 			return false
 		}
-		if t.pilot.rules.repetitions.BeginsWith(b, t.pilot.waves) {
+		if t.steerer.rules.repetitions.BeginsWith(b, t.steerer.waves) {
 			repetitions++
 		}
 	}
@@ -108,11 +81,22 @@ func (t *trial) playBlocks() bool {
 
 func (t *trial) playPulses() {
 	b := &t.block
+	t.checker.FollowOnlyPulses()
 	for range blocksOfPulses {
-		t.helm.Play(b)
-		t.guards.limiter.Pulse(b)
-		if !t.helm.Peek(b) {
+		t.run.PlayWithoutStages(b)
+		t.checker.Block(b)
+		if !t.run.Peek(b) {
 			return
 		}
 	}
+}
+
+// safeSlewAt returns the slew rate that the nerves can take at a time within the next block.
+func (t *trial) safeSlewAt(next *timeline.Block, at pulseq.Time) float64 {
+	t.begin(next)
+	b := &t.block
+	b.RF, b.ADC, b.SoftDelay = nil, nil, nil
+	b.CutAt(at)
+	t.run.Play(b)
+	return t.checker.SafeSlew()
 }

@@ -42,9 +42,6 @@ type csvWriter struct {
 
 // writeCSV writes a row for each sample, block, label change and trigger, in the order of the frames.
 func writeCSV(w io.Writer, r *Request) (lanes.Result, error) {
-	if err := r.Ready(); err != nil {
-		return lanes.Result{}, err
-	}
 	counted := &countingWriter{w: w}
 	c := &csvWriter{out: bufio.NewWriterSize(counted, bufferSize), rows: []byte("t_s,block,channel,re,im\n")}
 	for _, name := range r.Header.Labels {

@@ -16,13 +16,27 @@ import (
 	"github.com/pqrun/pqrun/internal/support/wording"
 )
 
+// A Target is what takes the samples of a format.
+type Target int
+
+// The targets.
+const (
+	ForAnalysis Target = iota // a person or a program, and no hardware
+	ForDriver                 // a program that plays frames
+	ForCard
+	ForMaRCoS
+)
+
+// IsLive reports whether output for the target can be paced, and steered while it is written.
+func (t Target) IsLive() bool { return t == ForDriver || t == ForCard }
+
 // A Format is a kind of file that a command writes.
 type Format struct {
 	Name       string
 	Title      string   // for messages, such as "a CSV table"
 	Extensions []string // that choose it, without their dot
 	IsText     bool     // it may go to a terminal
-	IsLive     bool     // it can be paced, and steered while it is written
+	Target     Target
 
 	// Either may be nil.
 	WriteSamples func(io.Writer, *Request) (lanes.Result, error)
@@ -31,9 +45,15 @@ type Format struct {
 
 // Formats are all formats. The first that can write something is the default for that.
 var Formats = []Format{
-	{Name: "stream", Title: "a waveform stream", IsLive: true, WriteSamples: writeStream},
-	{Name: "raw", Title: "raw samples", Extensions: []string{"raw"}, IsLive: true, WriteSamples: writeRaw},
-	{Name: "marcos", Title: "a MaRCoS program", Extensions: []string{"marcos"}, WriteSamples: writeMaRCoS},
+	{Name: "stream", Title: "a waveform stream", Target: ForDriver, WriteSamples: writeStream},
+	{Name: "raw", Title: "raw samples", Extensions: []string{"raw"}, Target: ForCard, WriteSamples: writeRaw},
+	{
+		Name:         "marcos",
+		Title:        "a MaRCoS program",
+		Extensions:   []string{"marcos"},
+		Target:       ForMaRCoS,
+		WriteSamples: writeMaRCoS,
+	},
 	{Name: "npz", Title: "a NumPy archive (npz)", Extensions: []string{"npz"}, WriteSamples: writeNPZ},
 	{Name: "npy", Title: "a NumPy array (npy)", Extensions: []string{"npy"}, WriteKSpace: writeKSpaceNPY},
 	{

@@ -27,10 +27,12 @@ type record struct {
 }
 
 func (r *Request) writeLiveStream(w io.Writer, header []byte) (lanes.Result, error) {
-	s := &liveStream{pacer: live.NewPacer(w, r.Steering.Lead)}
-	s.renderer = raster.New(r.Seq, r.rasterOptions(raster.AllTracks), 0)
+	s := &liveStream{pacer: live.NewPacer(w, r.Live.Lead)}
+	opts := r.rasterOptions(raster.AllTracks)
+	opts.SendsWholeRamp = true
+	s.renderer = raster.New(r.Seq, opts, 0)
 	s.renderer.Flush = s.sendFrames
-	run := r.Steering.Start(r.Job, s.pacer, s)
+	run := r.Live.Send(r.Job, r.Window, s.pacer, s)
 	s.pacer.Add(0, header)
 	s.pacer.Flush()
 	s.Bytes = int64(len(header))
@@ -40,7 +42,10 @@ func (r *Request) writeLiveStream(w io.Writer, header []byte) (lanes.Result, err
 		if s.Blocks == 0 {
 			s.pacer.Hold(max(b.Start, r.Window.From))
 		}
-		run.Log.Stop(s.sendBlock(&b))
+		if err := s.sendBlock(&b); err != nil {
+			run.Log.Stop(err)
+			break // no ramp can follow a block that is not sent, so the driver must take the abort frame for one
+		}
 	}
 	run.Log.Stop(s.pacer.Err())
 	err := run.Finish()
@@ -98,8 +103,8 @@ func (s *liveStream) sendRecords() {
 	s.records = s.records[:0]
 }
 
-func (s *liveStream) Approach(at pulseq.Time, onTheDot bool) bool {
-	return s.pacer.Approach(at, onTheDot)
+func (s *liveStream) Approach(at pulseq.Time, isPrecise bool) bool {
+	return s.pacer.Approach(at, isPrecise)
 }
 
 // Record keeps a command until its gate is due, or there are too many to keep.
@@ -111,7 +116,10 @@ func (s *liveStream) Record(at pulseq.Time, block uint32, command []byte) {
 	s.records = append(s.records, record{at: at, block: block, command: command})
 }
 
-func (s *liveStream) Rest(at pulseq.Time, _ *timeline.Block) error {
+// ComeToRest has nothing to do: a driver plays zero wherever no frame covers a channel.
+func (s *liveStream) ComeToRest(*timeline.Block) {}
+
+func (s *liveStream) Hold(at pulseq.Time) error {
 	s.sendRecords()
 	s.pacer.Flush()
 	if s.Blocks > 0 {

@@ -14,9 +14,6 @@ import (
 
 // writeMAT writes the arrays of an npz for MATLAB and Octave.
 func writeMAT(w io.Writer, r *Request) (lanes.Result, error) {
-	if err := r.Ready(); err != nil {
-		return lanes.Result{}, err
-	}
 	source, result, err := countArrays(r)
 	if err != nil {
 		return result, err

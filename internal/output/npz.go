@@ -10,9 +10,6 @@ import (
 
 // writeNPZ writes an archive for numpy.load.
 func writeNPZ(w io.Writer, r *Request) (lanes.Result, error) {
-	if err := r.Ready(); err != nil {
-		return lanes.Result{}, err
-	}
 	source, result, err := countArrays(r)
 	counted := &countingWriter{w: w}
 	if err == nil {

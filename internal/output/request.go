@@ -7,59 +7,24 @@ import (
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/live"
+	"github.com/pqrun/pqrun/internal/output/card"
+	"github.com/pqrun/pqrun/internal/output/marcos"
 	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/report"
 	"github.com/pqrun/pqrun/interp/stream"
-	"github.com/pqrun/pqrun/interp/system"
 )
 
-// A Request is a job whose samples are wanted. A format calls Ready or ReadyToSend before its first byte.
+// A Request is a prepared job whose samples are wanted.
 type Request struct {
 	*timeline.Job
 	Header     *stream.Header
 	NoModulate bool
-	Steering   *live.Steering // nil unless the run is steered or paced
 
-	// These are for a card or a console.
-	Raw    system.Raw
-	MaRCoS *system.MaRCoS
-	Gamma  float64
-}
-
-// addGuard adds a kind of guard that remembers nothing from block to block.
-func (r *Request) addGuard(newGuard func(*diag.Log) timeline.Guard) {
-	r.Guards = append(r.Guards, newGuard(r.Log))
-	if r.Steering != nil {
-		r.Steering.NewGuards = append(r.Steering.NewGuards, newGuard)
-	}
-}
-
-// Ready checks the run for a format that is whole or nothing.
-func (r *Request) Ready() error {
-	if r.Steering == nil {
-		return r.Job.Ready()
-	}
-	if err := r.Steering.RefuseLive(); err != nil {
-		return err
-	}
-	broken, err := r.Steering.Rehearse(r.Job)
-	if err != nil {
-		return err
-	}
-	return cmp.Or(r.Preflight(), broken)
-}
-
-// ReadyToSend is Ready for a format that can be paced, and that can end with a ramp down.
-func (r *Request) ReadyToSend() error {
-	if r.Steering != nil {
-		if _, err := r.Steering.Rehearse(r.Job); err != nil {
-			return err
-		}
-	}
-	return r.Job.Ready()
+	Live    *live.Steering  // nil unless the run is steered or paced
+	Card    *card.Card      // nil unless the format is for one
+	Console *marcos.Console // likewise
 }
 
 func (r *Request) rasterOptions(tracks raster.Tracks) raster.Options {

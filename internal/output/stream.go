@@ -27,10 +27,7 @@ func (r *Request) SendFrames(visit func(*stream.Frame) error) error {
 }
 
 func (r *Request) send(w io.Writer, header []byte, laneCount int) (lanes.Result, error) {
-	if err := r.ReadyToSend(); err != nil {
-		return lanes.Result{}, err
-	}
-	if r.Steering != nil {
+	if r.Live != nil {
 		return r.writeLiveStream(w, header)
 	}
 	return lanes.Write(w, header, r.Start(), r.rasterOptions(raster.AllTracks), laneCount)

@@ -45,6 +45,8 @@ type Options struct {
 	Tracks     Tracks
 	From, To   pulseq.Time // of their centres
 	NoModulate bool
+	// SendsWholeRamp lets a ramp down go on past To, as hardware needs it to.
+	SendsWholeRamp bool
 }
 
 // A Renderer renders one block after another into Out. It belongs to one goroutine.
@@ -100,6 +102,9 @@ func (r *Renderer) Block(b *timeline.Block) error {
 	r.before = r.Out.Totals
 	r.isLoaded = false
 	r.triggers = b.Triggers
+	if b.Ending == timeline.RampDown && r.opts.SendsWholeRamp {
+		r.opts.To = timeline.Everything.To
+	}
 
 	r.sendBlock()
 	if b.Busy > 0 || b.ADC != nil {

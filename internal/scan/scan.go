@@ -1,16 +1,18 @@
 // Package scan plays a run on a MaRCoS console, and records what that receives.
 //
 // A part is as much of a run as goes into one request. Most runs are one part.
+//
+// The server resets nothing when a program fails, and leaves samples in its FIFOs. So the receivers are
+// drained around every part, and every scan that does not end well is followed by a program that brings the
+// outputs to rest.
 package scan
 
 import (
 	"bytes"
 	"cmp"
-	"errors"
+	"context"
 	"fmt"
 	"io"
-	"math"
-	"net"
 	"slices"
 	"sync"
 	"time"
@@ -20,7 +22,6 @@ import (
 	"github.com/pqrun/pqrun/internal/scan/record"
 	"github.com/pqrun/pqrun/internal/scan/server"
 	"github.com/pqrun/pqrun/internal/support/diag"
-	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
@@ -30,73 +31,58 @@ var (
 	mirroring   = diag.Declare("mirroring", diag.OfRun)
 )
 
-// ServerWarning is the kind of a warning that the server gives. Each of those is told.
+// ServerWarning is the kind of a warning that the server gives, or that pqrun is waiting for it. Each is told.
 var ServerWarning = diag.Declare("server-warning", diag.OfRun)
-
-// ErrIncomplete is wrapped by the error of a scan whose output is a sound file of the first readouts.
-var ErrIncomplete = errors.New("the scan is incomplete")
 
 // Settings say where and how a run is played.
 type Settings struct {
 	record.Settings
-	Address string
-	Init    bool
-	Split   bool
-	Timeout time.Duration // 0 is a minute, and no end for a run that waits for a trigger
+	Connection
+	Init         bool
+	Split        bool
+	HasSlewLimit bool
+	OnProgress   func(now, duration pulseq.Time) // may be nil
 }
 
 type scanner struct {
 	Settings
+	*session
 	request  *output.Request
-	console  *marcos.Console
 	schedule *schedule
 	recorder *record.Recorder
-	client   *server.Client
-
-	progress func(now, duration pulseq.Time) // may be nil
 }
 
-// Run checks the whole run, plays it, and writes its data to w. progress may be nil.
-func Run(w io.Writer, r *output.Request, settings Settings, progress func(now, duration pulseq.Time)) (err error) {
-	if _, port, err := net.SplitHostPort(settings.Address); err != nil || port == "" || settings.Address[0] == ':' {
-		return diag.Errorf(diag.Option, "the server is %q: give its host and its port, as in 127.0.0.1:11111",
-			settings.Address)
-	}
-	s := &scanner{Settings: settings, request: r, progress: progress}
-	r.Progress = nil // which is that of the console, and not of the compiler
-	r.NoPreflight = false
-	if s.console, err = r.Console(); err != nil {
+// Run plays a run that has been checked, and writes its data to w.
+func Run(w io.Writer, r *output.Request, settings Settings) (err error) {
+	s := &scanner{Settings: settings, request: r}
+	if s.schedule, err = planParts(r, s.Split); err != nil {
 		return err
 	}
-	if s.schedule, err = planParts(r, s.console, s.Split); err != nil {
-		return err
-	}
-	s.Channels = s.console.Receivers
-	if s.recorder, err = record.New(w, r.Job, s.Settings.Settings); err != nil {
+	if s.recorder, err = record.New(r.Job, s.Settings.Settings); err != nil {
 		return err
 	}
 	defer s.recorder.Close()
-
-	if s.client, err = server.Dial(r.Ctx, s.Address, cmp.Or(s.Timeout, time.Minute)); err != nil {
-		return s.blame(err)
-	}
-	defer s.client.Close()
-	if err := s.prepare(); err != nil {
+	if err := s.recorder.Begin(w, r.Console.Receivers); err != nil {
 		return err
 	}
-	return s.finish(s.play())
-}
 
-// blame returns an error of the server's, or nil.
-func (s *scanner) blame(err error) error {
-	if err == nil {
-		return nil
+	s.session = newSession(r.Ctx, s.Connection, r.Console, r.Log)
+	defer s.close()
+	if err := s.connect(); err != nil {
+		return s.blame(err)
 	}
-	return &pulseq.Error{Kind: serverError, File: s.Address, Message: err.Error(), Err: err}
+	failure := s.prepare()
+	if failure == nil {
+		failure = s.play()
+	}
+	if failure == nil || !s.hasPlayed {
+		return s.recorder.Finish(failure)
+	}
+	restErr := s.rest(s.console.Shims())
+	return withRest(s.recorder.Finish(failure), restErr)
 }
 
 func (s *scanner) prepare() error {
-	log := s.request.Log
 	isUnstated := func(t system.Transmitter) bool { return t.FullScale > 0 && t.Conjugate == nil }
 	if s.schedule.hasPhase && slices.ContainsFunc(s.console.Transmitters[:], isUnstated) {
 		isHardware, err := s.client.IsHardware()
@@ -104,81 +90,95 @@ func (s *scanner) prepare() error {
 			return s.blame(err)
 		}
 		if isHardware {
-			log.Warn(diag.Errorf(mirroring, "pulses have phases or offsets, which this board probably mirrors: "+
+			s.log.Warn(diag.Errorf(mirroring, "pulses have phases or offsets, which this board probably mirrors: "+
 				"try it as docs/marcos.md says, and set conjugate under [marcos.tx0] and [marcos.tx1]"))
 		}
 	}
-	if s.Init && log.Err() == nil {
-		return s.blame(s.client.Reset(s.console.Link.Reset()))
+	if !s.Init || s.log.Err() != nil {
+		return s.log.Err()
 	}
-	return log.Err()
+
+	if err := s.client.Reset(s.console.Link.Reset()); err != nil {
+		return s.blame(err)
+	}
+	// The board is at zero now, and a program starts with a step to the shims.
+	s.codes = marcos.Codes{}
+	if s.HasSlewLimit && s.codes != s.console.Shims() {
+		return s.blame(s.ramp(s.console.Shims()))
+	}
+	return nil
 }
 
 func (s *scanner) play() error {
 	var program bytes.Buffer
-	var receptions []marcos.Reception
-	for c := newCutter(s.request, s.console, s.schedule.cuts); c.hasPart(); {
+	splitter := s.console.NewSplitter(s.request.Start(), s.schedule.cuts)
+	splitter.KeepsReceptions = true
+	for splitter.HasPart() {
 		program.Reset()
-		receptions = receptions[:0]
-		p, err := c.next(&program, func(r marcos.Reception) { receptions = append(receptions, r) })
+		p, err := splitter.Next(&program)
 		if err != nil {
 			return err
 		}
-		if err := s.playPart(p, program.Bytes(), receptions); err != nil {
+		if err := s.playPart(p, program.Bytes()); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *scanner) playPart(p *part, program []byte, receptions []marcos.Reception) error {
+func (s *scanner) playPart(p *marcos.Part, program []byte) error {
 	var expected int64
-	for _, r := range receptions {
+	for _, r := range p.Receptions {
 		expected += r.Received()
 	}
-	duration := time.Duration((p.to - p.from) / pulseq.Nanosecond)
-	if p.HasWaits && s.Timeout == 0 {
-		duration = server.Forever
+	if err := s.client.Drain(nil); err != nil { // what an earlier run has left
+		return s.blame(err)
+	}
+	if err := context.Cause(s.request.Ctx); err != nil {
+		return err
 	}
 
 	stopShowing := s.showProgress(p)
-	reply, err := s.client.Run(program, duration, expected)
+	reply, err := s.run(program, time.Duration((p.To-p.From)/pulseq.Nanosecond), p.HasWaits, expected)
 	stopShowing()
-	if err != nil && s.request.Ctx.Err() != nil {
-		err = fmt.Errorf("%w, but a MaRCoS console cannot be stopped: it plays on to the end of its program, "+
-			"which is %v long", err, p.to-p.from)
+	s.tellWarnings(reply, expected)
+	if reply.Err() != nil { // samples or gradients may be missing anywhere
+		return s.blame(reply.Err())
 	}
-	if err != nil {
-		if int64(len(reply.I[0])) == expected { // so no sample is missing among those that have come
-			_ = s.keep(reply, receptions, expected) // which can only find the reply short
-		}
-		return s.blame(err)
-	}
-	if err := reply.Err(); err != nil { // samples or gradients may be missing anywhere
-		return s.blame(err)
+	if fewest, _ := reply.Counts(s.console.Receivers); err == nil && fewest < expected {
+		err = s.client.Drain(reply) // the server reads only so many samples after the program's end
 	}
 
-	err = s.keep(reply, receptions, expected)
-	for _, warning := range reply.Warnings {
-		if expected == 0 && warning == "no RX data received" {
-			continue
+	// In a reply that is cut off, the count of the first list shows that no sample is missing among those that came.
+	if err == nil || reply.IsWhole || int64(len(reply.I[0])) == expected {
+		errKeeping := s.keep(reply, p.Receptions, expected)
+		if err == nil && errKeeping != nil {
+			return errKeeping
 		}
-		message := "the server warns: " + warning
-		s.request.Log.WarnAgain(&pulseq.Error{Kind: ServerWarning, File: s.Address, Message: message})
+		if !reply.IsWhole {
+			err = fmt.Errorf("%w, so any error that it had for the last part is not known", err)
+		}
 	}
-	return cmp.Or(err, s.request.Log.Err())
+	if cause := context.Cause(s.request.Ctx); cause != nil {
+		err = fmt.Errorf("%w, but a MaRCoS console cannot be stopped: it plays each program to its end", cause)
+	}
+	return cmp.Or(s.blame(err), s.log.Err())
 }
 
-// keep records the whole readouts of a reply.
-func (s *scanner) keep(reply *server.Reply, receptions []marcos.Reception, expected int64) error {
-	fewest, most := int64(math.MaxInt64), int64(0)
-	for _, list := range slices.Concat(reply.I[:s.Channels], reply.Q[:s.Channels]) {
-		fewest = min(fewest, int64(len(list)))
-		most = max(most, int64(len(list)))
+func (s *scanner) tellWarnings(reply *server.Reply, expected int64) {
+	for _, warning := range reply.Warnings {
+		if expected > 0 || warning != server.NoSamples {
+			s.log.WarnAgain(&pulseq.Error{Kind: ServerWarning, File: s.Address, Message: "the server warns: " + warning})
+		}
 	}
+}
+
+// keep records the whole readouts of a reply that should have so many samples.
+func (s *scanner) keep(reply *server.Reply, receptions []marcos.Reception, expected int64) error {
+	fewest, most := reply.Counts(s.console.Receivers)
 	if most > expected {
-		return s.blame(fmt.Errorf("the server sent %d samples where the program makes %d, so none can be placed: "+
-			"an earlier run may have left some, which are gone now", most, expected))
+		return s.blame(fmt.Errorf("the server sent %d samples where the program makes %d, so none can be placed",
+			most, expected))
 	}
 
 	var first int64
@@ -187,7 +187,7 @@ func (s *scanner) keep(reply *server.Reply, receptions []marcos.Reception, expec
 			return s.blame(fmt.Errorf("the server's reply is short: it has %d samples of %d", fewest, expected))
 		}
 		err := s.recorder.Record(func(samples []complex64) error {
-			for receiver := range s.Channels {
+			for receiver := range s.console.Receivers {
 				own := samples[int64(receiver)*r.Samples:][:r.Samples]
 				r.Decimate(own, reply.I[receiver][first:], reply.Q[receiver][first:])
 			}
@@ -202,8 +202,8 @@ func (s *scanner) keep(reply *server.Reply, receptions []marcos.Reception, expec
 }
 
 // showProgress goes by the wall clock, since the server is silent while it plays.
-func (s *scanner) showProgress(p *part) (stop func()) {
-	if s.progress == nil {
+func (s *scanner) showProgress(p *marcos.Part) (stop func()) {
+	if s.OnProgress == nil {
 		return func() {}
 	}
 	const every = 100 * time.Millisecond
@@ -217,7 +217,7 @@ func (s *scanner) showProgress(p *part) (stop func()) {
 				return
 			case <-time.After(every):
 				elapsed := pulseq.Time(time.Since(began)) * pulseq.Nanosecond
-				s.progress(min(p.from+elapsed, p.to), s.schedule.end)
+				s.OnProgress(min(p.From+elapsed, p.To), s.schedule.end)
 			}
 		}
 	})
@@ -225,24 +225,4 @@ func (s *scanner) showProgress(p *part) (stop func()) {
 		close(done)
 		ticking.Wait()
 	}
-}
-
-// finish ends the output, unless a failure has left nothing to keep.
-func (s *scanner) finish(failure error) error {
-	all, recorded := s.recorder.Readouts()
-	if failure != nil && recorded == 0 {
-		return failure
-	}
-	if err := s.recorder.Finish(); err != nil || failure == nil {
-		return err
-	}
-
-	cause, isOurs := errors.AsType[*pulseq.Error](failure)
-	kept := pulseq.Error{Kind: serverError, Message: failure.Error()}
-	if isOurs {
-		kept = *cause
-	}
-	kept.Message += fmt.Sprintf("; %d of %s are kept", recorded, wording.Count(all, "readout"))
-	kept.Err = errors.Join(ErrIncomplete, failure)
-	return &kept
 }

@@ -16,6 +16,7 @@ type Block struct {
 	Changes  []library.LabelChange // the labels that differ from the previous block's, by number
 	Larmor   float64               // for the ppm terms
 	DelaySet bool                  // the soft delay has been given a value
+	Ending   Ending
 	Switches
 
 	// Transform turns the block's own axes into the physical ones; nil if they are the same.
@@ -25,6 +26,22 @@ type Block struct {
 	Shifted bool       // the pulse and the readout get the phase of the shift
 	Shift   [3]float64 // m, along the block's own axes
 	Turns   float64    // the phase that the shift has gathered by the block's start
+}
+
+// An Ending says what a block has to do with the early end of a steered run.
+type Ending uint8
+
+// The endings.
+const (
+	NotAnEnding Ending = iota
+	CutShort           // the block ends with the window, and its events with it
+	RampDown           // the block is not in the file, and takes the gradients to zero
+)
+
+// CutAt ends the block at a time of the run that lies within it.
+func (b *Block) CutAt(t pulseq.Time) {
+	b.Duration = t - b.Start
+	b.Ending = CutShort
 }
 
 // Switches are the labels that switch positioning off, and a pose on.
@@ -48,6 +65,7 @@ func (b *Block) CopyTo(other *Block) {
 
 // MakeRamp gives an empty block gradients that fall from some values to zero.
 func (b *Block) MakeRamp(values [3]float64, duration pulseq.Time) {
+	b.Ending = RampDown
 	b.Duration = duration
 	b.Row.Duration = duration
 	b.Busy = duration

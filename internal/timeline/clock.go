@@ -75,6 +75,8 @@ func (c *clock) advance(b *Block) bool {
 			c.followLabels()
 		}
 		if !c.skipping {
+			b.Start = c.now
+			b.Pass = uint32(c.pass)
 			return c.log.Err() == nil
 		}
 	}
@@ -147,10 +149,9 @@ func (c *clock) passOverMiddle() {
 	}
 }
 
-// place puts b on the clock.
+// place completes the block from advance, and moves the clock past it.
 func (c *clock) place(b *Block) {
-	b.Start = c.now
-	b.Pass = uint32(c.pass)
+	b.Ending = NotAnEnding
 	b.Larmor = c.plan.Larmor
 	b.Switches = c.switches
 	b.Shifted = false

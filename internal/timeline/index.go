@@ -116,8 +116,8 @@ func (x *Index) hasEvenChunks() bool {
 	return true
 }
 
-// A Memory keeps the index of a sequence from one job to the next. The zero Memory is empty.
-type Memory struct{ kept atomic.Pointer[keptIndex] }
+// An IndexCache keeps the index of a sequence from one job to the next. The zero IndexCache is empty.
+type IndexCache struct{ kept atomic.Pointer[keptIndex] }
 
 type keptIndex struct {
 	*Index
@@ -125,7 +125,7 @@ type keptIndex struct {
 }
 
 // indexOf surveys a plan, unless m has its index. m may be nil. With an error, the index has only warnings.
-func (m *Memory) indexOf(ctx context.Context, plan *Plan) (*Index, error) {
+func (m *IndexCache) indexOf(ctx context.Context, plan *Plan) (*Index, error) {
 	if m == nil {
 		return survey(ctx, plan)
 	}

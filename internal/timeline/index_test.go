@@ -104,8 +104,7 @@ func told(log *diag.Log) string {
 
 // plainJob starts from the first block, and has no index.
 func plainJob(ctx context.Context, plan timeline.Plan) *timeline.Job {
-	job := &timeline.Job{Plan: plan, Ctx: ctx, Log: new(diag.Log), NoPreflight: true}
-	job.Begin()
+	job, _ := plan.Prepare(ctx, timeline.Policy{StartAtOnce: true})
 	return job
 }
 
@@ -120,8 +119,7 @@ func TestChunksAreThePlainRunOnAnyNumberOfCores(t *testing.T) {
 
 		for _, cores := range []int{1, 2, 3, 16} {
 			runtime.GOMAXPROCS(cores)
-			job := timeline.Job{Plan: plan, Ctx: ctx, Log: new(diag.Log)}
-			err := job.Preflight()
+			job, err := plan.Prepare(ctx, timeline.Policy{CheckFirst: true})
 			if told(job.Log) != told(plain.Log) {
 				t.Fatalf("%d cores tell\n%s\nwant\n%s", cores, told(job.Log), told(plain.Log))
 			}
@@ -134,7 +132,7 @@ func TestChunksAreThePlainRunOnAnyNumberOfCores(t *testing.T) {
 			fork := run.Fork()
 			chunks := make([][]seen, run.Chunks())
 			for chunk := range slices.Backward(chunks) {
-				fork.Play(int64(chunk))
+				fork.PlayChunk(int64(chunk))
 				chunks[chunk] = see(nil, fork)
 			}
 			if got := slices.Concat(chunks...); !slices.Equal(got, want) || job.Duration != want[len(want)-1].end {
@@ -152,7 +150,7 @@ func TestWindowThatSkipsIsThePlainOne(t *testing.T) {
 	ctx := t.Context()
 	proptest.Check(t, func(t *rapid.T) {
 		plan := randomPlan(t)
-		memory := new(timeline.Memory)
+		memory := new(timeline.IndexCache)
 		for range 4 {
 			plan.Window = timeline.Everything
 			if rapid.Bool().Draw(t, "by blocks") {
@@ -165,9 +163,7 @@ func TestWindowThatSkipsIsThePlainOne(t *testing.T) {
 			plan.Repeats += rapid.IntRange(0, 1).Draw(t, "more repeats") // which the memory must notice
 
 			plain := plainJob(ctx, plan)
-			job := plainJob(ctx, plan)
-			job.NoPreflight = false
-			job.Memory = memory
+			job, _ := plan.Prepare(ctx, timeline.Policy{Indexes: memory})
 			if got, want := see(nil, job.Start()), see(nil, plain.Start()); !slices.Equal(got, want) {
 				t.Fatalf("got %v, want %v", got, want)
 			}
@@ -184,7 +180,7 @@ func TestLateWindowOfALongRunReadsLittle(t *testing.T) {
 	plan := timeline.AsStored(decodetest.Open15(t, "[ADC];1 1000 100 0 0 0 0 0 0;[BLOCKS]"+rows))
 	plan.Repeats = passes
 	plan.Window.From = (passes/2*blocks + 12_345) * 100 * us
-	job := timeline.Job{Plan: plan, Ctx: t.Context(), Log: new(diag.Log)}
+	job, _ := plan.Prepare(t.Context(), timeline.Policy{})
 	run := job.Start()
 
 	var b timeline.Block

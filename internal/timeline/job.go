@@ -1,114 +1,170 @@
 package timeline
 
 import (
+	"cmp"
 	"context"
-	"slices"
 
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// A Job is one call's use of a plan. All its runs share a log, so that a warning comes once.
-type Job struct {
-	Plan
-	Ctx         context.Context
-	Log         *diag.Log
-	Memory      *Memory // may be nil
-	NoPreflight bool
+// A Policy is what a caller needs of a run. The zero Policy starts at once, and has no guards.
+type Policy struct {
+	Log     *diag.Log   // all runs of the job share it, so that a warning comes once; may be nil
+	Indexes *IndexCache // may be nil
 
-	// These have yet to see a run: all of it, or only its window.
-	Guards, WindowGuards []Guard
+	// CheckFirst finds every fault of the whole run before the first block is given out.
+	CheckFirst bool
+	// StartAtOnce forbids any pass over the file before the first block, even one that would find a window sooner.
+	StartAtOnce bool
 
-	// Duration is that of the whole run, once the preflight has found it.
-	Duration pulseq.Time
+	Guards   []Guard
+	Steering Steering // nil unless commands steer the run, or it is paced
 
-	span    Span
-	hasSpan bool
+	// OnProgress is told the clock now and then, and the duration of the run once that is known. It may be nil.
+	OnProgress func(now, duration pulseq.Time)
 }
 
-// Begin logs the warnings that opening the sequence gave.
-func (j *Job) Begin() {
+// A Steering is the commands of a job.
+type Steering interface {
+	// Rehearse finds out which commands take effect, and where. It returns a limit that the steered
+	// run breaks, if that is to fail the job.
+	Rehearse(*Job) error
+	// HasLists reports whether any command is known before the run.
+	HasLists() bool
+	// Replay makes a run follow the commands that take effect.
+	Replay(*Run)
+}
+
+// A Job is a plan that has been prepared by a policy.
+type Job struct {
+	Plan
+	Policy
+	Ctx context.Context
+
+	// Duration is that of the whole run. It is known if the run has been checked first.
+	Duration pulseq.Time
+
+	waitingGuards []Guard // which have yet to see a run
+	span          *Span   // nil until the window has been walked
+}
+
+// Prepare takes all steps that come before the first block. It is the only way to a job.
+func (p Plan) Prepare(ctx context.Context, policy Policy) (*Job, error) {
+	j := &Job{Plan: p, Policy: policy, Ctx: ctx, waitingGuards: policy.Guards}
+	if j.Log == nil {
+		j.Log = new(diag.Log)
+	}
+	if j.OnProgress != nil {
+		j.Progress = func(now pulseq.Time) { policy.OnProgress(now, j.Duration) }
+	}
+
+	var brokenLimit error
+	if j.Steering != nil {
+		brokenLimit = j.Steering.Rehearse(j)
+		if !j.Steering.HasLists() { // only the run that is sent is steered, and all others can skip blocks
+			j.Steering = nil
+		}
+	}
+	if j.Log.Err() != nil {
+		return j, j.Log.Err()
+	}
 	for _, warning := range j.Seq.Warnings {
 		j.Log.Warn(warning)
 	}
+	if j.CheckFirst {
+		j.preflight()
+	}
+	// A fault of the run as it is planned says more than the same fault in the steered one.
+	return j, cmp.Or(j.Log.Err(), brokenLimit)
 }
 
-// Finish is [Run.Finish] for all runs of the job.
-func (j *Job) Finish() error { return finish(j.Seq, j.Log) }
+// Start returns a run of the window. The first run of a job that has not been checked gets its guards.
+func (j *Job) Start() *Run { return j.StartWindow(j.Window) }
 
-// Start returns a run, to which it hands the guards. It starts as near to the window as it can.
-func (j *Job) Start() *Run {
-	startsLate := j.Window.From > 0 || j.Window.First > 1
-	if startsLate && !j.NoPreflight {
-		j.Remember()
+// StartWindow is Start for another window. The run starts as near to it as it can.
+func (j *Job) StartWindow(window Window) *Run {
+	startsLate := window.From > 0 || window.First > 1
+	if startsLate && !j.StartAtOnce {
+		j.CacheIndex()
 	}
-	run := j.start(&j.Plan)
+	plan := j.Plan
+	plan.Window = window
+	run := j.start(j.Ctx, &plan, j.Log, j.takeGuards(func(Guard) bool { return true }))
 	if startsLate {
 		run.skipToWindow()
 	}
 	return run
 }
 
-// StartWhole returns a run from the first block to the last, to which it hands the guards.
-func (j *Job) StartWhole() *Run {
+// StartAgain returns a run of the window that tells nobody of warnings or progress, since an earlier run has.
+func (j *Job) StartAgain(ctx context.Context) *Run {
 	plan := j.Plan
-	plan.Window = Everything
-	return j.start(&plan)
+	plan.Progress = nil
+	run := j.start(ctx, &plan, new(diag.Log), nil)
+	run.skipToWindow()
+	return run
 }
 
-func (j *Job) start(plan *Plan) *Run {
-	guards := slices.Concat(j.Guards, j.WindowGuards)
-	j.Guards, j.WindowGuards = nil, nil
-	return plan.Start(j.Ctx, j.Log, guards...)
+func (j *Job) start(ctx context.Context, plan *Plan, log *diag.Log, guards []Guard) *Run {
+	if j.Steering == nil {
+		return plan.Start(ctx, log, guards...)
+	}
+	run := plan.StartAs(ctx, Steered, log, guards)
+	j.Steering.Replay(run)
+	return run
 }
 
-// Remember gives the job and its memory an index, unless the run has a fault. It tells nobody of that.
-func (j *Job) Remember() {
+// takeGuards returns the wanted guards that have yet to see a run. No later run gets them.
+func (j *Job) takeGuards(isWanted func(Guard) bool) (taken []Guard) {
+	var left []Guard
+	for _, guard := range j.waitingGuards {
+		if !isWanted(guard) {
+			left = append(left, guard)
+		} else if !guard.HasPassed {
+			taken = append(taken, guard)
+		}
+	}
+	j.waitingGuards = left
+	return taken
+}
+
+// Finish is [Run.Finish] for all runs of the job.
+func (j *Job) Finish() error { return finish(j.Seq, j.Log) }
+
+// CacheIndex builds the index of checkpoints, unless the job has one. Errors are left for the run to report.
+func (j *Job) CacheIndex() {
 	if j.index != nil {
 		return
 	}
-	if index, err := j.Memory.indexOf(j.Ctx, &j.Plan); err == nil {
+	if index, err := j.Indexes.indexOf(j.Ctx, &j.Plan); err == nil {
 		j.index = index
 	}
 }
 
-// Ready is Preflight, unless the job is to start at once.
-func (j *Job) Ready() error {
-	if !j.NoPreflight {
-		return j.Preflight()
-	}
-	j.Begin()
-	return j.Log.Err()
-}
-
-// Preflight begins the job, and checks the whole run without a sample.
-func (j *Job) Preflight() error {
-	j.Begin()
-	for _, step := range []func(){j.passGuards, j.takeIndex, j.passPilot, j.passWindow} {
+// preflight checks the whole run without a sample. The guards come first, so that a fault of the
+// file and one that a guard finds are told in the order of their blocks.
+func (j *Job) preflight() {
+	for _, step := range []func(){j.guardWholeRun, j.buildIndex, j.timeSteeredRun, j.guardWindow} {
 		if j.Log.Err() == nil {
 			step()
 		}
 	}
-	return j.Finish()
+	j.Log.Stop(j.Finish())
 }
 
-// passGuards comes first, so that a fault of the file and one that a guard finds are told in their order.
-func (j *Job) passGuards() {
-	if len(j.Guards) == 0 {
-		return
-	}
-	plan := j.Plan
-	plan.Window = Everything
-	plan.NewPilot = nil // the run must be sound before any command
-	run := plan.Start(j.Ctx, j.Log, j.Guards...)
-	j.Guards = nil
-	var b Block
-	for run.Next(&b) {
+// guardWholeRun guards the run as it is planned, which must be sound before any command.
+func (j *Job) guardWholeRun() {
+	guards := j.takeGuards(func(g Guard) bool { return !g.OfWindow })
+	if len(guards) > 0 {
+		plan := j.Plan
+		plan.Window = Everything
+		plan.Start(j.Ctx, j.Log, guards...).PlayToEnd()
 	}
 }
 
-func (j *Job) takeIndex() {
-	index, err := j.Memory.indexOf(j.Ctx, &j.Plan)
+func (j *Job) buildIndex() {
+	index, err := j.Indexes.indexOf(j.Ctx, &j.Plan)
 	for _, warning := range index.warnings {
 		j.Log.Warn(warning.Error)
 	}
@@ -119,31 +175,25 @@ func (j *Job) takeIndex() {
 	}
 }
 
-// passPilot finds the duration that commands give the run.
-func (j *Job) passPilot() {
-	if j.NewPilot == nil {
-		return
+// timeSteeredRun finds the duration that commands give the run.
+func (j *Job) timeSteeredRun() {
+	if j.Steering != nil {
+		whole := j.Whole()
+		run := j.start(j.Ctx, &whole, new(diag.Log), nil) // the run that is wanted tells what it meets
+		run.PlayToEnd()
+		j.Duration = run.Now()
 	}
-	whole := j.Whole()
-	run := whole.Start(j.Ctx, new(diag.Log)) // the run itself tells what it meets
-	var b Block
-	for run.Next(&b) {
-	}
-	j.Duration = run.Now()
 }
 
-func (j *Job) passWindow() {
-	guards := j.WindowGuards
-	j.WindowGuards = nil
-	j.span = j.walkWindow(j.Log, guards)
-	j.hasSpan = true
+func (j *Job) guardWindow() {
+	j.span = new(j.walkWindow(j.Log, j.takeGuards(func(g Guard) bool { return g.OfWindow })))
 }
 
 // Span returns the times of the window, and an error if it holds nothing. Without a
 // preflight that takes a run up to the window.
 func (j *Job) Span() (Span, error) {
-	if j.hasSpan {
-		return j.span, nil
+	if j.span != nil {
+		return *j.span, nil
 	}
 	log := new(diag.Log)
 	span := j.walkWindow(log, nil)
@@ -152,22 +202,20 @@ func (j *Job) Span() (Span, error) {
 
 // walkWindow goes as far into the window as its times and some guards need.
 func (j *Job) walkWindow(log *diag.Log, guards []Guard) Span {
-	if j.Window == Everything {
+	if j.Window == Everything && len(guards) == 0 {
 		return Span{To: Everything.To}
 	}
 	plan := j.Plan
-	plan.Position.Shift = [3]float64{} // which moves no gradient
 	plan.Progress = nil
-	run := plan.Start(j.Ctx, log)
+	run := j.start(j.Ctx, &plan, log, guards)
 	run.skipToWindow()
-	run.guards = guards
-	// A block that the second pass lacks, all like it lack.
-	run.clock.skims = j.Window.isByBlocks() && j.NewPilot == nil
+	// Middle passes are identical, so only one of them is searched for the blocks of the window.
+	run.clock.skims = j.Window.isByBlocks() && j.Steering == nil
 
-	needsAll := j.Window.isByBlocks() || len(guards) > 0
-	var b Block
-	for run.Next(&b) && needsAll {
+	if j.Window.isByBlocks() || len(guards) > 0 {
+		run.PlayToEnd()
+	} else {
+		run.Next(new(Block))
 	}
-	run.endGuards()
-	return run.window.span()
+	return run.window.Span()
 }

@@ -3,8 +3,11 @@
 // A run is one playing of a sequence. It has one pass over the file for each repeat, on one
 // clock, without the blocks that ONCE leaves out. Its blocks have their soft delays resolved,
 // their labels, and their position in the magnet. A [Plan] says how to play; a window is the
-// part of a run that is wanted. A [Guard] sees every block of a run. The preflight is a run
-// without samples, which finds all faults before there is output.
+// part of a run that is wanted. A [Stage] sees every block of a run in order, and a [Guard] is one
+// that can refuse it. The preflight is a run without samples, which finds all faults before there is output.
+//
+// A caller states what it needs as a [Policy], and [Plan.Prepare] takes the steps for that. It gives a [Job],
+// from which any number of runs can be started.
 //
 // A checkpoint is a place from which a run can go on, and a chunk is the blocks between two.
 // The preflight leaves an [Index] of them.
@@ -13,14 +16,12 @@
 package timeline
 
 import (
-	"context"
 	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -38,8 +39,6 @@ type Plan struct {
 	Position Position
 	Window   Window
 
-	// NewPilot gives each run a pilot for the whole of a plan. It is nil unless commands steer the run.
-	NewPilot     func(context.Context, Plan, *diag.Log) Pilot
 	PoseMovesAll bool // blocks follow a pose without the label PMC
 
 	// Progress is told the clock now and then. It may be nil.
@@ -79,7 +78,7 @@ func (p *Plan) timingKey() string {
 // Key tells apart the plans of a sequence whose whole runs differ.
 func (p *Plan) Key() string {
 	at := &p.Position
-	return fmt.Sprint(p.timingKey(), p.Larmor, at.Scale, at.Rotation, at.Shift, p.NewPilot != nil)
+	return fmt.Sprint(p.timingKey(), p.Larmor, at.Scale, at.Rotation, at.Shift)
 }
 
 // PlaysOnce reports whether the run has the labels that the file's own directives give.

@@ -3,6 +3,7 @@ package timeline
 import (
 	"math"
 
+	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/space"
 )
 
@@ -51,23 +52,30 @@ func (s *spin) gather(b *Block, area [3]float64) {
 	s.turns = turns - math.RoundToEven(turns)
 }
 
-// A placer positions the blocks of a run, all of them and in order.
+// A placer is the stage that positions the blocks of a run. It remembers the pose, and the phase of the shift.
 type placer struct {
 	Position
+	log          *diag.Log
 	poseRotation *space.Matrix
 	resting      spin  // at the centre that the position names
 	moving       spin  // which the poses take along
 	meter        Meter // nil until there is a shift
 }
 
-func newPlacer(position Position) *placer {
-	p := &placer{Position: position}
+func (p *placer) init(position Position, log *diag.Log) {
+	*p = placer{Position: position, log: log}
 	p.resting.place = position.Shift
 	if p.Rotation != nil {
 		p.resting.place = p.Rotation.Apply(p.Shift)
 	}
 	p.setPose(Pose{})
-	return p
+}
+
+func (p *placer) End() {}
+
+func (p *placer) CopyFrom(other Stage) {
+	from := other.(*placer)
+	p.poseRotation, p.resting, p.moving = from.poseRotation, from.resting, from.moving
 }
 
 func (p *placer) setPose(pose Pose) {
@@ -83,8 +91,8 @@ func (p *placer) setPose(pose Pose) {
 	}
 }
 
-// place sets the transform and the shift of b.
-func (p *placer) place(b *Block) error {
+// Block sets the transform and the shift of b.
+func (p *placer) Block(b *Block) {
 	b.matrix = space.Identity
 	if b.Transform != nil {
 		b.matrix = *b.Transform
@@ -103,10 +111,9 @@ func (p *placer) place(b *Block) error {
 	if b.matrix == space.Identity {
 		b.Transform = nil
 	}
-	if p.meter == nil {
-		return nil
+	if p.meter != nil {
+		p.log.Stop(p.shift(b))
 	}
-	return p.shift(b)
 }
 
 func (p *placer) shift(b *Block) error {

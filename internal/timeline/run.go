@@ -8,30 +8,40 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// A Guard sees every block of a run, in or out of the window, and reports to the log.
-type Guard interface {
-	Block(*Block)
-	End()
-}
-
 // A Run yields the blocks of a plan. It belongs to one goroutine at a time.
+//
+// Every run is this one loop, whether it is whole, a window, steered or paced: decode the next block, let
+// any steerer admit it, put it on the clock, and pass it through the stages.
 type Run struct {
 	Plan
-	Log *diag.Log
+	Log  *diag.Log
+	Role Role
 
-	ctx    context.Context
-	guards []Guard
-	clock  *clock
-	pilot  Pilot   // nil unless it gives the blocks, with their positions
-	placer *placer // nil without positioning
-	window windowTracker
+	ctx          context.Context
+	clock        clock
+	steerer      Steerer // nil unless commands steer the run, or it is paced
+	placer       placer
+	stages       []Stage // the placer if it has work, and then the guards
+	windowGuards []Stage // those of stages that need only the window
+	window       WindowTracker
 
-	work    int  // since the last poll
-	isPlain bool // all further blocks are wanted as the clock gives them
-	isOver  bool
+	work       int  // since the last poll
+	isPlain    bool // all further blocks are wanted as the clock gives them
+	isOver     bool
+	wasRefused bool
 
 	skipped, stepBack int64 // chunks
 }
+
+// A Role says what a run is for, as far as its guards need to know.
+type Role int
+
+// The roles.
+const (
+	AsPlanned Role = iota
+	Steered        // commands may change the run
+	Trial          // it is a short look at what would follow a command
+)
 
 const (
 	// workBetweenPolls is in blocks, and takes well under a millisecond.
@@ -42,24 +52,23 @@ const (
 
 // Start returns a run before its first block. What goes wrong goes to the log.
 func (p *Plan) Start(ctx context.Context, log *diag.Log, guards ...Guard) *Run {
-	r := &Run{
-		Plan:   *p,
-		Log:    log,
-		ctx:    ctx,
-		guards: guards,
-		window: windowTracker{Window: p.Window},
-		work:   workBetweenPolls,
-	}
-	if p.NewPilot != nil {
-		r.pilot = p.NewPilot(ctx, p.Whole(), log)
-		r.clock = &r.pilot.Helm().clock
-		return r
-	}
+	return p.StartAs(ctx, AsPlanned, log, guards)
+}
 
-	r.clock = new(clock)
+// StartAs is Start for a run in any role.
+func (p *Plan) StartAs(ctx context.Context, role Role, log *diag.Log, guards []Guard) *Run {
+	r := &Run{Plan: *p, Log: log, Role: role, ctx: ctx, window: WindowTracker{Window: p.Window}, work: workBetweenPolls}
 	r.clock.init(&r.Plan, log)
-	if !p.Position.isNone() {
-		r.placer = newPlacer(p.Position)
+	if role != AsPlanned || !p.Position.isNone() {
+		r.placer.init(p.Position, log)
+		r.stages = append(r.stages, &r.placer)
+	}
+	for _, guard := range guards {
+		stage := guard.New(r)
+		r.stages = append(r.stages, stage)
+		if guard.OfWindow {
+			r.windowGuards = append(r.windowGuards, stage)
+		}
 	}
 	return r
 }
@@ -70,12 +79,25 @@ func (r *Run) Now() pulseq.Time { return r.clock.now }
 // Context returns the one that the run was started with.
 func (r *Run) Context() context.Context { return r.ctx }
 
+// Stages returns the stages of the run, in their order.
+func (r *Run) Stages() []Stage { return r.stages }
+
+// WasRefused reports whether the error in the log is that of a stage, and no fault of the file.
+func (r *Run) WasRefused() bool { return r.wasRefused }
+
 // Next fills b with the next block of the window, and reports whether there is one.
 func (r *Run) Next(b *Block) bool {
 	for {
 		if where := r.Step(b); where != Before {
 			return where == Inside
 		}
+	}
+}
+
+// PlayToEnd plays all further blocks, for what the stages and the log make of them.
+func (r *Run) PlayToEnd() {
+	var b Block
+	for r.Next(&b) {
 	}
 }
 
@@ -88,44 +110,65 @@ func (r *Run) Step(b *Block) Where {
 	if r.work >= workBetweenPolls {
 		r.poll()
 	}
-	if !r.next(b) {
-		r.endGuards()
-		return r.finish()
+	if !r.Peek(b) {
+		return r.end(b)
 	}
 	r.work += 1 + int(uint(b.ShapeSamples)/samplesPerBlock)
 	if r.isPlain {
+		r.clock.place(b)
+		if r.Log.Err() != nil {
+			return r.end(b)
+		}
 		return Inside
 	}
 
-	wasEntered := r.window.hasEntered
-	where := r.window.follow(b)
-	if where == Past {
-		return r.finish()
+	if r.window.IsLeftBy(b) {
+		r.endStages(r.windowGuards)
+		return r.end(b)
 	}
-	if r.placer != nil {
-		r.Log.Stop(r.placer.place(b))
+	if r.steerer != nil && !r.steerer.Admit(b) {
+		return r.end(b)
 	}
-	for _, guard := range r.guards {
-		if r.Log.Err() == nil {
-			guard.Block(b)
-		}
+	r.Play(b)
+	if r.steerer != nil && r.Log.Err() == nil {
+		r.steerer.Played(b)
 	}
-	if where == Inside && !wasEntered {
-		b.Changes = r.clock.labels.appendAll(b.Changes[:0])
-		r.isPlain = r.Window == Everything && r.placer == nil && len(r.guards) == 0
-	}
-
 	if r.Log.Err() != nil {
-		return Past
+		return r.end(b)
 	}
-	return where
+	return r.followWindow(b)
 }
 
-func (r *Run) next(b *Block) bool {
-	if r.pilot != nil {
-		return r.Log.Err() == nil && r.pilot.Next(b)
+// Peek decodes the next block into b, and reports whether there is one. The block has its start and
+// its pass, but no soft delay and no position yet. After the last block, Peek ends the stages.
+func (r *Run) Peek(b *Block) bool {
+	if !r.clock.advance(b) {
+		r.endStages(r.stages)
+		return false
 	}
-	return r.clock.next(b)
+	return true
+}
+
+// Play completes the block from Peek, and passes it through the stages.
+func (r *Run) Play(b *Block) {
+	r.clock.place(b)
+	for _, stage := range r.stages {
+		if r.Log.Err() != nil {
+			return
+		}
+		stage.Block(b)
+		r.wasRefused = r.Log.Err() != nil
+	}
+}
+
+func (r *Run) followWindow(b *Block) Where {
+	wasEntered := r.window.hasEntered
+	where := r.window.Follow(b)
+	if where == Inside && !wasEntered {
+		b.Changes = r.clock.labels.appendAll(b.Changes[:0])
+		r.isPlain = r.Window == Everything && len(r.stages) == 0
+	}
+	return where
 }
 
 func (r *Run) poll() {
@@ -136,22 +179,27 @@ func (r *Run) poll() {
 	}
 }
 
-func (r *Run) endGuards() {
-	if r.Log.Err() != nil {
-		return
+func (r *Run) endStages(stages []Stage) {
+	for _, stage := range stages {
+		if r.Log.Err() != nil {
+			return
+		}
+		stage.End()
+		r.wasRefused = r.Log.Err() != nil
 	}
-	for _, guard := range r.guards {
-		guard.End()
-	}
-	r.guards = nil
 }
 
-func (r *Run) finish() Where {
+// end ends the run. A steerer may still give it a ramp down as its last block.
+func (r *Run) end(b *Block) Where {
 	r.isOver = true
+	where := Past
+	if r.steerer != nil && r.steerer.End(b) {
+		where = r.followWindow(b)
+	}
 	if r.Log.Err() == nil {
 		r.Log.Stop(r.window.checkEntered(r.Seq, r.Now()))
 	}
-	return Past
+	return where
 }
 
 // Finish follows the last block. It waits for the signature, and makes sure that the file

@@ -5,9 +5,13 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// canSkip reports whether r can do without some of its blocks. Guards, a shift and a pilot need all.
+// canSkip reports whether r can do without some of its blocks. A steerer, a shift and most guards need all.
 func (r *Run) canSkip() bool {
-	return r.index != nil && len(r.guards) == 0 && !r.Position.hasShift() && r.pilot == nil
+	guards := len(r.stages) - len(r.windowGuards)
+	if !r.Position.isNone() {
+		guards-- // the placer is none
+	}
+	return r.index != nil && r.Role == AsPlanned && guards == 0 && !r.Position.hasShift()
 }
 
 // SkipTo moves a run that has just started to the last checkpoint before a time, if it
@@ -60,14 +64,14 @@ func (r *Run) enter(chunk int64, until limit) {
 	r.clock.restore(from.pass, &from.origin, from.at, until)
 	r.clock.hasPlayed = chunk > 0
 	r.clock.isPartOfPass = true
-	r.window = windowTracker{Window: r.Window}
+	r.window = WindowTracker{Window: r.Window}
 	r.isPlain = false
 	r.isOver = false
 }
 
 // Chunks returns the number of chunks in which lanes are to play r, or 0 if they are to share r itself.
 func (r *Run) Chunks() int64 {
-	if !r.canSkip() || r.Window != Everything || !r.index.hasEvenChunks() {
+	if !r.canSkip() || len(r.windowGuards) > 0 || r.Window != Everything || !r.index.hasEvenChunks() {
 		return 0
 	}
 	return r.index.marks() + 1
@@ -80,8 +84,8 @@ func (r *Run) Fork() *Run {
 	return plan.Start(r.ctx, &diag.Log{IsQuiet: true})
 }
 
-// Play makes r yield the blocks of one chunk. Only the last chunk can be without any.
-func (r *Run) Play(chunk int64) {
+// PlayChunk makes r yield the blocks of one chunk. Only the last chunk can be without any.
+func (r *Run) PlayChunk(chunk int64) {
 	until := r.clock.endOfRun()
 	if chunk < r.index.marks() {
 		end := r.index.mark(chunk)
@@ -89,5 +93,5 @@ func (r *Run) Play(chunk int64) {
 	}
 	r.enter(chunk, until)
 	r.window.hasEntered = true // so the first block has only the labels that change
-	r.isPlain = r.placer == nil
+	r.isPlain = len(r.stages) == 0
 }

@@ -48,9 +48,9 @@ func TestOnce(t *testing.T) {
 }
 
 func TestPreflightFindsTheDurationOfManyRepeats(t *testing.T) {
-	job := timeline.Job{Plan: timeline.AsStored(decodetest.Open15(t, withOnce)), Ctx: t.Context(), Log: new(diag.Log)}
-	job.Repeats = 1_000_000_000
-	if err := job.Preflight(); err != nil || job.Duration != (10+20*1_000_000_000+40)*us {
+	plan := timeline.AsStored(decodetest.Open15(t, withOnce))
+	plan.Repeats = 1_000_000_000
+	if job, err := plan.Prepare(t.Context(), timeline.Policy{CheckFirst: true}); err != nil || job.Duration != (10+20*1_000_000_000+40)*us {
 		t.Errorf("got %v and %v", job.Duration, err)
 	}
 }

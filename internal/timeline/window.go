@@ -44,29 +44,30 @@ const (
 	Past
 )
 
-// A windowTracker follows the blocks of a run through a window.
-type windowTracker struct {
+// A WindowTracker follows the blocks of a run through a window.
+type WindowTracker struct {
 	Window
-	hasEntered, hasLeft bool
-	pass                uint32 // of the first block in the window
-	blocks              Span   // of those in it so far
+	hasEntered bool
+	pass       uint32 // of the first block in the window
+	blocks     Span   // of those in it so far
 }
 
-// follow takes the next block.
-func (t *windowTracker) follow(b *Block) Where {
-	touches := t.Touches(b)
+// HasEntered reports whether a block has been inside the window.
+func (t *WindowTracker) HasEntered() bool { return t.hasEntered }
+
+// IsLeftBy reports whether the next block lies past the window. It needs only the start and the pass of the block.
+func (t *WindowTracker) IsLeftBy(b *Block) bool {
 	if t.isByBlocks() {
-		t.hasLeft = t.hasLeft || t.hasEntered && (!touches || b.Pass != t.pass)
-	} else {
-		t.hasLeft = b.Start >= t.To
+		return t.hasEntered && (b.Index > t.Last || b.Pass != t.pass)
 	}
-	switch {
-	case t.hasLeft:
-		return Past
-	case !touches:
+	return b.Start >= t.To
+}
+
+// Follow takes the next block, which has not left the window. The ramp down after a window belongs to that.
+func (t *WindowTracker) Follow(b *Block) Where {
+	if isRampAfter := t.hasEntered && b.Ending == RampDown; !isRampAfter && !t.Touches(b) {
 		return Before
 	}
-
 	if !t.hasEntered {
 		t.hasEntered = true
 		t.pass = b.Pass
@@ -76,8 +77,8 @@ func (t *windowTracker) follow(b *Block) Where {
 	return Inside
 }
 
-// span returns the times of a window that has been followed to its end.
-func (t *windowTracker) span() Span {
+// Span returns the times of the window, as far as it has been followed.
+func (t *WindowTracker) Span() Span {
 	if t.isByBlocks() {
 		return t.blocks
 	}
@@ -85,7 +86,7 @@ func (t *windowTracker) span() Span {
 }
 
 // checkEntered returns an error if the window holds nothing of a run that has reached a time.
-func (t *windowTracker) checkEntered(seq *decode.Sequence, end pulseq.Time) error {
+func (t *WindowTracker) checkEntered(seq *decode.Sequence, end pulseq.Time) error {
 	switch {
 	case t.hasEntered || t.Window == Everything:
 		return nil

@@ -165,3 +165,10 @@ func (l *Line) storedFrom(point int) []float64 {
 	}
 	return l.values[point-1:]
 }
+
+// RampTime returns how long a ramp of some height takes at a slew rate, in whole steps. Both are in
+// the same unit of gradient. No ramp takes much more than a second, however low the slew rate is.
+func RampTime(height, slew float64, step pulseq.Time) pulseq.Time {
+	const longest = 1 // s
+	return pulseq.Time(math.Ceil(min(height/slew, longest)/step.Seconds())) * step
+}

@@ -18,6 +18,8 @@ type Check struct {
 	PeakStimulation *float64   `json:"peak_stimulation"` // 1 is the limit; nil without SAFE parameters
 
 	Findings []Finding `json:"findings"`
+	// NotChecked says in words what the verdict does not cover: limits that are not known, and blocks that were left out.
+	NotChecked []string `json:"not_checked"`
 }
 
 // A Severity says whether a finding fails a check.
@@ -49,7 +51,7 @@ type Finding struct {
 
 // Refusal returns the check of a file that cannot be opened.
 func Refusal(e *pulseq.Error) *Check {
-	return &Check{Findings: []Finding{{
+	return &Check{NotChecked: []string{"the run, since the file cannot be opened"}, Findings: []Finding{{
 		Severity: Error,
 		Kind:     e.Kind,
 		Message:  e.Message,

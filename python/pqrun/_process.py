@@ -15,8 +15,9 @@ from pathlib import Path
 
 from ._messages import Error, SequenceWarning, warn
 
-# In this time an interrupted scan writes the readouts that it has.
-_SECONDS_TO_END = 30
+# After the first signal a scan waits for its console, and brings that to rest. After
+# the second it only writes the readouts that it has.
+_SECONDS_AFTER_SIGNALS = (90, 30)
 
 
 @functools.cache
@@ -40,6 +41,7 @@ class Process:
         self.close = weakref.finalize(self, self._cleanups.close)
         self.folder = Path(self._cleanups.enter_context(tempfile.TemporaryDirectory(prefix="pqrun-")))
         self._error: Error | None = None
+        self._was_stopped = False
 
     def __enter__(self) -> Process:
         return self
@@ -47,8 +49,9 @@ class Process:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def start(self, words: list[str], source: str | bytes) -> None:
-        """Starts a command on a path or on content."""
+    def start(self, words: list[str], source: str | bytes | None) -> None:
+        """Starts a command on a path, on content, or on no sequence."""
+        file = [] if source is None else ["--", source if isinstance(source, str) else "-"]
         content = self.folder / "content"
         content.write_bytes(source if isinstance(source, bytes) else b"")
         # Files never make the program wait, as pipes would.
@@ -56,7 +59,7 @@ class Process:
         with content.open("rb") as stdin, messages.open("wb") as stderr:
             self._messages = self._cleanups.enter_context(messages.open("rb"))
             self._child = subprocess.Popen(
-                [_program(), *words, "--", source if isinstance(source, str) else "-"],
+                [_program(), *words, *file],
                 stdin=stdin, stdout=subprocess.PIPE, stderr=stderr, env={**os.environ, "PQRUN_MESSAGES": "json"})
             self._cleanups.callback(_end, self._child)
         assert isinstance(self._child.stdout, io.BufferedReader)
@@ -92,6 +95,7 @@ class Process:
                 told = json.loads(line)
                 fields = told["text"], told["kind"], told["file"], told["line"], told["block"]
                 if told["severity"] == "warning":
+                    self._was_stopped = self._was_stopped or told["kind"] == "stopped"
                     warn(SequenceWarning(*fields))
                 else:
                     self._error = Error(*fields)
@@ -100,18 +104,19 @@ class Process:
         """Waits for the program, and raises its error. may_fail allows a failure that its output explains."""
         code = self._child.wait()
         self.tell()
-        if code != 0 and not (may_fail and code == 1):
+        is_explained = may_fail or self._was_stopped and not self._error
+        if code != 0 and not (is_explained and code == 1):
             raise self._error or Error(f"pqrun has ended with the code {code}")
 
 
 def _end(child: subprocess.Popen[bytes]) -> None:
     try:
-        child.terminate()
-        if child.stdout:
-            child.stdout.close()
-        child.wait(_SECONDS_TO_END)
-    except subprocess.TimeoutExpired:
-        pass
+        for seconds in _SECONDS_AFTER_SIGNALS:
+            child.terminate()
+            if child.stdout:
+                child.stdout.close()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                child.wait(seconds)
     finally:
         child.kill()
         child.wait()

@@ -136,6 +136,7 @@ class Check:
     b1_rms_10s_uT: float
     b1_rms_6min_uT: float
     peak_stimulation: float | None
+    not_checked: list[str] = field(default_factory=list)  # what the verdict does not cover
 
     def __bool__(self) -> bool:
         return self.ok
@@ -199,6 +200,15 @@ class Tally:
 
 
 @dataclass(frozen=True)
+class PulseBand:
+    flip_angle_deg: float
+    frequency_hz: float
+    bandwidth_hz: float | None
+    slice_thickness_m: float | None
+    position_m: float | None
+
+
+@dataclass(frozen=True)
 class Pulse:
     use: str
     block: int
@@ -207,6 +217,8 @@ class Pulse:
     duration_s: float
     bandwidth_hz: float | None
     slice_thickness_m: float | None
+    adiabatic: bool = False
+    bands: list[PulseBand] | None = field(default=None, hash=False)  # None for one band on resonance
 
 
 @dataclass(frozen=True)

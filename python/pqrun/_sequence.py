@@ -49,6 +49,14 @@ def open(source: FileName | bytes | Writable, system: FileName | None = None) ->
         return Sequence(written.read_bytes(), profile)
 
 
+def rest(server: str, system: FileName, *, shims: bool = True, timeout: Quantity | None = None) -> None:
+    """Shuts the gates of the MaRCoS console at "host:port", and takes RF to zero and the gradients to their shims."""
+    words = ["rest", f"--server={server}", f"--system={_existing(system)}", f"--no-shims={not shims}"]
+    with Process() as process:
+        process.start(words if timeout is None else [*words, f"--timeout={time(timeout)}"], None)
+        process.finish()
+
+
 def _existing(name: FileName) -> str:
     path = os.path.abspath(name)
     if not os.path.exists(path):

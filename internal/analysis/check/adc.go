@@ -20,7 +20,7 @@ var (
 	}
 )
 
-func (c *checker) checkReadout() {
+func (c *Checker) checkReadout() {
 	b := c.block
 	start := b.Start + b.ADCStart()
 	end := b.Start + b.ADCEnd()

@@ -2,16 +2,13 @@
 // scanner has. docs/checks.md states each check.
 //
 // A rule is a kind of finding with its wording; it is declared beside the code that finds
-// it. The same checker serves [Run], which lists all findings, and the guard of a render,
-// which stops at the first that is past a limit.
+// it. The same [Checker] serves a check, which lists all findings, and guards a render,
+// which it stops at the first finding that is past a limit.
 //
 // It prints nothing.
 package check
 
 import (
-	"context"
-	"errors"
-	"reflect"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
@@ -32,25 +29,30 @@ func isPast(value, limit float64) bool { return limit > 0 && value > limit*toler
 
 // A Scanner is what a run is held against.
 type Scanner struct {
-	Limits  system.Limits
-	Rasters pulseq.Rasters // 0 where one is not known
-	Gamma   float64
-	Memory  *Memory // may be nil
+	Limits   system.Limits
+	Rasters  pulseq.Rasters // 0 where one is not known
+	Gamma    float64
+	Verdicts *VerdictCache // may be nil
+
+	// These are what a console adds to the run.
+	Shims    [3]float64  // T/m, on the physical axes
+	GateLead pulseq.Time // by which the transmit gate opens before a pulse
 }
 
-func (s *Scanner) hasLimits() bool { return !reflect.ValueOf(s.Limits).IsZero() }
-
-// A checker sees every block of a run, in order.
-type checker struct {
+// A Checker is the stage that holds every block of a run against a scanner.
+type Checker struct {
 	// fixed
-	seq     *decode.Sequence
-	limits  system.Limits
-	rasters pulseq.Rasters // the scanner's, unless they are the file's
-	gamma   float64
-	log     *diag.Log
-	isGuard bool // only the limits count, and the first fault stops the run
-	memory  *Memory
-	planKey string
+	seq        *decode.Sequence
+	limits     system.Limits
+	rasters    pulseq.Rasters // the scanner's, unless they are the file's
+	gamma      float64
+	log        *diag.Log
+	isGuard    bool // only the limits count, and the first fault stops the run
+	verdicts   *VerdictCache
+	verdictKey string
+	shims      [3]float64 // Hz/m
+	gateLead   pulseq.Time
+	window     timeline.Window
 
 	// of the current block
 	block    *timeline.Block // nil after the last
@@ -59,16 +61,20 @@ type checker struct {
 	waves    *wave.Waves
 
 	// what the run has left so far
-	axes     [3]axis
-	sampler  sampler
-	nerves   *nerves   // nil without their parameters
-	spectrum *spectrum // nil without forbidden bands
-	heating  [2]heating
-	delays   delays
+	axes       [3]axis
+	sampler    sampler
+	nerves     *nerves   // nil without their parameters
+	spectrum   *spectrum // nil without forbidden bands
+	heating    [2]heating
+	delays     delays
+	readoutEnd pulseq.Time // of the last readout; 0 before the first
 
-	result       report.Check
-	entriesTaken int  // of the log
-	isClean      bool // nothing has been found, in the window or outside it
+	result            report.Check
+	entryFindings     []int // the finding that each entry of the log has become
+	isClean           bool  // nothing has been found, in the window or outside it
+	hasErrorOutside   bool  // of the window
+	hasEnded          bool
+	followsOnlyPulses bool
 }
 
 // A site is where and when the current block plays. It outlasts the block.
@@ -77,21 +83,28 @@ type site struct {
 	start, end pulseq.Time
 }
 
-func newChecker(plan *timeline.Plan, scanner Scanner, log *diag.Log) *checker {
-	seq := plan.Seq
-	c := &checker{
+func newChecker(run *timeline.Run, scanner Scanner, window timeline.Window) *Checker {
+	seq := run.Seq
+	c := &Checker{
 		seq:      seq,
 		limits:   scanner.Limits,
 		gamma:    scanner.Gamma,
-		log:      log,
-		memory:   scanner.Memory,
-		planKey:  plan.Key(),
+		log:      run.Log,
+		gateLead: scanner.GateLead,
+		window:   window,
 		isInside: true,
 		isClean:  true,
 		waves:    wave.New(seq),
 		sampler:  sampler{grid: raster.GridOf(seq.Rasters.Gradient)},
 		heating:  newHeating(&scanner.Limits),
 		result:   report.Check{Findings: []report.Finding{}},
+	}
+	if run.Role == timeline.AsPlanned {
+		c.verdicts = scanner.Verdicts
+		c.verdictKey = scanner.keyOf(&run.Plan)
+	}
+	for axis, shim := range scanner.Shims {
+		c.shims[axis] = shim * c.gamma
 	}
 	if scanner.Rasters != seq.Rasters {
 		c.rasters = scanner.Rasters
@@ -106,60 +119,22 @@ func newChecker(plan *timeline.Plan, scanner Scanner, log *diag.Log) *checker {
 	return c
 }
 
-// Run checks all that it can. Faults of the file count wherever they are, and the rest
-// only in the window. Its error says that the check could not be made.
-func Run(ctx context.Context, plan timeline.Plan, scanner Scanner, strict bool) (*report.Check, error) {
-	job := timeline.Job{Plan: plan, Ctx: ctx, Log: &diag.Log{KeepGoing: true}}
-	c := newChecker(&plan, scanner, job.Log)
-	job.Begin()
-	c.follow(job.StartWhole(), plan.Window)
-
-	if plan.Window != timeline.Everything && c.result.Blocks == 0 && job.Log.Err() == nil {
-		_, err := job.Span() // which says why the window is empty
-		return nil, err
-	}
-	if err := job.Finish(); err != nil {
-		fault, ok := errors.AsType[*pulseq.Error](err)
-		if !ok || fault.Kind == diag.Input {
-			return nil, err
-		}
-		job.Log.Entries = append(job.Log.Entries, &diag.Entry{Error: fault, Time: job.Log.Now, Count: 1})
-	}
-	c.takeEntries()
-	return c.finish(strict), nil
-}
-
-func (c *checker) follow(run *timeline.Run, window timeline.Window) {
-	var b timeline.Block
-	for run.Next(&b) {
-		c.isInside = window.Touches(&b)
-		if c.isInside {
-			c.result.Blocks++
-			c.result.Duration += b.Duration.Seconds()
-		}
-		c.Block(&b)
-	}
-	c.block = nil
-	if c.log.Err() == nil {
-		c.End()
-	}
-	if window == timeline.Everything {
-		c.result.Duration = run.Now().Seconds() // without the rounding of a sum
-	}
-}
-
-func (c *checker) enter(b *timeline.Block) {
+// Block checks b.
+func (c *Checker) Block(b *timeline.Block) {
 	c.block = b
 	c.site = site{Place: b.Place, start: b.Start, end: b.End()}
-}
+	if c.followsOnlyPulses {
+		if b.RF != nil {
+			c.checkPulse()
+		}
+		return
+	}
 
-// Block checks b.
-func (c *checker) Block(b *timeline.Block) {
-	c.enter(b)
 	if c.rasters != (pulseq.Rasters{}) {
 		c.checkRasters()
 	}
 	if !c.isGuard {
+		c.countBlock()
 		c.takeEntries()
 		c.checkWaits()
 		c.checkSoftDelay()
@@ -170,6 +145,9 @@ func (c *checker) Block(b *timeline.Block) {
 	if b.ADC != nil {
 		c.checkReadout()
 	}
+	if c.gateLead > 0 {
+		c.checkGateLead()
+	}
 
 	if err := c.waves.LoadGradients(b); err != nil {
 		c.log.Stop(err)
@@ -179,31 +157,44 @@ func (c *checker) Block(b *timeline.Block) {
 }
 
 // End checks what the last block leaves behind.
-func (c *checker) End() {
+func (c *Checker) End() {
+	c.block = nil
+	c.hasEnded = true
+	if c.followsOnlyPulses {
+		return
+	}
 	if hadBlock := c.site.Index != 0; hadBlock {
 		c.endGradients()
 	}
 
 	isError := func(e *diag.Entry) bool { return !e.Warning }
 	if c.isClean && c.log.Err() == nil && !slices.ContainsFunc(c.log.Entries, isError) {
-		c.memory.keep(c.planKey)
+		c.verdicts.keep(c.verdictKey)
 	}
 }
 
-func (c *checker) finish(strict bool) *report.Check {
-	r := &c.result
-	r.OK = true
-	for i := range r.Findings {
-		f := &r.Findings[i]
-		for _, entry := range c.log.Entries {
-			if entry.Error.Message == f.Message { // the log has counted on since it was taken
-				f.Count = entry.Count
-			}
-		}
-		if strict {
-			f.Severity = report.Error
-		}
-		r.OK = r.OK && f.Severity != report.Error
+// CopyFrom gives c all that another checker of the same scanner remembers of the run.
+func (c *Checker) CopyFrom(other timeline.Stage) {
+	from := other.(*Checker)
+	c.result.Findings = c.result.Findings[:0]
+	c.followsOnlyPulses = false
+	c.site = from.site
+	c.axes = from.axes
+	c.sampler = from.sampler
+	c.readoutEnd = from.readoutEnd
+	for i := range c.heating {
+		c.heating[i].copyFrom(&from.heating[i])
 	}
-	return r
+	if c.nerves != nil {
+		*c.nerves = *from.nerves
+	}
+	if c.spectrum != nil {
+		c.spectrum.copyFrom(from.spectrum)
+	}
 }
+
+// HasRMSLimit reports whether the pulses can break a limit that only a long stretch of the run shows.
+func (c *Checker) HasRMSLimit() bool { return c.limits.B1RMS10s > 0 || c.limits.B1RMS6m > 0 }
+
+// FollowOnlyPulses makes c pass over all else, which is far quicker, until the next CopyFrom.
+func (c *Checker) FollowOnlyPulses() { c.followsOnlyPulses = true }

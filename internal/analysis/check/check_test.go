@@ -18,7 +18,7 @@ const us = pulseq.Microsecond
 func run(t *testing.T, body string, limits system.Limits) *report.Check {
 	t.Helper()
 	plan := timeline.AsStored(decodetest.Open15(t, body))
-	result, err := check.Run(t.Context(), plan, check.Scanner{Limits: limits, Gamma: 1}, false)
+	result, err := check.Run(t.Context(), plan, check.Scanner{Limits: limits, Gamma: 1})
 	if err != nil {
 		t.Fatal(err)
 	}

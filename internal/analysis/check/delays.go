@@ -57,7 +57,7 @@ func (d *delays) note(use delayUse) (ofNumber, ofHint delayUse) {
 	return d.byNumber[use.Number], d.byHint[use.Hint]
 }
 
-func (c *checker) checkSoftDelay() {
+func (c *Checker) checkSoftDelay() {
 	b := c.block
 	if b.SoftDelay == nil {
 		return
@@ -76,7 +76,7 @@ func (c *checker) checkSoftDelay() {
 	}
 }
 
-func (c *checker) compareUses(first, use delayUse) {
+func (c *Checker) compareUses(first, use delayUse) {
 	const sameValue = 100 * pulseq.Nanosecond // as in the reference toolbox
 	// Each duration may have been rounded by half a raster.
 	rounding := (math.Abs(use.Factor) + math.Abs(first.Factor)) * float64(c.seq.Rasters.Block) / 2
@@ -89,7 +89,7 @@ func (c *checker) compareUses(first, use delayUse) {
 	}
 }
 
-func (c *checker) foundNameConflict(message string, args ...any) {
+func (c *Checker) foundNameConflict(message string, args ...any) {
 	f := report.Finding{Severity: report.Error, Kind: delayName, Time: c.site.start.Seconds()}
 	if c.tally(&f) {
 		c.add(f, fmt.Sprintf(message, args...))

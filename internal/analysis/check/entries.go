@@ -1,6 +1,8 @@
 package check
 
 import (
+	"fmt"
+
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/channel"
 	"github.com/pqrun/pqrun/internal/support/diag"
@@ -10,8 +12,8 @@ import (
 )
 
 // takeEntries turns what the decoder and the timeline have newly logged into findings.
-func (c *checker) takeEntries() {
-	for _, entry := range c.log.Entries[c.entriesTaken:] {
+func (c *Checker) takeEntries() {
+	for _, entry := range c.log.Entries[len(c.entryFindings):] {
 		f := report.Refusal(entry.Error).Findings[0]
 		if entry.Warning {
 			f.Severity = report.Warning
@@ -22,13 +24,17 @@ func (c *checker) takeEntries() {
 		if c.block != nil && c.block.Index == f.Block {
 			c.measureEntry(&f)
 		}
+		if e := entry.Error; e.File != c.seq.Source.Name && e.Line > 0 { // such as a file of commands
+			f.Message = fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Message)
+			f.Line = 0
+		}
+		c.entryFindings = append(c.entryFindings, len(c.result.Findings))
 		c.result.Findings = append(c.result.Findings, f)
 	}
-	c.entriesTaken = len(c.log.Entries)
 }
 
 // measureEntry adds the channel, the value and the limit to a fault of the current block's timing.
-func (c *checker) measureEntry(f *report.Finding) {
+func (c *Checker) measureEntry(f *report.Finding) {
 	b := c.block
 	switch f.Kind {
 	case diag.Overrun, diag.SlightOverrun:

@@ -30,7 +30,7 @@ type rule struct {
 }
 
 // found records a value, in SI units, that is past its limit at a time in the run.
-func (c *checker) found(r *rule, channel string, at pulseq.Time, value, limit float64) {
+func (c *Checker) found(r *rule, channel string, at pulseq.Time, value, limit float64) {
 	f := report.Finding{
 		Severity: report.Error,
 		Kind:     r.kind,
@@ -50,8 +50,9 @@ func (c *checker) found(r *rule, channel string, at pulseq.Time, value, limit fl
 }
 
 // tally counts a finding that is like an earlier one. If it is new, the caller is to word and add it.
-func (c *checker) tally(f *report.Finding) (isNew bool) {
+func (c *Checker) tally(f *report.Finding) (isNew bool) {
 	c.isClean = false
+	c.hasErrorOutside = c.hasErrorOutside || !c.isInside && f.Severity == report.Error
 	if !c.isInside || c.isGuard && f.Severity != report.Error {
 		return false
 	}
@@ -70,7 +71,7 @@ func (c *checker) tally(f *report.Finding) (isNew bool) {
 }
 
 // add records the first finding of its kind, in the current block.
-func (c *checker) add(f report.Finding, message string) {
+func (c *Checker) add(f report.Finding, message string) {
 	e := c.seq.ErrorAt(c.site.Place, f.Kind, "at %.9g s, %s", f.Time, message)
 	f.Message = message
 	f.Block = e.Block
@@ -80,5 +81,13 @@ func (c *checker) add(f report.Finding, message string) {
 	c.result.Findings = append(c.result.Findings, f)
 	if c.isGuard {
 		c.log.Fail(e)
+	}
+}
+
+// warn gives a guard's warning about the current block. The message is worded only the first time.
+func (c *Checker) warn(kind string, message func() string) {
+	c.isClean = false
+	if c.log.Tally(kind) {
+		c.log.Warn(c.seq.ErrorAt(c.site.Place, kind, "%s", message()))
 	}
 }

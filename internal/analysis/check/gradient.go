@@ -16,6 +16,11 @@ var (
 		unit:    milliteslaPerMetre,
 		message: "%s reaches %s, past the limit of %s",
 	}
+	shimmedRule = rule{
+		kind:    gradientRule.kind,
+		unit:    milliteslaPerMetre,
+		message: "%s reaches %s with its shim, past the limit of %s",
+	}
 	slewRule = rule{
 		kind:    diag.Declare("slew-limit", diag.OfHardware),
 		unit:    measure{name: "T/m/s", perSI: 1},
@@ -51,6 +56,7 @@ const (
 type axis struct {
 	// These are of the current block.
 	amplitude, step peak
+	shimmed         peak // the amplitude with the shim
 	slope           peak // for each picosecond
 	jump            peak // between two samples in a row, where slopes do not explain it
 
@@ -69,9 +75,9 @@ func (p *peak) see(value, at float64) {
 	}
 }
 
-func (c *checker) timeOf(p peak) pulseq.Time { return c.site.start + pulseq.Time(p.at) }
+func (c *Checker) timeOf(p peak) pulseq.Time { return c.site.start + pulseq.Time(p.at) }
 
-func (c *checker) checkGradients() {
+func (c *Checker) checkGradients() {
 	if c.block.Duration == 0 {
 		return
 	}
@@ -86,7 +92,7 @@ func (c *checker) checkGradients() {
 }
 
 // endGradients follows the run into the silence after it.
-func (c *checker) endGradients() {
+func (c *Checker) endGradients() {
 	end := float64(c.site.end - c.site.start)
 	c.followSegment(&wave.Segment{Start: end, End: end + float64(c.seq.Rasters.Gradient)})
 	c.judgeGradients()
@@ -95,7 +101,7 @@ func (c *checker) endGradients() {
 	}
 }
 
-func (c *checker) followSegment(s *wave.Segment) {
+func (c *Checker) followSegment(s *wave.Segment) {
 	for i := range c.axes {
 		a := &c.axes[i]
 		step := s.From[i] - a.value
@@ -104,6 +110,10 @@ func (c *checker) followSegment(s *wave.Segment) {
 		a.step.see(step, s.Start)
 		a.amplitude.see(s.From[i], s.Start)
 		a.amplitude.see(s.To[i], s.End)
+		if shim := c.shims[i]; shim != 0 {
+			a.shimmed.see(s.From[i]+shim, s.Start)
+			a.shimmed.see(s.To[i]+shim, s.End)
+		}
 		if !s.Inferred[i] {
 			a.slope.see(s.Slope[i], s.Start)
 		}
@@ -120,10 +130,11 @@ func (c *checker) followSegment(s *wave.Segment) {
 }
 
 // followSamples takes the samples of a segment that starts at a time in the block.
-func (c *checker) followSamples(s *stretch, at float64) {
+func (c *Checker) followSamples(s *stretch, at float64) {
 	for i := range c.axes {
 		if a := &c.axes[i]; a.isRough && !a.isRoughByFault {
 			a.amplitude.see(s.first[i], at)
+			a.shimmed.see(s.first[i]+c.shims[i], at)
 			a.jump.see(s.jump[i], at)
 		}
 	}
@@ -133,7 +144,7 @@ func (c *checker) followSamples(s *stretch, at float64) {
 }
 
 // notePastSample keeps what is rough between the last sample of a segment and its end.
-func (c *checker) notePastSample(s *wave.Segment) {
+func (c *Checker) notePastSample(s *wave.Segment) {
 	for i := range c.axes {
 		c.axes[i].isRough = s.Inferred[i] || s.Ending[i] != 0
 		c.axes[i].isRoughByFault = false
@@ -141,7 +152,7 @@ func (c *checker) notePastSample(s *wave.Segment) {
 }
 
 // judgeGradients holds what the block has shown against the limits, and starts anew.
-func (c *checker) judgeGradients() {
+func (c *Checker) judgeGradients() {
 	var strongest float64 // on any axis, in this block and the one before
 	for i := range c.axes {
 		strongest = max(strongest, c.axes[i].amplitude.size, c.axes[i].peakBefore)
@@ -152,9 +163,13 @@ func (c *checker) judgeGradients() {
 	c.checkNerves()
 }
 
-func (c *checker) judgeAxis(i int, strongest float64) {
+func (c *Checker) judgeAxis(i int, strongest float64) {
 	a := &c.axes[i]
-	c.checkPeak(&gradientRule, i, a.amplitude, 1/c.gamma, c.limits.Gradient, &c.result.PeakGradient[i])
+	if c.shims[i] == 0 {
+		c.checkPeak(&gradientRule, i, a.amplitude, 1/c.gamma, c.limits.Gradient, &c.result.PeakGradient[i])
+	} else {
+		c.checkPeak(&shimmedRule, i, a.shimmed, 1/c.gamma, c.limits.Gradient, &c.result.PeakGradient[i])
+	}
 
 	// A step and a slope between two samples share one limit. A step that is an error by
 	// itself is not told a second time.
@@ -169,7 +184,7 @@ func (c *checker) judgeAxis(i int, strongest float64) {
 	*a = axis{value: a.value, peakBefore: a.amplitude.size, isRough: a.isRough, isRoughByFault: a.isRoughByFault}
 }
 
-func (c *checker) checkPeak(r *rule, axis int, p peak, toSI, limit float64, reported *float64) {
+func (c *Checker) checkPeak(r *rule, axis int, p peak, toSI, limit float64, reported *float64) {
 	value := p.size * toSI
 	c.raise(reported, value*r.unit.perSI)
 	if isPast(value, limit) {
@@ -178,7 +193,7 @@ func (c *checker) checkPeak(r *rule, axis int, p peak, toSI, limit float64, repo
 }
 
 // checkStep judges the largest step of the block on an axis, and reports whether it is an error.
-func (c *checker) checkStep(i int, strongest float64) bool {
+func (c *Checker) checkStep(i int, strongest float64) bool {
 	a := &c.axes[i]
 	if a.step.size < leastStep || c.isGuard && c.limits.Slew == 0 {
 		return false

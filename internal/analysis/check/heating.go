@@ -51,7 +51,7 @@ func (h *heating) copyFrom(other *heating) {
 }
 
 // checkHeating takes the energy of a pulse, in T² s.
-func (c *checker) checkHeating(start, end pulseq.Time, energy float64) {
+func (c *Checker) checkHeating(start, end pulseq.Time, energy float64) {
 	for i, reported := range [...]*float64{&c.result.B1RMS10s, &c.result.B1RMS6m} {
 		h := &c.heating[i]
 		rms := h.add(start, end, energy)

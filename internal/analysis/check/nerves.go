@@ -109,24 +109,30 @@ func (n *nerves) follow(s *stretch) {
 	}
 }
 
-// safeSlew returns a slew rate in T/m/s. What the filters hold only decays, and what that
-// rate adds to them on all axes at once, however long it lasts, fits the room that is left.
-func (n *nerves) safeSlew() float64 {
-	const leastRoom = 0.01
-	var level, perSlew float64
+// level returns the stimulation that the filters hold.
+func (n *nerves) level() (level float64) {
 	for _, a := range n.axes {
-		var held, weights float64
+		var held float64
 		for i, weight := range a.weight {
 			held += weight * math.Abs(a.state[i])
-			weights += weight
 		}
 		level = math.Hypot(level, held)
-		perSlew = math.Hypot(perSlew, weights)
+	}
+	return level
+}
+
+// safeSlewAt returns a slew rate in T/m/s. The level that the filters hold only decays. What
+// that rate adds on all axes at once, however long it lasts, fits the room that is left.
+func (n *nerves) safeSlewAt(level float64) float64 {
+	const leastRoom = 0.01
+	var perSlew float64
+	for _, a := range n.axes {
+		perSlew = math.Hypot(perSlew, a.weight[0]+a.weight[1]+a.weight[2])
 	}
 	return max(1-level, leastRoom) / perSlew
 }
 
-func (c *checker) checkNerves() {
+func (c *Checker) checkNerves() {
 	const threshold = 1
 	n := c.nerves
 	if n == nil {

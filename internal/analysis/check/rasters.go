@@ -6,7 +6,7 @@ import (
 )
 
 // checkRasters holds the block against the scanner's rasters. The decoder has held it against the file's.
-func (c *checker) checkRasters() {
+func (c *Checker) checkRasters() {
 	b := &c.block.Block
 	for _, rule := range decode.RasterRules {
 		m := rule.Find(b, &c.rasters)
@@ -16,13 +16,10 @@ func (c *checker) checkRasters() {
 	}
 }
 
-func (c *checker) foundMisfit(kind string, m decode.Misfit) {
+func (c *Checker) foundMisfit(kind string, m decode.Misfit) {
 	const whose = "the profile's"
 	if c.isGuard {
-		c.isClean = false
-		if c.log.Tally(kind) {
-			c.log.Warn(c.seq.ErrorAt(c.site.Place, kind, "%s", m.Describe(whose)))
-		}
+		c.warn(kind, func() string { return m.Describe(whose) })
 		return
 	}
 	f := report.Finding{Severity: report.Warning, Kind: kind, Time: c.site.start.Seconds()}

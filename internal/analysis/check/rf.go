@@ -30,7 +30,7 @@ var (
 	}
 )
 
-func (c *checker) checkPulse() {
+func (c *Checker) checkPulse() {
 	b := c.block
 	m, err := c.waves.Strongest(b)
 	c.log.Stop(err)
@@ -49,20 +49,20 @@ func (c *checker) checkPulse() {
 }
 
 // raise makes a peak of the report at least value, if the block is in the window.
-func (c *checker) raise(peak *float64, value float64) {
+func (c *Checker) raise(peak *float64, value float64) {
 	if c.isInside && value > *peak {
 		*peak = value
 	}
 }
 
-func (c *checker) checkFrequency(channel string, at pulseq.Time, offsets pulseq.Offsets) {
+func (c *Checker) checkFrequency(channel string, at pulseq.Time, offsets pulseq.Offsets) {
 	frequency, _ := offsets.At(c.block.Larmor)
 	if size := math.Abs(frequency); isPast(size, c.limits.FrequencyOffset) {
 		c.found(&frequencyRule, channel, at, size, c.limits.FrequencyOffset)
 	}
 }
 
-func (c *checker) checkGap(r *rule, channel string, at, gap, least pulseq.Time) {
+func (c *Checker) checkGap(r *rule, channel string, at, gap, least pulseq.Time) {
 	if least > 0 && gap < least {
 		c.found(r, channel, at, gap.Seconds(), least.Seconds())
 	}

@@ -23,7 +23,7 @@ var acousticRule = rule{
 }
 
 // checkBand takes the amplitude, in Hz/m, that a band has had up to a time.
-func (c *checker) checkBand(axis int, band system.Band, at pulseq.Time, amplitude float64) {
+func (c *Checker) checkBand(axis int, band system.Band, at pulseq.Time, amplitude float64) {
 	if tesla := amplitude / c.gamma; tesla > band.Limit {
 		c.found(&acousticRule, channel.Axes[axis], min(at, c.site.end), tesla, band.Limit)
 	}

@@ -14,7 +14,7 @@ var waitRule = rule{
 	message: "%s is on at a wait trigger, where the clock stops, and for %s after it; the limit is %s",
 }
 
-func (c *checker) checkWaits() {
+func (c *Checker) checkWaits() {
 	for _, trigger := range c.block.Triggers {
 		if trigger.Type == pulseq.TriggerWait {
 			c.checkWait(trigger.Delay)
@@ -23,7 +23,7 @@ func (c *checker) checkWaits() {
 }
 
 // checkWait takes the time in the block at which the clock stops.
-func (c *checker) checkWait(at pulseq.Time) {
+func (c *Checker) checkWait(at pulseq.Time) {
 	b := c.block
 	eachEvent(b, func(channel string, start, end pulseq.Time) {
 		if start < at && at < end {

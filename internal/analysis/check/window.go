@@ -26,22 +26,32 @@ type windowGuard struct {
 	gamma   float64
 	allowed float64 // Hz/m, from one sample to the next
 
+	timeline.NoMemory   // it only warns, which a trial ignores
+	judgesEnd           bool
 	hasEntered, hasLeft bool
 	lastSample          [3]float64
 	lastBlock           decode.Place
 }
 
-func newWindowGuard(plan *timeline.Plan, scanner Scanner, log *diag.Log) *windowGuard {
+// WindowGuard returns the guard of the edges of a plan's window, and whether the plan needs one.
+// endsAtRest says that a ramp down follows the window.
+func WindowGuard(plan *timeline.Plan, scanner Scanner, endsAtRest bool) (guard timeline.Guard, isNeeded bool) {
 	cell := plan.Seq.Rasters.Gradient
-	return &windowGuard{
-		seq:     plan.Seq,
-		window:  plan.Window,
-		log:     log,
-		waves:   wave.New(plan.Seq),
-		sampler: sampler{grid: raster.GridOf(cell)},
-		gamma:   scanner.Gamma,
-		allowed: scanner.Limits.Slew * scanner.Gamma * cell.Seconds() * tolerance,
+	guard.OfWindow = true
+	guard.New = func(run *timeline.Run) timeline.Stage {
+		return &windowGuard{
+			seq:       plan.Seq,
+			window:    plan.Window,
+			log:       run.Log,
+			waves:     wave.New(plan.Seq),
+			sampler:   sampler{grid: raster.GridOf(cell)},
+			gamma:     scanner.Gamma,
+			allowed:   scanner.Limits.Slew * scanner.Gamma * cell.Seconds() * tolerance,
+			judgesEnd: !endsAtRest,
+			hasLeft:   run.Role == timeline.Trial,
+		}
 	}
+	return guard, scanner.Limits.Slew > 0 && plan.Window != timeline.Everything
 }
 
 func (g *windowGuard) Block(b *timeline.Block) {
@@ -85,10 +95,10 @@ func (g *windowGuard) follow(b *timeline.Block) {
 }
 
 func (g *windowGuard) End() {
-	if !g.hasLeft {
-		g.hasLeft = true
+	if !g.hasLeft && g.judgesEnd {
 		g.judge("ends", g.lastSample)
 	}
+	g.hasLeft = true
 }
 
 func (g *windowGuard) judge(edge string, sample [3]float64) {

@@ -158,12 +158,11 @@ func (s *Sketch) drawMoment(job *timeline.Job) []report.Curve {
 }
 
 func (s *Sketch) drawStimulation(job *timeline.Job) []report.Curve {
-	earlier := *job
-	earlier.Window = timeline.Everything
-	earlier.Window.From = max(0, pulseq.Time(s.from)-check.Settling(s.Scanner, s.plan.Seq.Rasters.Gradient))
-	earlier.Window.To = pulseq.Time(s.to) + s.plan.Seq.Rasters.Gradient
+	earlier := timeline.Everything
+	earlier.From = max(0, pulseq.Time(s.from)-check.Settling(s.Scanner, s.plan.Seq.Rasters.Gradient))
+	earlier.To = pulseq.Time(s.to) + s.plan.Seq.Rasters.Gradient
 
 	level := s.newLine()
-	check.TraceStimulation(earlier.Start(), s.Scanner, 1/s.scale, level.lineTo)
+	check.TraceStimulation(job.StartWindow(earlier), s.Scanner, 1/s.scale, level.lineTo)
 	return []report.Curve{{Name: "level", Trace: level.finishLine().trace(func(v float64) float64 { return 100 * v })}}
 }

@@ -14,11 +14,10 @@ import (
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// Describe runs a job that has yet to begin.
+// Describe plays the run of a job.
 func Describe(job *timeline.Job) (*report.Info, error) {
 	seq := job.Seq
 	info := describeFile(seq)
-	job.Begin()
 	run := job.Start()
 	describeRun(info, run)
 
@@ -36,14 +35,14 @@ func Describe(job *timeline.Job) (*report.Info, error) {
 
 // storedDuration returns that of the file's blocks, played once. The run that is over may have been just that.
 func storedDuration(job *timeline.Job, over *timeline.Run) pulseq.Time {
-	if job.Window == timeline.Everything && job.Repeats == 1 && len(job.SoftDelays) == 0 && job.NewPilot == nil {
+	if job.Window == timeline.Everything && job.Repeats == 1 && len(job.SoftDelays) == 0 && job.Steering == nil {
 		return over.Now()
 	}
-	stored := timeline.Job{Plan: timeline.AsStored(job.Seq), Ctx: job.Ctx, Log: job.Log}
+	policy := timeline.Policy{Log: job.Log, CheckFirst: true}
 	if job.PlaysOnce() && len(job.SoftDelays) == 0 { // another run would take the place of the job's
-		stored.Memory = job.Memory
+		policy.Indexes = job.Indexes
 	}
-	_ = stored.Preflight() // its error is the log's
+	stored, _ := timeline.AsStored(job.Seq).Prepare(job.Ctx, policy) // its error is the log's
 	return stored.Duration
 }
 

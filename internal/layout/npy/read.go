@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -14,57 +13,66 @@ import (
 	"unicode"
 )
 
-const (
-	longestHead = 1 << 16
-	// MostChannels is the most rows that Samples can have.
-	MostChannels = 1024
-)
+const longestHead = 1 << 16
 
-// Samples are an array of complex numbers, as channels by samples.
-type Samples struct {
-	Channels int
-	Count    int64 // on each channel
-
-	values    *io.SectionReader
-	order     binary.ByteOrder
-	size      int64 // of a number, in bytes
-	isFortran bool
-	room      []byte
+// An Array is a file of complex numbers.
+type Array struct {
+	shape  []int64
+	axes   []axis // of the shape, without those of size 1
+	count  int64  // of all numbers
+	values *io.SectionReader
+	order  binary.ByteOrder
+	size   int64 // of a number, in bytes
 }
 
-// OpenSamples reads the head of an array of complex numbers, in one or two dimensions.
-func OpenSamples(file *io.SectionReader) (*Samples, error) {
+// An axis has a size, and a stride from one of its numbers to the next in the file.
+type axis struct{ size, stride int64 }
+
+// OpenArray reads the head of an array of complex numbers.
+func OpenArray(file *io.SectionReader) (*Array, error) {
 	head, offset, err := readHead(file)
 	if err != nil {
 		return nil, err
 	}
-	s := &Samples{order: le, isFortran: head.Fortran}
+	a := &Array{shape: head.Shape, order: le}
 	if strings.HasPrefix(head.Type, ">") {
-		s.order = binary.BigEndian
+		a.order = binary.BigEndian
 	}
-	s.size = map[string]int64{"<c8": 8, ">c8": 8, "<c16": 16, ">c16": 16}[head.Type]
-	if s.size == 0 {
+	a.size = map[string]int64{"<c8": 8, ">c8": 8, "<c16": 16, ">c16": 16}[head.Type]
+	if a.size == 0 {
 		return nil, fmt.Errorf("the array holds %q, and samples are complex64 or complex128", head.Type)
 	}
 
-	shape := head.Shape
-	if len(shape) == 1 {
-		shape = []int64{1, shape[0]}
-	}
-	if len(shape) != 2 || shape[0] < 1 || shape[0] > MostChannels {
-		return nil, fmt.Errorf("the array has the shape %v: it must be samples alone, or up to %d channels by samples",
-			head.Shape, MostChannels)
-	}
-	s.Channels = int(shape[0])
-	s.Count = shape[1]
-
 	length := file.Size() - offset
-	if instant := s.size * shape[0]; length%instant != 0 || length/instant != s.Count {
+	product := 1.0 // which cannot overflow
+	for _, size := range head.Shape {
+		product *= float64(size)
+	}
+	if a.count = length / a.size; length%a.size != 0 || float64(a.count) != product {
 		return nil, fmt.Errorf("the file has %d bytes of values, which do not fit its shape %v: it is cut off, "+
 			"or holds more than one array", length, head.Shape)
 	}
-	s.values = io.NewSectionReader(file, offset, length)
-	return s, nil
+	a.values = io.NewSectionReader(file, offset, length)
+	a.axes = axesOf(head)
+	return a, nil
+}
+
+func axesOf(head Head) (axes []axis) {
+	fastestFirst := slices.Clone(head.Shape)
+	if !head.Fortran {
+		slices.Reverse(fastestFirst)
+	}
+	stride := int64(1)
+	for _, size := range fastestFirst {
+		if size != 1 {
+			axes = append(axes, axis{size: size, stride: stride})
+		}
+		stride *= size
+	}
+	if !head.Fortran {
+		slices.Reverse(axes)
+	}
+	return axes
 }
 
 // readHead also returns where the values start.
@@ -119,41 +127,4 @@ func parseHead(text string) (head Head, ok bool) {
 		head.Shape = append(head.Shape, n)
 	}
 	return head, hasType && hasOrder && hasShape
-}
-
-// Read fills dst, channel after channel, with the samples from first on.
-func (s *Samples) Read(dst []complex64, first int64) error {
-	count := len(dst) / s.Channels
-	if s.isFortran {
-		err := s.load(first*int64(s.Channels), len(dst))
-		for i := range dst {
-			dst[i%s.Channels*count+i/s.Channels] = s.loaded(i)
-		}
-		return err
-	}
-
-	for channel := range s.Channels {
-		if err := s.load(int64(channel)*s.Count+first, count); err != nil {
-			return err
-		}
-		for i := range count {
-			dst[channel*count+i] = s.loaded(i)
-		}
-	}
-	return nil
-}
-
-func (s *Samples) load(first int64, count int) error {
-	length := count * int(s.size)
-	s.room = slices.Grow(s.room[:0], length)[:length]
-	_, err := io.ReadFull(io.NewSectionReader(s.values, first*s.size, int64(length)), s.room)
-	return err
-}
-
-func (s *Samples) loaded(i int) complex64 {
-	b := s.room[i*int(s.size):]
-	if s.size == 8 {
-		return complex(math.Float32frombits(s.order.Uint32(b)), math.Float32frombits(s.order.Uint32(b[4:])))
-	}
-	return complex64(complex(math.Float64frombits(s.order.Uint64(b)), math.Float64frombits(s.order.Uint64(b[8:]))))
 }

@@ -25,11 +25,10 @@ const chunk = 8192
 // A Card is raw output for a plan.
 type Card struct {
 	system.Raw
-	plan       timeline.Plan
-	gamma      float64
-	noModulate bool
-	grid       raster.Grid
-	outputs    []output
+	plan timeline.Plan
+	Settings
+	grid    raster.Grid
+	outputs []output
 
 	// An output can play so much earlier, and later, than its block.
 	earliest, latest pulseq.Time
@@ -41,8 +40,15 @@ type output struct {
 	gain         float32
 }
 
+// Settings are what a card needs beside its outputs.
+type Settings struct {
+	Gamma      float64
+	RampSlew   float64 // Hz/m/s, at which a run that fails is brought to rest
+	NoModulate bool
+}
+
 // New returns the card of raw, or an error if that cannot be played.
-func New(plan timeline.Plan, raw system.Raw, gamma float64, noModulate bool) (*Card, error) {
+func New(plan timeline.Plan, raw system.Raw, settings Settings) (*Card, error) {
 	if err := raw.Validate(); err != nil {
 		return nil, err
 	}
@@ -51,7 +57,7 @@ func New(plan timeline.Plan, raw system.Raw, gamma float64, noModulate bool) (*C
 			"give --rate and --channels, or a profile with [raw]")
 	}
 
-	c := &Card{Raw: raw, plan: plan, gamma: gamma, noModulate: noModulate, grid: raster.GridAt(raw.Rate)}
+	c := &Card{Raw: raw, plan: plan, Settings: settings, grid: raster.GridAt(raw.Rate)}
 	for _, described := range raw.Outputs {
 		o := output{Output: described}
 		o.source, _ = channel.Parse(o.Source) // Validate has done so too
@@ -101,10 +107,20 @@ func (c *Card) gainOf(o *output) float32 {
 	if c.Type == system.Int16 && o.source.IsGate() {
 		gain = math.MaxInt16
 	} else if c.Type == system.Int16 {
-		gain = float32(math.MaxInt16 / (o.FullScale * c.gamma))
+		gain = float32(math.MaxInt16 / (o.FullScale * c.Gamma))
 	}
 	if o.Invert {
 		return -gain
 	}
 	return gain
+}
+
+// GateLead returns by how much the transmit gate opens before a pulse, or 0 if no output carries that gate.
+func (c *Card) GateLead() pulseq.Time {
+	for _, o := range c.outputs {
+		if o.source.Kind == channel.RFGate || o.gate.Kind == channel.RFGate {
+			return c.RFGateLead
+		}
+	}
+	return 0
 }

@@ -21,13 +21,13 @@ const gamma = 1e6
 func play(t *testing.T, body string, raw system.Raw) ([]byte, error) {
 	t.Helper()
 	plan := timeline.AsStored(decodetest.Open15(t, body))
-	c, err := card.New(plan, raw, gamma, false)
+	c, err := card.New(plan, raw, card.Settings{Gamma: gamma})
 	if err != nil {
 		return nil, err
 	}
 	log := new(diag.Log)
 	var out bytes.Buffer
-	run := plan.Start(t.Context(), log, c.Guard(log))
+	run := plan.Start(t.Context(), log, c.Guard())
 	_, err = c.Write(&out, timeline.Span{To: timeline.Everything.To}, run, 2)
 	return out.Bytes(), err
 }

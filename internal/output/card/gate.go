@@ -13,16 +13,25 @@ type interval struct{ from, to pulseq.Time }
 
 // appendIntervals appends those of a gate in b, in order of their start.
 func (c *Card) appendIntervals(list []interval, b *timeline.Block, source channel.Channel) []interval {
+	add := func(start, end, lead pulseq.Time) {
+		if b.Ending == timeline.CutShort {
+			if start >= b.Duration {
+				return
+			}
+			end = min(end, b.Duration)
+		}
+		list = append(list, interval{from: start - lead, to: end})
+	}
 	switch {
 	case source.Kind == channel.RFGate && b.RF != nil:
-		return append(list, interval{from: b.RFStart() - c.RFGateLead, to: b.RFEnd()})
+		add(b.RFStart(), b.RFEnd(), c.RFGateLead)
 	case source.Kind == channel.ADCGate && b.ADC != nil:
-		return append(list, interval{from: b.ADCStart(), to: b.ADCEnd()})
+		add(b.ADCStart(), b.ADCEnd(), 0)
 	case source.Kind == channel.Trigger:
 		for _, t := range b.Triggers {
 			isMeant := source.Number == channel.Unnumbered || source.Number == int(t.Channel)
 			if t.Type == pulseq.TriggerOutput && isMeant {
-				list = append(list, interval{from: t.Delay, to: t.Delay + t.Duration})
+				add(t.Delay, t.Delay+t.Duration, 0)
 			}
 		}
 	}

@@ -14,6 +14,7 @@ import (
 // A guard finds what the card cannot play.
 type guard struct {
 	*Card
+	timeline.NoMemory
 	log   *diag.Log
 	waves *wave.Waves
 
@@ -24,17 +25,17 @@ type guard struct {
 	intervals []interval
 }
 
-// Guard returns a guard that tells the log what would not fit an output, or be lost.
-func (c *Card) Guard(log *diag.Log) timeline.Guard {
-	g := &guard{Card: c, log: log, waves: wave.New(c.plan.Seq)}
+// Guard returns the guard that finds what would not fit an output, or be lost.
+func (c *Card) Guard() timeline.Guard { return timeline.Guard{New: c.newGuard} }
+
+func (c *Card) newGuard(run *timeline.Run) timeline.Stage {
+	g := &guard{Card: c, log: run.Log, waves: wave.New(c.plan.Seq)}
 	for _, o := range c.outputs {
 		g.hasScaledGradient = g.hasScaledGradient || o.source.IsGradient() && o.FullScale > 0
 		g.hasNumberedRF = g.hasNumberedRF || o.source.IsRF() && o.source.Number > 0
 	}
 	return g
 }
-
-func (g *guard) End() {}
 
 func (g *guard) Block(b *timeline.Block) {
 	g.block = b
@@ -96,7 +97,7 @@ func (g *guard) checkPulse(o *output) {
 		g.log.Stop(err)
 		g.checkScale(o, m.Peak, unit.Micro, "uT")
 		g.checkStart(o.Source, o.Delay+b.RFStart())
-	} else if !g.hasNumberedRF {
+	} else if !g.hasNumberedRF && g.log.TallyError(diag.Option) {
 		g.log.Fail(g.errorf(diag.Option,
 			"the pulse has %d transmit channels, and %s is one signal: name the channels, as in rf1.re and rf2.re",
 			b.TransmitChannels(), o.Source))
@@ -106,8 +107,8 @@ func (g *guard) checkPulse(o *output) {
 // checkScale takes a peak in hertz, and the unit in tesla for its message.
 func (g *guard) checkScale(o *output, peak, perTesla float64, unitName string) {
 	const rounding = 1 + 1e-6 // far less than half a step of an int16
-	tesla := peak / g.gamma
-	if o.FullScale > 0 && tesla > o.FullScale*rounding {
+	tesla := peak / g.Gamma
+	if o.FullScale > 0 && tesla > o.FullScale*rounding && g.log.TallyError(diag.FullScale) {
 		g.log.Fail(g.errorf(diag.FullScale, "%s reaches %.6g %s, past the output's full scale of %.6g %s",
 			o.Source, tesla*perTesla, unitName, o.FullScale*perTesla, unitName))
 	}

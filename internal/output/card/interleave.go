@@ -22,8 +22,8 @@ type gateSignal interface {
 	setTopBits(words []int16, start int64)
 }
 
-// A playing is an output with its signals.
-type playing struct {
+// An outputSampler is an output with its signals.
+type outputSampler struct {
 	output
 	signal  signal
 	carried gateSignal // nil if the top bit has none
@@ -31,7 +31,7 @@ type playing struct {
 
 // An interleaver is what one lane needs to work out batches.
 type interleaver struct {
-	outputs []playing
+	outputs []outputSampler
 	log     diag.Log // of the followers; the leader tells the warnings
 	out     []byte   // a batch
 
@@ -57,7 +57,7 @@ func (c *Card) newInterleaver(cells int64, newSource func(*diag.Log) blockSource
 	return l
 }
 
-func (c *Card) play(o output, follow func() follower) playing {
+func (c *Card) play(o output, follow func() follower) outputSampler {
 	newGate := func(source channel.Channel) gateSignal {
 		if source.Kind == channel.Reference {
 			return c.newReference()
@@ -65,7 +65,7 @@ func (c *Card) play(o output, follow func() follower) playing {
 		return &gate{follower: follow(), source: source}
 	}
 
-	p := playing{output: o}
+	p := outputSampler{output: o}
 	switch {
 	case o.source.IsGradient():
 		p.signal = newGradient(follow(), int(o.source.Kind))
@@ -126,7 +126,7 @@ func inFours(words []int16) []uint64 {
 	return unsafe.Slice((*uint64)(unsafe.Pointer(&words[0])), len(words)/4)
 }
 
-func (l *interleaver) fillWords(words []int16, o *playing, start int64) {
+func (l *interleaver) fillWords(words []int16, o *outputSampler, start int64) {
 	var freeBits uint // at the top
 	if o.Gate != "" {
 		freeBits = 1

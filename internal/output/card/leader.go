@@ -9,19 +9,28 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// A leader is a run of the whole plan, with the guards that have yet to see it. It is
-// kept ahead of all that is written.
+// A leader is a run that is kept ahead of all that is written, so that its guards see each block first.
 type leader struct {
 	*timeline.Run
-	card   *Card
-	block  timeline.Block
-	blocks int64       // in the window
-	end    pulseq.Time // of all that is played so far
-	isOver bool
+	card  *Card
+	cutAt pulseq.Time // a block of the file that reaches past this time ends there
+
+	block     timeline.Block
+	blocks    int64       // in the window
+	now       pulseq.Time // the end of the last block
+	busyUntil pulseq.Time // the end of the last event, on the output that plays it latest
+	isOver    bool
 }
 
+func (c *Card) newLeader(run *timeline.Run) leader {
+	return leader{Run: run, card: c, cutAt: timeline.Everything.To, now: run.Now()}
+}
+
+// end returns the first cell after all that is played so far.
+func (l *leader) end() int64 { return l.card.grid.Index(max(l.now, l.busyUntil)) }
+
 // settled returns the first cell in which a further block can play.
-func (l *leader) settled() int64 { return l.card.grid.Index(l.Now() - l.card.earliest) }
+func (l *leader) settled() int64 { return l.card.grid.Index(l.now - l.card.earliest) }
 
 // passCell moves on until no further block can play before a cell.
 func (l *leader) passCell(cell int64) {
@@ -33,13 +42,16 @@ func (l *leader) passCell(cell int64) {
 // step moves to the next block, and reports whether there is one.
 func (l *leader) step() bool {
 	b := &l.block
-	l.isOver = !l.Next(b)
-	l.end = max(l.end, l.Now())
+	l.isOver = l.Step(b) == timeline.Past
 	if l.isOver {
 		return false
 	}
+	if b.End() > l.cutAt && b.Ending == timeline.NotAnEnding {
+		b.CutAt(l.cutAt)
+	}
+	l.now = b.End()
 	if b.Busy > 0 {
-		l.end = max(l.end, b.Start+min(b.Busy, b.Duration)+l.card.latest)
+		l.busyUntil = max(l.busyUntil, b.Start+min(b.Busy, b.Duration)+l.card.latest)
 	}
 	if l.card.plan.Window.Touches(b) {
 		l.blocks++
@@ -47,9 +59,11 @@ func (l *leader) step() bool {
 	return true
 }
 
-// cellsOf returns those of a span, which may be open.
+// farthest is past every cell, and every time of a run.
+const farthest = math.MaxInt64 / 2
+
+// cellsOf returns the cells of a span, which may be open.
 func (c *Card) cellsOf(span timeline.Span) (first, end int64) {
-	const farthest = math.MaxInt64 / 2
 	if span.To == timeline.Everything.To {
 		return c.grid.Index(span.From), farthest
 	}
@@ -59,7 +73,8 @@ func (c *Card) cellsOf(span timeline.Span) (first, end int64) {
 // timeOf returns about when a cell starts.
 func (c *Card) timeOf(cell int64) pulseq.Time { return pulseq.Time(float64(cell) * c.grid.Period()) }
 
-func (c *Card) result(span timeline.Span, lead *leader, bytes int64) lanes.Result {
+// result sums up output that was to end at a time.
+func (c *Card) result(to pulseq.Time, lead *leader, bytes int64) lanes.Result {
 	totals := framing.Totals{Blocks: lead.blocks, Bytes: bytes, Samples: bytes / c.sampleSize()}
-	return lanes.Result{Totals: totals, Reached: min(span.To, lead.end)}
+	return lanes.Result{Totals: totals, Reached: min(to, max(lead.now, lead.busyUntil))}
 }

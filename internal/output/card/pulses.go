@@ -79,7 +79,7 @@ func (p *pulses) sample(dst []float32, first int64) {
 	}
 
 	var frequency, phase float64
-	if !p.card.noModulate {
+	if !p.card.NoModulate {
 		frequency, phase = b.RF.At(b.Larmor)
 	}
 	firstTurns := phase/(2*math.Pi) + wave.Turns(frequency, t0) + p.carrier.at(first).Turns()

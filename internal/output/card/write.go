@@ -12,12 +12,10 @@ import (
 	"github.com/pqrun/pqrun/interp/system"
 )
 
-// A run of fewer batches is over before a second lane would have warmed up.
-const soloBatches = 16
-
-// A team writes a span of a run. A batch is as many chunks as a core's cache holds.
-type team struct {
+// A writing is what the lanes share that write a span of a run. A batch is as many chunks as a core's cache holds.
+type writing struct {
 	*Card
+	*cores.Team
 	w        io.Writer
 	plan     timeline.Plan // of the followers
 	from     pulseq.Time   // no earlier block matters
@@ -26,79 +24,76 @@ type team struct {
 	batches  int64         // at most
 	farthest int64         // end, as far as that is known from the start
 
-	numbers cores.Numbers
-	turns   *cores.Turnstile
-
 	// These belong to the lane whose turn it is.
 	lead       leader
 	first, end int64 // the cells that are wanted
 	bytes      int64
+	last       instant // empty if a write has failed
 }
 
-// Write writes a span of a run of the whole plan, in up to so many lanes.
+// Write writes a span of a run of the whole plan, in up to so many lanes. If the run
+// fails or is cancelled, the outputs are ramped down from wherever they are.
 func (c *Card) Write(w io.Writer, span timeline.Span, run *timeline.Run, count int) (lanes.Result, error) {
-	t := &team{
+	t := &writing{
 		Card:  c,
+		Team:  cores.NewTeam(count),
 		w:     w,
 		plan:  run.Whole(),
 		from:  span.From - c.latest,
 		cells: chunk * max(1, timeline.BatchWork/(chunk*c.instantSize())),
-		turns: cores.NewTurnstile(count),
-		lead:  leader{Run: run, card: c},
 	}
 	t.first, t.end = c.cellsOf(span)
 	t.farthest = t.end
 	t.origin = t.first / chunk * chunk
 	t.batches = (t.end - t.origin + t.cells - 1) / t.cells
 	run.SkipTo(t.from)
+	t.lead = c.newLeader(run)
+	t.Team.Run(t.newLane(), run.Seq.Verifier.Done(), t.newLane)
 
-	first := t.newInterleaver(t.cells, t.newFollowersRun)
-	if t.work(first, soloBatches) {
-		cores.Run(count, run.Seq.Verifier.Done(), func(lane int) {
-			l := first
-			if lane > 0 {
-				l = t.newInterleaver(t.cells, t.newFollowersRun)
-			}
-			t.work(l, t.batches)
-		})
+	c.warnIfLeftOn(t.last, run.Log)
+	err := run.Finish()
+	if err != nil {
+		bytes, _ := c.rampDown(w, t.last) // the first error is the one to tell
+		t.bytes += bytes
 	}
-	return c.result(span, &t.lead, t.bytes), run.Finish()
+	return c.result(span.To, &t.lead, t.bytes), err
 }
 
-func (t *team) newFollowersRun(log *diag.Log) blockSource {
-	run := t.plan.Start(t.lead.Context(), log)
-	run.SkipTo(t.from)
-	return run
+// A lane works out batches with followers of its own.
+type lane struct {
+	*interleaver
+	shared *writing
+	start  int64 // the first cell of the current batch
 }
 
-// work fills up to so many batches, and reports whether there may be more.
-func (t *team) work(l *interleaver, batches int64) bool {
-	for range batches {
-		batch, ok := t.numbers.Take(t.batches)
-		if !ok {
-			return false
-		}
-		start := t.origin + batch*t.cells
-		l.fill(start, min(start+t.cells, t.farthest))
-
-		t.turns.Wait(batch)
-		if !t.send(l, start) {
-			t.numbers.Stop()
-		}
-		t.turns.Pass(batch)
+func (t *writing) newLane() cores.Lane {
+	newSource := func(log *diag.Log) blockSource {
+		run := t.plan.Start(t.lead.Context(), log)
+		run.SkipTo(t.from)
+		return run
 	}
-	return true
+	return &lane{interleaver: t.newInterleaver(t.cells, newSource), shared: t}
 }
 
-// send writes what is wanted of the batch at a cell, and reports whether to go on.
-func (t *team) send(l *interleaver, start int64) bool {
+func (l *lane) Work() (batch int64, ok bool) {
+	t := l.shared
+	if batch, ok = t.Take(t.batches); ok {
+		l.start = t.origin + batch*t.cells
+		l.fill(l.start, min(l.start+t.cells, t.farthest))
+	}
+	return batch, ok
+}
+
+// HandIn writes what is wanted of the batch.
+func (l *lane) HandIn() bool {
+	t := l.shared
 	run := t.lead.Run
-	if start >= t.end || run.Log.Err() != nil {
+	if l.start >= t.end || run.Log.Err() != nil {
 		return false
 	}
-	t.lead.passCell(min(start+t.cells, t.end))
+	t.lead.passCell(min(l.start+t.cells, t.end))
 	if t.lead.isOver {
-		t.end = min(t.end, t.grid.Index(t.lead.end))
+		t.end = min(t.end, t.lead.end())
 	}
 	run.Log.Stop(l.log.Err())
 	run.Log.Stop(context.Cause(run.Context()))
@@ -106,15 +101,28 @@ func (t *team) send(l *interleaver, start int64) bool {
 		return false
 	}
 
-	from := max(t.first-start, 0)
-	to := max(from, min(t.end-start, t.cells))
-	n, err := t.turns.Write(t.w, l.out[from*t.instantSize():to*t.instantSize()])
+	from := max(t.first-l.start, 0)
+	to := max(from, min(t.end-l.start, t.cells))
+	content := l.out[from*t.instantSize() : to*t.instantSize()]
+	n, err := t.Turnstile.Write(t.w, content)
 	t.bytes += int64(n)
-	run.Log.Stop(err)
-	if run.Progress != nil {
-		run.Progress(t.timeOf(start))
+	t.last = t.lastOf(content, t.last)
+	if err != nil {
+		t.last = nil
+		run.Log.Stop(err)
 	}
-	return err == nil && start+t.cells < t.end
+	if run.Progress != nil {
+		run.Progress(t.timeOf(l.start))
+	}
+	return err == nil && l.start+t.cells < t.end
+}
+
+// lastOf returns a copy of the last instant of some content, in the room of the one before it.
+func (c *Card) lastOf(content []byte, before instant) instant {
+	if len(content) == 0 {
+		return before
+	}
+	return append(before[:0], content[len(content)-int(c.instantSize()):]...)
 }
 
 func (c *Card) sampleSize() int64 {

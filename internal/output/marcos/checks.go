@@ -14,6 +14,7 @@ import (
 var (
 	unplayable   = diag.Declare("unplayable", diag.OfRun)
 	roundedDwell = diag.Declare("rounded-dwell", diag.OfRun)
+	fifoOverflow = diag.Declare("fifo-overflow", diag.OfRun)
 	resampled    = diag.Declare("resampled", diag.OfRun)
 )
 
@@ -21,7 +22,10 @@ var (
 const rounding = 1 + 1e-6
 
 func (k *Compiler) fail(kind, message string, args ...any) {
-	k.log.Fail(k.seq.ErrorAt(k.place, kind, message, args...))
+	k.hasFault = true
+	if k.log.TallyError(kind) {
+		k.log.Fail(k.seq.ErrorAt(k.place, kind, message, args...))
+	}
 }
 
 func (k *Compiler) warn(kind, message string, args ...any) {
@@ -120,6 +124,15 @@ func (k *Compiler) checkReception(first int64, reception Reception) {
 		k.warn(roundedDwell, "the dwell of %v plays as %v, which changes the field of view along the readout "+
 			"by %+.3g %%: a whole number of the clock's cycles would be exact",
 			dwell, k.timeOf(played), 100*(1/(1+excess)-1))
+	}
+}
+
+// checkBacklog takes the samples that wait in the FIFO of each receiver at the end of a readout.
+func (k *Compiler) checkBacklog(samples float64) {
+	if samples > fifoAlarm && k.log.Tally(fifoOverflow) {
+		k.warn(fifoOverflow, "samples come faster than the server may be able to take them: about %.0f would wait in "+
+			"the receiver's FIFO, which the server counts as full at %d: use a longer dwell, less oversampling, "+
+			"or longer gaps", samples, fifoAlarm)
 	}
 }
 

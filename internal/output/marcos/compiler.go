@@ -42,6 +42,8 @@ type Compiler struct {
 	lead       int64       // no change comes more cycles before its event than this
 	reached    pulseq.Time // all events that start earlier are in the queues
 	isBegun    bool
+	hasFault   bool  // in the current block
+	isLate     bool  // the program has missed a change, and is of no use
 	resumingAt int64 // the cycle at which the section starts, until its first word; then never
 }
 
@@ -83,13 +85,7 @@ func (k *Compiler) Block(b *timeline.Block) {
 	if !k.isBegun {
 		k.begin(b.Start)
 	}
-	k.block = b
-	k.place = b.Place
-	k.log.Stop(k.waves.Load(b))
-	if k.log.Err() == nil {
-		k.checkBlock()
-	}
-	if k.log.Err() != nil {
+	if !k.admit(b) {
 		return
 	}
 
@@ -103,6 +99,21 @@ func (k *Compiler) Block(b *timeline.Block) {
 	}
 	k.play(from, max(b.Duration, b.Busy)+1)
 }
+
+// admit makes b the current block, and reports whether it can be played. If the
+// log keeps going after a fault, as that of a check does, a block that cannot is left out.
+func (k *Compiler) admit(b *timeline.Block) bool {
+	k.block = b
+	k.place = b.Place
+	k.hasFault = false
+	k.log.Stop(k.waves.Load(b))
+	if k.canGoOn() {
+		k.checkBlock()
+	}
+	return k.canGoOn()
+}
+
+func (k *Compiler) canGoOn() bool { return k.log.Err() == nil && !k.hasFault && !k.isLate }
 
 // waitsOf returns the times of the wait triggers of b, in order.
 func waitsOf(b *timeline.Block) (waits []pulseq.Time) {
@@ -118,12 +129,9 @@ func waitsOf(b *timeline.Block) (waits []pulseq.Time) {
 // begin sets the console up, in a section of its own.
 func (k *Compiler) begin(start pulseq.Time) {
 	k.isBegun = true
-	k.program.beginSection(0)
-	for _, c := range k.setUp() {
-		k.program.put(c)
-	}
-	atRest := k.program.now + 2*headroom + k.gradients.lead()
-	k.gradients.setUp(atRest)
+	const allOscillators = 3
+	atRest := k.program.begin(k.setUp(allOscillators)) + k.gradients.lead()
+	k.gradients.setUp(atRest, k.gradients.rest)
 	k.program.merge(&k.queues, never)
 	k.program.waitUntil(atRest + k.Link.slot())
 	k.reached = start
@@ -134,7 +142,7 @@ func (k *Compiler) begin(start pulseq.Time) {
 func (k *Compiler) play(from, to pulseq.Time) {
 	b := k.block
 	k.startEvents(from, to)
-	for from < to && k.log.Err() == nil {
+	for from < to && k.log.Err() == nil && !k.isLate {
 		from = min(from+sliceLength, to)
 		if from > b.Busy {
 			from = to
@@ -187,9 +195,10 @@ func (k *Compiler) receive() {
 	reception := k.receptionOf(b.ADC)
 	first := k.receiver.firstCycle(b.Start+b.ADCStart(), b.ADC.Dwell, reception)
 	k.checkReception(first, reception)
-	if k.log.Err() != nil {
+	if !k.canGoOn() {
 		return
 	}
+	k.checkBacklog(k.receiver.backlogAfter(first, reception))
 	k.receiver.receive(first, reception)
 	if k.OnReadout != nil {
 		k.OnReadout(reception)
@@ -216,6 +225,7 @@ func (k *Compiler) settleBefore(cycle int64) {
 	}
 
 	if !k.program.merge(&k.queues, cycle) {
+		k.isLate = true
 		k.fail(unplayable, "changes come faster than the console takes them, one in each cycle: use longer rasters")
 	}
 	k.log.Stop(k.program.err)
@@ -240,14 +250,14 @@ func (k *Compiler) endSection(instruction uint32) {
 func (k *Compiler) awaitTrigger(at pulseq.Time) {
 	k.HasWaits = true
 	k.checkWait(at)
-	if k.log.Err() == nil {
+	if k.canGoOn() {
 		k.endSection(opAwaitTrigger)
 	}
 }
 
 // End finishes the program, unless the log has an error.
 func (k *Compiler) End() {
-	if k.log.Err() != nil {
+	if k.log.Err() != nil || k.isLate {
 		return
 	}
 	if !k.isBegun {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/raster"
+	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
@@ -40,6 +41,7 @@ type Console struct {
 	Link          Link
 
 	seq    *decode.Sequence
+	window timeline.Window
 	larmor float64
 	gamma  float64
 	clock  raster.Grid
@@ -47,25 +49,27 @@ type Console struct {
 
 // New returns the console that a profile describes, or an error if that cannot play the plan.
 func New(plan *timeline.Plan, described *system.MaRCoS, gamma float64) (*Console, error) {
-	// The server's parser counts what its first read brings twice, against 32 MiB. On a new connection that is 4 KiB.
-	const serversLimit = 32<<20 - 8<<10
+	c, err := NewIdle(described)
 	switch {
-	case described == nil:
-		return nil, errors.New("MaRCoS needs a profile with [marcos]: give --system, as examples/marcos.toml shows")
+	case err != nil:
+		return nil, err
 	case plan.Larmor == 0:
 		return nil, errors.New("MaRCoS sets its oscillators to the Larmor frequency: give --larmor or --b0")
 	case plan.Larmor >= described.Clock/2:
 		return nil, fmt.Errorf("a Larmor frequency of %.9g Hz is past half the clock of the console", plan.Larmor)
 	}
+	c.seq, c.window, c.larmor, c.gamma = plan.Seq, plan.Window, plan.Larmor, gamma
+	return c, nil
+}
 
-	c := &Console{
-		MaRCoS: *described,
-		Link:   newLink(described),
-		seq:    plan.Seq,
-		larmor: plan.Larmor,
-		gamma:  gamma,
-		clock:  raster.GridAt(described.Clock),
+// NewIdle returns the console that a profile describes, without a plan. It can only be brought to rest.
+func NewIdle(described *system.MaRCoS) (*Console, error) {
+	// The server's parser counts what its first read brings twice, against 32 MiB. On a new connection that is 4 KiB.
+	const serversLimit = 32<<20 - 8<<10
+	if described == nil {
+		return nil, errors.New("MaRCoS needs a profile with [marcos]: give --system, as examples/marcos.toml shows")
 	}
+	c := &Console{MaRCoS: *described, Link: newLink(described), gamma: unit.Gamma, clock: raster.GridAt(described.Clock)}
 	c.Receivers = max(c.Receivers, 1)
 	c.Oversampling = max(c.Oversampling, 1)
 	c.RequestBytes = cmp.Or(c.RequestBytes, serversLimit)
@@ -80,8 +84,8 @@ func (c *Console) timeOf(cycles float64) pulseq.Time {
 	return pulseq.Time(math.Round(cycles*c.clock.Period()/float64(pulseq.Nanosecond))) * pulseq.Nanosecond
 }
 
-// setUp returns the changes with which every program starts, from cycle 0.
-func (c *Console) setUp() (changes []change) {
+// setUp returns the changes with which every program starts, from cycle 0. It sets so many oscillators.
+func (c *Console) setUp(oscillatorCount uint8) (changes []change) {
 	const (
 		clearsPhase = 1 << 15
 		later       = 32 // cycles, in which the first changes are over
@@ -97,14 +101,14 @@ func (c *Console) setUp() (changes []change) {
 	for i := range uint8(2 * len(c.Transmitters)) {
 		add(0, transmitters+i, 0)
 	}
-	for i := range uint8(3) {
+	for i := range oscillatorCount {
 		add(0, oscillators+2*i, uint16(step))
 		add(0, oscillators+2*i+1, uint16(step>>16)|clearsPhase)
 	}
 
 	// The oscillators start together, so that all transmitters and receivers have one phase.
 	add(later, gradientControl, c.Link.control(true))
-	for i := range uint8(3) {
+	for i := range oscillatorCount {
 		add(later, oscillators+2*i+1, uint16(step>>16))
 	}
 	return changes

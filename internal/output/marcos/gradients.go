@@ -17,7 +17,7 @@ type gradientTrack struct {
 	cells raster.Grid
 	gain  [3]float64 // codes for each Hz/m
 	shim  [3]float64 // in codes
-	rest  [3]int32   // the codes of no gradient
+	rest  Codes      // the codes of no gradient
 
 	segments   wave.Segments
 	hasSegment bool
@@ -25,7 +25,7 @@ type gradientTrack struct {
 	cell       int64       // the first that is not played yet
 	reached    [3]float64  // Hz/m, at the end of what is played
 
-	codes [3]int32
+	codes Codes
 	high  int32 // the value of the buffer gradientHigh, or -1
 	words []word
 }
@@ -52,13 +52,13 @@ func (g *gradientTrack) lead() int64 {
 	return g.Link.latency() + g.Link.slot() + g.cycleOf(g.GradientInterval)
 }
 
-// setUp takes all axes to rest at a cycle, from wherever an earlier program left them.
-func (g *gradientTrack) setUp(cycle int64) {
+// setUp gives all axes their first codes at a cycle, wherever an earlier program has left them.
+func (g *gradientTrack) setUp(cycle int64, codes Codes) {
 	const unknown = math.MinInt32
-	g.codes = [3]int32{unknown, unknown, unknown}
+	g.codes = Codes{unknown, unknown, unknown}
 	g.high = -1
 	g.reached = [3]float64{}
-	g.set(cycle, g.rest)
+	g.set(cycle, codes)
 }
 
 func (g *gradientTrack) begin(b *timeline.Block, waves *wave.Waves) {
@@ -93,7 +93,7 @@ func (g *gradientTrack) playCells(end int64) {
 	}
 	for cell := g.cell; cell < changing; cell++ {
 		since := g.cells.Since(g.origin, cell) - s.Start
-		var codes [3]int32
+		var codes Codes
 		for axis := range codes {
 			value := s.From[axis] + float64(s.Slope[axis]*since) // not fused, on any processor
 			codes[axis] = g.codeOf(axis, value)
@@ -134,7 +134,7 @@ func (g *gradientTrack) comeToRest() {
 	}
 }
 
-func (g *gradientTrack) set(cycle int64, codes [3]int32) {
+func (g *gradientTrack) set(cycle int64, codes Codes) {
 	g.words = g.Link.appendWords(g.words[:0], cycle, g.codes, codes)
 	g.codes = codes
 	for _, w := range g.words {

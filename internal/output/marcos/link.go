@@ -65,6 +65,9 @@ func (l Link) fullScale() float64 {
 	return 1<<17 - 1
 }
 
+// Codes are the values that the gradient board is given for x, y and z.
+type Codes [3]int32
+
 // A word is what the link takes at a cycle.
 type word struct {
 	cycle int64
@@ -72,7 +75,7 @@ type word struct {
 }
 
 // appendWords appends the words that take the outputs from some codes to others at a cycle.
-func (l Link) appendWords(words []word, cycle int64, from, to [3]int32) []word {
+func (l Link) appendWords(words []word, cycle int64, from, to Codes) []word {
 	if l.board == system.GPAFHDO {
 		return l.appendInTurn(words, cycle-l.latency(), from, to)
 	}
@@ -80,7 +83,7 @@ func (l Link) appendWords(words []word, cycle int64, from, to [3]int32) []word {
 }
 
 // appendSideBySide is for OCRA1, which collects words until one has the broadcast bit.
-func appendSideBySide(words []word, cycle int64, from, to [3]int32) []word {
+func appendSideBySide(words []word, cycle int64, from, to Codes) []word {
 	const dacRegister, broadcast, valueBits = 1 << 20, 1 << 24, 1<<18 - 1
 	first := len(words)
 	for axis, code := range to {
@@ -98,7 +101,7 @@ func appendSideBySide(words []word, cycle int64, from, to [3]int32) []word {
 
 // appendInTurn is for GPA-FHDO, which takes one axis at a time. Each axis has its own
 // slot whether or not the others change, since only a constant delay keeps the areas.
-func (l Link) appendInTurn(words []word, cycle int64, from, to [3]int32) []word {
+func (l Link) appendInTurn(words []word, cycle int64, from, to Codes) []word {
 	const dacRegister, zero = 1 << 19, 1 << 15
 	for turn, axis := range [3]uint32{1, 0, 2} { // x, which usually reads out, is on time
 		if to[axis] != from[axis] {
@@ -107,6 +110,15 @@ func (l Link) appendInTurn(words []word, cycle int64, from, to [3]int32) []word 
 		}
 	}
 	return words
+}
+
+// decode is the inverse of appendWords, for one word.
+func (l Link) decode(bits uint32) (axis int, code int32) {
+	axis = int(bits >> 25 & 3)
+	if l.board == system.GPAFHDO {
+		return axis, int32(bits&0xffff) - 1<<15
+	}
+	return axis, int32(bits<<12) >> 14 // the 18 bits above the lowest two, with their sign
 }
 
 // A Reset is how a gradient board is initialised, with direct writes to the buffers.

@@ -65,6 +65,15 @@ func (p *program) beginSection(first int64) {
 	}
 }
 
+// begin starts the program with some changes, and returns a cycle from which it can make others.
+func (p *program) begin(changes []change) int64 {
+	p.beginSection(0)
+	for _, c := range changes {
+		p.put(c)
+	}
+	return p.now + 2*headroom
+}
+
 // put reports whether the change could be made in time.
 func (p *program) put(c change) bool {
 	queue := &p.queued[c.buffer]

@@ -85,6 +85,7 @@ type receiverTrack struct {
 	*Console
 	rate      int64 // 0 until one is set
 	busyUntil int64
+	backlog   float64 // the samples that are thought to wait in each FIFO at busyUntil
 }
 
 // firstCycle returns when the receiver is enabled for a readout that starts at a time.
@@ -108,11 +109,28 @@ func (r *receiverTrack) shortfall(first int64, reception Reception) int64 {
 	return r.busyUntil + 1 - first
 }
 
+const (
+	// Each receiver's FIFO holds 16,384 samples. The server gives an error once fewer than 2,048 places are free.
+	fifoAlarm = 16384 - 2048
+	// The server takes one sample at a time, with two reads over the processor's bus. On the simulator,
+	// where the processor takes no time, that is one in 7 cycles. A board was not measured: its
+	// reads are taken to be ten times as slow.
+	cyclesToTakeASample = 70
+)
+
+// backlogAfter returns how many samples wait in each FIFO when a reception that starts at a cycle ends.
+func (r *receiverTrack) backlogAfter(first int64, reception Reception) float64 {
+	takenPerCycle := 1 / float64(cyclesToTakeASample*r.Receivers)
+	left := max(0, r.backlog-float64(first-r.busyUntil)*takenPerCycle)
+	return max(0, left+float64(reception.Received())*(1-float64(reception.Rate)*takenPerCycle))
+}
+
 // receive enables the receivers for whole periods, so that they carry no remainder on.
 func (r *receiverTrack) receive(first int64, reception Reception) {
 	if reception.Rate != r.rate {
 		r.changeRate(first-cyclesToChangeRate, reception)
 	}
+	r.backlog = r.backlogAfter(first, reception)
 	r.busyUntil = first + reception.Received()*reception.Rate
 	r.control(first, outOfReset|enabled)
 	r.control(r.busyUntil, outOfReset)

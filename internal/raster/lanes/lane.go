@@ -12,6 +12,7 @@ const mostBlocksInABatch = 256
 // A lane is what one core needs to render batches.
 type lane struct {
 	*raster.Renderer
+	shared *rendering
 
 	// Either it has a run of its own,
 	own   *timeline.Run
@@ -24,6 +25,7 @@ type lane struct {
 	batch     int64       // the number of the current one
 	hasBlocks bool        // some of it are rendered
 	reached   pulseq.Time // the end of those
+	err       error       // that ended it early
 }
 
 // lists is room for what most blocks have of extensions, so that they allocate nothing.
@@ -78,7 +80,7 @@ func (l *lane) render() error {
 }
 
 func (l *lane) renderChunk() error {
-	l.own.Play(l.batch)
+	l.own.PlayChunk(l.batch)
 	for l.own.Next(&l.block) {
 		if err := l.renderBlock(&l.block); err != nil {
 			return err

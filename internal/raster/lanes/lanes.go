@@ -19,13 +19,7 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-const (
-	// A run of fewer batches is over before a second lane would have warmed up.
-	soloBatches = 16
-	allBatches  = math.MaxInt64
-
-	batchesBetweenReports = 64
-)
+const batchesBetweenReports = 64
 
 // A Result says how much of a run was written.
 type Result struct {
@@ -33,16 +27,15 @@ type Result struct {
 	Reached pulseq.Time // the end of the last whole block
 }
 
-// A team writes the frames of one run.
-type team struct {
+// A rendering is what the lanes of one run share.
+type rendering struct {
+	*cores.Team
 	opts   raster.Options
 	run    *timeline.Run
 	chunks int64 // 0 if the lanes share run
 
-	taking  sync.Mutex // guards run, if they do
-	numbers cores.Numbers
-	turns   *cores.Turnstile
-	sink    sink // belongs to the lane whose turn it is
+	taking sync.Mutex // guards run, if they do
+	sink   sink       // belongs to the lane whose turn it is
 }
 
 // Write writes the header, the frames of run and the end frame, in up to so many lanes. If
@@ -51,20 +44,11 @@ func Write(w io.Writer, header []byte, run *timeline.Run, opts raster.Options, c
 	if err := run.Log.Err(); err != nil {
 		return Result{}, err
 	}
-	t := &team{opts: opts, run: run, chunks: run.Chunks(), turns: cores.NewTurnstile(count)}
-	t.sink = sink{ctx: run.Context(), w: w, turns: t.turns}
+	t := &rendering{Team: cores.NewTeam(count), opts: opts, run: run, chunks: run.Chunks()}
+	t.sink = sink{ctx: run.Context(), w: w, turns: t.Turnstile}
 	first := t.newLane()
 	t.sink.send(header, framing.Totals{Bytes: int64(len(header))})
-
-	if t.work(first, soloBatches) {
-		cores.Run(count, run.Seq.Verifier.Done(), func(number int) {
-			l := first
-			if number > 0 {
-				l = t.newLane()
-			}
-			t.work(l, allBatches)
-		})
-	}
+	t.Run(first, run.Seq.Verifier.Done(), func() cores.Lane { return t.newLane() })
 
 	if t.sink.err == nil {
 		t.sink.fail(run.Finish())
@@ -73,64 +57,57 @@ func Write(w io.Writer, header []byte, run *timeline.Run, opts raster.Options, c
 	return t.sink.Result, t.sink.err
 }
 
-func (t *team) newLane() *lane {
-	l := &lane{Renderer: raster.New(t.run.Seq, t.opts, timeline.BatchWork)}
+func (t *rendering) newLane() *lane {
+	l := &lane{shared: t, Renderer: raster.New(t.run.Seq, t.opts, timeline.BatchWork)}
 	if t.chunks > 0 {
 		l.own = t.run.Fork()
 	}
 	// A buffer that has filled up in the middle of a batch waits for its turn.
 	l.Flush = func() error {
-		t.turns.Wait(l.batch)
+		t.Wait(l.batch)
 		return t.sink.sendPartOfBlock(l.Out)
 	}
 	return l
 }
 
-// work renders up to so many batches, and reports whether there may be more.
-func (t *team) work(l *lane, batches int64) bool {
-	for range batches {
-		if !t.take(l) {
-			return false
-		}
-		err := l.render()
-
-		t.turns.Wait(l.batch)
-		t.send(l, err)
-		t.turns.Pass(l.batch)
+// Work renders the next batch.
+func (l *lane) Work() (batch int64, ok bool) {
+	if !l.shared.take(l) {
+		return 0, false
 	}
-	return true
+	l.err = l.render()
+	return l.batch, true
 }
 
 // take gives a lane its next batch, and reports whether there is one.
-func (t *team) take(l *lane) (ok bool) {
+func (t *rendering) take(l *lane) (ok bool) {
 	if t.chunks > 0 {
-		l.batch, ok = t.numbers.Take(t.chunks)
+		l.batch, ok = t.Take(t.chunks)
 		return ok
 	}
 
-	t.turns.Lock(&t.taking)
+	t.Lock(&t.taking)
 	defer t.taking.Unlock()
 	if !l.fill(t.run) {
 		return false
 	}
-	l.batch, ok = t.numbers.Take(allBatches)
+	l.batch, ok = t.Take(math.MaxInt64)
 	return ok
 }
 
-// send writes what a lane has rendered before err, which may be nil.
-func (t *team) send(l *lane, err error) {
+// HandIn writes what the lane has rendered before any error.
+func (l *lane) HandIn() bool {
+	t := l.shared
 	if l.hasBlocks {
 		t.sink.sendBlocks(l.Out, l.reached)
 	}
 	l.Out.Clear()
-	t.sink.fail(err)
+	t.sink.fail(l.err)
 	t.sink.fail(context.Cause(t.sink.ctx))
-	if t.sink.err != nil {
-		t.numbers.Stop()
-	}
 
 	// A run that is shared tells its progress by itself.
 	if t.chunks > 0 && t.run.Progress != nil && l.batch%batchesBetweenReports == 0 {
 		t.run.Progress(t.sink.Reached)
 	}
+	return t.sink.err == nil
 }

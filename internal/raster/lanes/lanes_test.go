@@ -10,7 +10,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/decodetest"
 	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
@@ -32,8 +31,8 @@ func write(t *testing.T, body string, count int) (blocks int, err error) {
 	plan := timeline.AsStored(decodetest.Open15(t, body))
 	header, _ := new(stream.Header).MarshalBinary()
 	opts := raster.Options{Tracks: raster.AllTracks, To: plan.Window.To}
-	job := timeline.Job{Plan: plan, Ctx: t.Context(), Log: new(diag.Log)}
-	job.Remember() // so a run without a fault comes in chunks
+	job, _ := plan.Prepare(t.Context(), timeline.Policy{})
+	job.CacheIndex() // so a run without a fault comes in chunks
 	var out bytes.Buffer
 	_, _ = lanes.Write(&out, header, job.Start(), opts, count) // the stream has its error
 

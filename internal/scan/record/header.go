@@ -60,13 +60,13 @@ var limitNames = [counterCount]string{
 
 func short[N int32 | int64 | float64](n N) uint16 { return uint16(max(0, min(n, math.MaxUint16))) }
 
-func (s *survey) header(plan *timeline.Plan, settings *Settings) ([]byte, error) {
+func (s *survey) header(plan *timeline.Plan, settings *Settings, channels int) ([]byte, error) {
 	h := header{Frequency: int64(math.Round(plan.Larmor)), Trajectory: "other"}
 	h.Measurement.Position = "HFS" // which the schema requires, and no sequence says
 	h.Measurement.Protocol, _ = plan.Seq.Definition(schema.SequenceName)
 	h.System.Model = settings.System
 	h.System.Field = float32(plan.Larmor / settings.Gamma)
-	h.System.Channels = settings.Channels
+	h.System.Channels = channels
 
 	fov := kspace.DefinedFOV(plan)
 	grid, isCartesian := s.coverage.Grid()

@@ -3,40 +3,39 @@ package record
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"io"
 
 	"github.com/pqrun/pqrun/internal/layout/npy"
 	"github.com/pqrun/pqrun/internal/support/diag"
-	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 var sampleCount = diag.Declare("sample-count", diag.OfRun)
 
-// RecordAll records the whole run from an array called name, and finishes the file.
-func (r *Recorder) RecordAll(name string, array *npy.Samples) error {
-	if array.Count != r.survey.samples {
-		message := fmt.Sprintf("the array has %d samples on each of %s, and the run has %d, in %s",
-			array.Count, wording.Count(array.Channels, "channel"), r.survey.samples,
-			wording.Count(r.survey.readouts, "readout"))
-		if int64(array.Channels) == r.survey.samples || int64(array.Channels)*array.Count == r.survey.samples {
-			message += ": it must be channels by samples, or samples alone"
-		}
-		return &pulseq.Error{Kind: sampleCount, File: name, Message: message}
+// Join records the whole run from an array called name, and finishes the file.
+func (r *Recorder) Join(w io.Writer, name string, array *npy.Array) error {
+	s := r.survey
+	run := npy.Run{Samples: s.samples, Readouts: s.readouts, AreEven: s.longest*s.readouts == s.samples}
+	samples, err := array.SamplesOf(run)
+	if err != nil {
+		return &pulseq.Error{Kind: sampleCount, File: name, Message: err.Error()}
+	}
+	if err := r.Begin(w, samples.Channels); err != nil {
+		return err
 	}
 
 	var first int64
-	for range r.survey.readouts {
-		err := r.Record(func(samples []complex64) error {
-			if err := array.Read(samples, first); err != nil {
+	for range s.readouts {
+		err := r.Record(func(readout []complex64) error {
+			if err := samples.Read(readout, first); err != nil {
 				return diag.InputError(name, err)
 			}
-			first += int64(len(samples) / array.Channels)
+			first += int64(len(readout) / samples.Channels)
 			return nil
 		})
-		if err := cmp.Or(err, context.Cause(r.ctx)); err != nil {
+		if err := cmp.Or(err, context.Cause(r.job.Ctx)); err != nil {
 			return err
 		}
 	}
-	return r.Finish()
+	return r.Finish(nil)
 }

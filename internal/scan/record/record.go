@@ -10,14 +10,16 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
-	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 )
@@ -31,7 +33,6 @@ var Formats = output.List{
 // Settings say how samples are recorded.
 type Settings struct {
 	Format        string
-	Channels      int
 	InferUse      bool
 	IsDemodulated bool // the samples have the receiver's phase taken out already
 	System        string
@@ -55,18 +56,22 @@ type writer interface {
 // A Recorder takes the samples of each readout in turn.
 type Recorder struct {
 	Settings
-	survey  *survey
-	ctx     context.Context
-	seq     *decode.Sequence
-	log     *diag.Log // the survey has told the warnings
-	waves   *wave.Waves
-	out     writer
-	current acquisition
-	cleanUp func()
+	job        *timeline.Job
+	survey     *survey
+	channels   int
+	log        *diag.Log // the survey has told the warnings
+	waves      *wave.Waves
+	out        writer
+	current    acquisition
+	isHeldBack bool // current is the last readout of the run, whose flags say whether all has gone well
+	cleanUp    func()
 }
 
-// New surveys the run of a job that is ready. It writes nothing to w before the first readout.
-func New(w io.Writer, job *timeline.Job, settings Settings) (*Recorder, error) {
+// ErrIncomplete is wrapped by the error of a run whose output is a sound file of its first readouts.
+var ErrIncomplete = errors.New("the scan is incomplete")
+
+// New surveys the run of a job.
+func New(job *timeline.Job, settings Settings) (*Recorder, error) {
 	format, err := Formats.Named(settings.Format)
 	if err != nil {
 		return nil, diag.Errorf(diag.Option, "%v", err)
@@ -74,39 +79,33 @@ func New(w io.Writer, job *timeline.Job, settings Settings) (*Recorder, error) {
 	if job.Window.IsByTimes() {
 		return nil, diag.Errorf(diag.Option, "data are of whole readouts: give the window with --blocks")
 	}
-	r := &Recorder{
-		Settings: settings,
-		ctx:      job.Ctx,
-		seq:      job.Seq,
-		log:      new(diag.Log),
-		waves:    wave.New(job.Seq),
-		cleanUp:  func() {},
-	}
-	r.survey = takeSurvey(job.Start(), settings.InferUse, format.Name == "mrd")
-	if err := job.Finish(); err != nil {
-		return nil, err
-	}
-	header, err := r.survey.header(&job.Plan, &settings)
-	if err != nil {
-		return nil, err
-	}
+	r := &Recorder{Settings: settings, job: job, waves: wave.New(job.Seq), cleanUp: func() {}}
+	r.Format = format.Name
+	r.survey = takeSurvey(job.Start(), settings.InferUse, r.Format == "mrd")
+	return r, job.Finish()
+}
 
-	if format.Name == "mrd" {
-		r.out = newMRDWriter(w, header, &job.Plan, settings.Channels)
+// Begin makes r ready for samples on so many channels. It writes nothing to w before the first readout.
+func (r *Recorder) Begin(w io.Writer, channels int) error {
+	r.channels = channels
+	header, err := r.survey.header(&r.job.Plan, &r.Settings, channels)
+	if err != nil {
+		return err
+	}
+	if r.Format == "mrd" {
+		r.out = newMRDWriter(w, header, &r.job.Plan, channels)
 	} else {
-		archive := newNPZWriter(w, header, job.LabelNames(), settings.Channels)
+		archive := newNPZWriter(w, header, r.job.LabelNames(), channels)
 		r.out = archive
 		r.cleanUp = archive.cleanUp
 	}
 
 	// What has been received is recorded, whatever has become of the job by then.
-	run := job.Plan.Start(context.WithoutCancel(job.Ctx), r.log)
-	r.current.Readouts = kspace.NewReadouts(run, settings.InferUse)
-	return r, nil
+	run := r.job.StartAgain(context.WithoutCancel(r.job.Ctx))
+	r.log = run.Log
+	r.current.Readouts = kspace.NewReadouts(run, r.InferUse)
+	return nil
 }
-
-// Readouts returns how many the run has, and how many are recorded.
-func (r *Recorder) Readouts() (all, recorded int64) { return r.survey.readouts, r.current.number }
 
 // Record writes the next readout. fill gives its samples, channel after channel.
 func (r *Recorder) Record(fill func(samples []complex64) error) error {
@@ -115,10 +114,10 @@ func (r *Recorder) Record(fill func(samples []complex64) error) error {
 	if !a.Next() {
 		return cmp.Or(r.log.Err(), errors.New("the run has fewer readouts than when it was checked"))
 	}
-	if int64(r.Channels)*int64(len(a.K)) > mostValues {
+	if int64(r.channels)*int64(len(a.K)) > mostValues {
 		return diag.Errorf(diag.Limit, "a readout is past the limit of %d samples on all channels together", mostValues)
 	}
-	size := r.Channels * len(a.K)
+	size := r.channels * len(a.K)
 	a.samples = slices.Grow(a.samples[:0], size)[:size]
 	if err := fill(a.samples); err != nil {
 		return err
@@ -130,10 +129,17 @@ func (r *Recorder) Record(fill func(samples []complex64) error) error {
 	}
 
 	a.flags = r.survey.flagsOf(a)
-	if err := r.out.write(a); err != nil {
+	if r.isHeldBack = a.number == r.survey.readouts-1; r.isHeldBack {
+		return nil
+	}
+	return r.write()
+}
+
+func (r *Recorder) write() error {
+	if err := r.out.write(&r.current); err != nil {
 		return err
 	}
-	a.number++
+	r.current.number++
 	return nil
 }
 
@@ -166,12 +172,31 @@ func (r *Recorder) demodulate() error {
 	return nil
 }
 
-// Finish ends the file, with the readouts that are recorded.
-func (r *Recorder) Finish() error {
-	if err := r.seq.Unchanged(); err != nil {
+// Finish ends the file with the readouts that are recorded, after a failure or after none. The file says that
+// it is whole exactly if Finish returns nil. A failure before the first readout leaves no file.
+func (r *Recorder) Finish(failure error) error {
+	hasReadouts := r.current.number > 0 || r.isHeldBack
+	if failure != nil && !hasReadouts {
+		return failure
+	}
+	failure = cmp.Or(failure, r.job.Seq.Unchanged())
+	if failure == nil && r.job.Log.Has(live.Stopped) {
+		failure = live.ErrStopped
+	}
+
+	if r.isHeldBack {
+		if failure == nil {
+			r.current.flags |= lastInMeasurement
+		}
+		if err := r.write(); err != nil {
+			return err
+		}
+	}
+	if err := r.out.close(failure == nil); err != nil || failure == nil {
 		return err
 	}
-	return r.out.close(r.current.number == r.survey.readouts)
+	kept := fmt.Sprintf("; %d of %s are kept", r.current.number, wording.Count(r.survey.readouts, "readout"))
+	return diag.Extend(failure, "", kept, ErrIncomplete)
 }
 
 // Close releases the temporary files.

@@ -57,6 +57,7 @@ type span struct{ first, last int64 }
 
 type survey struct {
 	readouts, samples int64
+	longest           int64 // readout, in samples
 
 	// These are of the readouts of images.
 	coverage        kspace.Coverage
@@ -71,6 +72,7 @@ func takeSurvey(run *timeline.Run, inferUse, isForMRD bool) *survey {
 	s := &survey{images: map[counters]span{}, repetitions: map[int32]span{}}
 	for r := kspace.NewReadouts(run, inferUse); r.Next(); s.readouts++ {
 		s.samples += int64(len(r.K))
+		s.longest = max(s.longest, int64(len(r.K)))
 		if isImaging(r) {
 			s.add(r)
 		}
@@ -136,13 +138,16 @@ func extend[K counters | int32](spans map[K]span, key K, readout int64) {
 	spans[key] = s
 }
 
-// flagsOf returns MRD's flags for a readout.
+// lastInMeasurement is MRD's flag 25. Only a file that is whole has it.
+const lastInMeasurement = 1 << 24
+
+// flagsOf returns MRD's other flags for a readout.
 func (s *survey) flagsOf(a *acquisition) (flags uint64) {
 	const (
 		firstInSlice, lastInSlice           = 7, 8
 		firstInRepetition, lastInRepetition = 13, 14
 		noise, calibration, alsoImaging     = 19, 20, 21
-		reverse, navigation, last           = 22, 23, 25
+		reverse, navigation                 = 22, 23
 		user1, user2                        = 57, 58
 	)
 	raise := func(flag int, holds bool) {
@@ -167,6 +172,5 @@ func (s *survey) flagsOf(a *acquisition) (flags uint64) {
 	raise(navigation, has("NAV"))
 	raise(user1, has("OFF"))
 	raise(user2, has("SMS"))
-	raise(last, a.number == s.readouts-1)
 	return flags
 }

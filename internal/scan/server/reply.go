@@ -4,14 +4,17 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tinylib/msgp/msgp"
 )
 
 const (
-	// spareSamples is what the FPGA can have left from an earlier run.
-	spareSamples = 1 << 14
+	// spareSamples is well above what the FPGA can have left from an earlier run.
+	spareSamples = 1 << 16
 	longestText  = 1 << 12
 	mostEntries  = 1 << 10 // of a map, or of a list of messages
 )
@@ -22,6 +25,7 @@ type Reply struct {
 	Number           int64
 	Text             string
 	Errors, Warnings []string
+	IsWhole          bool // it has come to its last byte
 
 	mostSamples int64
 }
@@ -32,6 +36,33 @@ func (r *Reply) Err() error {
 		return nil
 	}
 	return fmt.Errorf("the server reports: %s", strings.Join(r.Errors, "; "))
+}
+
+// NoSamples is the server's warning for a reply without samples.
+const NoSamples = "no RX data received"
+
+func (r *Reply) hasSamples() bool { return len(r.I[0])+len(r.I[1])+len(r.Q[0])+len(r.Q[1]) > 0 }
+
+// Counts returns the lengths of the shortest and the longest list of samples, on so many receivers.
+func (r *Reply) Counts(receivers int) (fewest, most int64) {
+	fewest = math.MaxInt64
+	for _, list := range slices.Concat(r.I[:receivers], r.Q[:receivers]) {
+		fewest = min(fewest, int64(len(list)))
+		most = max(most, int64(len(list)))
+	}
+	return fewest, most
+}
+
+var underrun = regexp.MustCompile(`underrun around byte address 0x([0-9a-fA-F]+)`)
+
+// UnderrunAt returns about how many bytes of its program were played, if the server has halted that for an underrun.
+func (r *Reply) UnderrunAt() (bytes int64, isKnown bool) {
+	match := underrun.FindStringSubmatch(strings.Join(r.Errors, "\n"))
+	if match == nil {
+		return 0, false
+	}
+	bytes, err := strconv.ParseInt(match[1], 16, 64)
+	return bytes, err == nil
 }
 
 func (r *Reply) mostBytes() int64 {
@@ -153,7 +184,9 @@ func readTexts(in *msgp.Reader) (texts []string, err error) {
 	}
 	for ; size > 0 && err == nil; size-- {
 		var text string
-		text, err = in.ReadString()
+		if text, err = in.ReadString(); err != nil {
+			text = "a message that is cut off"
+		}
 		texts = append(texts, text)
 	}
 	return texts, err

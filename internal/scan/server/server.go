@@ -34,6 +34,7 @@ type Client struct {
 	index   int64
 	timeout time.Duration
 	unwatch func() bool
+	isLost  bool // a request has had no whole reply, so no further reply can be trusted
 }
 
 // Dial connects to a host and port. The timeout is for that, and for each request beyond its program's time.
@@ -45,9 +46,21 @@ func Dial(ctx context.Context, address string, timeout time.Duration) (*Client, 
 	}
 	c := &Client{ctx: ctx, conn: conn, limited: &io.LimitedReader{R: conn}, timeout: timeout}
 	c.reader = newReader(c.limited)
-	c.unwatch = context.AfterFunc(ctx, func() { _ = conn.Close() }) // which ends any read or write
+	c.unwatch = func() bool { return true }
 	return c, nil
 }
+
+// EndWith makes the cancellation of a context close the connection, in the place of any earlier context's.
+func (c *Client) EndWith(ctx context.Context) {
+	if wasWatching := c.unwatch(); !wasWatching {
+		c.isLost = true
+	}
+	c.ctx = ctx
+	c.unwatch = context.AfterFunc(ctx, func() { _ = c.conn.Close() }) // which ends any read or write
+}
+
+// IsUsable reports whether every request so far has had its reply.
+func (c *Client) IsUsable() bool { return !c.isLost }
 
 // Close ends the connection, and leaves the server running.
 func (c *Client) Close() error {
@@ -65,10 +78,32 @@ func (c *Client) Run(program []byte, duration time.Duration, samples int64) (*Re
 	return c.call("run_seq", duration, samples, head, program)
 }
 
+// Drain empties the FIFOs of the receivers. It adds their samples to a reply, which may be nil.
+func (c *Client) Drain(into *Reply) error {
+	const mostReads = 16
+	for range mostReads {
+		left, err := c.call("read_rx", 0, 0, msgp.AppendInt(nil, 0))
+		if err := cmp.Or(left.Err(), err); err != nil {
+			return err
+		}
+		if !left.hasSamples() {
+			return nil
+		}
+		for receiver := range left.I {
+			if into != nil {
+				into.I[receiver] = append(into.I[receiver], left.I[receiver]...)
+				into.Q[receiver] = append(into.Q[receiver], left.Q[receiver]...)
+			}
+		}
+	}
+	return errors.New("the receiver gives samples without end, so another program has left it on: " +
+		"bring the console to rest first")
+}
+
 // IsHardware reports whether the server says that it drives a real board.
 func (c *Client) IsHardware() (bool, error) {
 	reply, err := c.call("are_you_real", 0, 0, msgp.AppendInt(nil, 0))
-	return reply.Text == "hardware", err
+	return reply.Text == "hardware", cmp.Or(reply.Err(), err)
 }
 
 // Reset initialises a gradient board.
@@ -110,10 +145,7 @@ func (c *Client) awaitIdle(busyBit int64) error {
 
 func (c *Client) command(name string, argument uint32) (int64, error) {
 	reply, err := c.call(name, 0, 0, msgp.AppendUint32(nil, argument))
-	if err == nil {
-		err = reply.Err()
-	}
-	return reply.Number, err
+	return reply.Number, cmp.Or(reply.Err(), err)
 }
 
 // call sends one command, whose argument is encoded in some parts.
@@ -140,6 +172,8 @@ func (c *Client) call(name string, duration time.Duration, samples int64, argume
 	if err == nil {
 		err = reply.read(c.reader, c.index)
 	}
+	reply.IsWhole = err == nil
+	c.isLost = c.isLost || err != nil
 	return reply, c.explain(err)
 }
 
@@ -151,8 +185,7 @@ func (c *Client) explain(err error) error {
 	case c.ctx.Err() != nil:
 		return context.Cause(c.ctx)
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return fmt.Errorf("the server has not answered within the timeout of %v: a simulator needs a longer --timeout",
-			c.timeout)
+		return timeoutError(c.timeout)
 	case c.limited.N == 0:
 		return errors.New("the server's reply is far longer than the program can make it")
 	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, msgp.ErrShortBytes):
@@ -162,3 +195,12 @@ func (c *Client) explain(err error) error {
 	}
 	return fmt.Errorf("the reply is not that of a MaRCoS server: %w", err)
 }
+
+type timeoutError time.Duration
+
+func (e timeoutError) Error() string {
+	return fmt.Sprintf("the server has not answered within the timeout of %v: a simulator needs a longer --timeout",
+		time.Duration(e))
+}
+
+func (timeoutError) Unwrap() error { return os.ErrDeadlineExceeded }

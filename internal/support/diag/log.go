@@ -26,6 +26,18 @@ func InputError(name string, err error) *pulseq.Error {
 	return &pulseq.Error{Kind: Input, File: name, Message: cause.Error(), Err: err}
 }
 
+// Extend returns err with more at the end of its message. The result wraps err and some further
+// errors. It has the kind and the place of err, or else the kind that is given.
+func Extend(err error, kind, more string, wrapped ...error) *pulseq.Error {
+	extended := pulseq.Error{Kind: kind, Message: err.Error()}
+	if placed, hasPlace := errors.AsType[*pulseq.Error](err); hasPlace {
+		extended = *placed
+	}
+	extended.Message += more
+	extended.Err = errors.Join(append(wrapped, err)...)
+	return &extended
+}
+
 // An Entry is the first finding of its kind.
 type Entry struct {
 	Error   *pulseq.Error
@@ -55,6 +67,9 @@ func (l *Log) Stop(err error) {
 		l.err = err
 	}
 }
+
+// Wrap replaces the error that stopped the run with one that says more.
+func (l *Log) Wrap(wrap func(error) error) { l.err = wrap(l.err) }
 
 // Has reports whether the log has a finding of a kind.
 func (l *Log) Has(kind string) bool {

@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/klauspost/compress/gzip"
@@ -27,6 +28,8 @@ type Target struct {
 	path, temporary string // both empty for a pipe
 	packer          io.WriteCloser
 	attached        bool // the name stands for an open descriptor
+	hasReader       bool // it is a FIFO or a socket
+	progress        atomic.Int64
 
 	// OwnerLost is the reason why the new file cannot have the owner of the old one, or nil.
 	OwnerLost error
@@ -75,7 +78,7 @@ func (t *Target) prepare() error {
 	if t.name == "-" || t.name == "/dev/stdout" || t.name == "/dev/fd/1" {
 		t.name = "standard output"
 		t.file = os.Stdout
-		enlargePipe(t.file)
+		t.noteOpenPipe()
 		return nil
 	}
 	path := followLinks(t.name)
@@ -137,7 +140,7 @@ func (t *Target) attach(path string, number int, own bool) (err error) {
 		t.file, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 	}
 	if err == nil {
-		enlargePipe(t.file)
+		t.noteOpenPipe()
 	}
 	return err
 }
@@ -190,8 +193,34 @@ func (u *unpacked) Write(p []byte) (int, error) {
 	if err := t.openPipe(); err != nil {
 		return 0, t.explain(err)
 	}
-	n, err := t.file.Write(p)
-	return n, t.explain(err)
+	written := 0
+	for written < len(p) {
+		piece := p[written:]
+		if t.hasReader {
+			piece = piece[:min(len(piece), largestPiece)]
+		}
+		n, err := t.file.Write(piece)
+		written += n
+		t.progress.Add(int64(n))
+		if err != nil {
+			return written, t.explain(err)
+		}
+	}
+	return written, nil
+}
+
+// A write to a reader returns only when all of it is in the pipe. In pieces of this size, even a
+// reader that takes a few kilobytes in a second is seen to be alive.
+const largestPiece = 16 << 10
+
+// Progress returns how many bytes have left the process. It is safe for concurrent use.
+func (t *Target) Progress() int64 { return t.progress.Load() }
+
+// noteOpenPipe follows the opening of a target that is no file of pqrun's own.
+func (t *Target) noteOpenPipe() {
+	enlargePipe(t.file)
+	info, err := t.file.Stat()
+	t.hasReader = err == nil && info.Mode()&(fs.ModeNamedPipe|fs.ModeSocket) != 0
 }
 
 // openPipe opens a FIFO or a device, unless the target is open.
@@ -201,7 +230,7 @@ func (t *Target) openPipe() (err error) {
 	}
 	t.file, err = os.OpenFile(t.name, os.O_WRONLY, 0)
 	if err == nil {
-		enlargePipe(t.file)
+		t.noteOpenPipe()
 	}
 	return err
 }
@@ -217,6 +246,7 @@ func (t *Target) explain(err error) error {
 }
 
 // Commit finishes the output. With durable, a file is on the disk before it replaces the old one.
+// A finished file that cannot get its name is kept, and the error says where.
 func (t *Target) Commit(durable bool) error {
 	defer t.Discard()
 	if packer := t.packer; packer != nil {
@@ -228,7 +258,34 @@ func (t *Target) Commit(durable bool) error {
 	if t.IsPipe() {
 		return t.explain(t.closePipe())
 	}
-	return t.explain(t.rename(durable))
+
+	temporary := t.temporary
+	t.temporary = "" // from here on it is never removed
+	if err := t.closeFile(durable); err != nil {
+		return fmt.Errorf("%w; what was written, which may be damaged, is kept as %s", t.explain(err), temporary)
+	}
+	if err := os.Rename(temporary, t.path); err != nil {
+		return fmt.Errorf("%w; the finished output is kept as %s", t.explain(errors.Unwrap(err)), temporary)
+	}
+	return nil
+}
+
+// SpareOldFile gives the output a new name if its own is that of an older file, which then stays
+// as it is. The new name has a word before the extensions. It returns that name, or "".
+func (t *Target) SpareOldFile(word string) string {
+	if _, err := os.Lstat(t.path); t.IsPipe() || err != nil {
+		return ""
+	}
+	plain, _ := SplitCompression(t.path)
+	stem := strings.TrimSuffix(plain, filepath.Ext(plain))
+	extensions := t.path[len(stem):]
+	t.path = stem + "." + word + extensions
+	for number := 2; ; number++ {
+		if _, err := os.Lstat(t.path); err != nil {
+			return t.path
+		}
+		t.path = fmt.Sprintf("%s.%s-%d%s", stem, word, number, extensions)
+	}
 }
 
 // closePipe gives a reader its end, even if nothing was written.
@@ -239,16 +296,13 @@ func (t *Target) closePipe() error {
 	return t.file.Close()
 }
 
-func (t *Target) rename(durable bool) error {
+func (t *Target) closeFile(durable bool) error {
 	if durable {
 		if err := t.file.Sync(); err != nil {
 			return err
 		}
 	}
-	if err := t.file.Close(); err != nil {
-		return err
-	}
-	return os.Rename(t.temporary, t.path)
+	return t.file.Close()
 }
 
 // Discard gives the output up. Its errors would add nothing to the one that led here.

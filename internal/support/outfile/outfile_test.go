@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/pqrun/pqrun/internal/support/outfile"
@@ -61,5 +62,30 @@ func TestExtensionCompresses(t *testing.T) {
 	}
 	if got, err := io.ReadAll(r); string(got) != "content" || err != nil {
 		t.Errorf("got %q and %v", got, err)
+	}
+}
+
+func TestFinishedFileThatCannotGetItsNameIsKept(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "out")
+	target := write(t, path, "finished")
+	kept := target.Temporary()
+	if err := os.MkdirAll(filepath.Join(path, "in the way"), 0o777); err != nil {
+		t.Fatal(err)
+	}
+	err := target.Commit(false)
+	if got, _ := os.ReadFile(kept); err == nil || !strings.HasSuffix(err.Error(), "kept as "+kept) || string(got) != "finished" {
+		t.Errorf("got %q and %v", got, err)
+	}
+}
+
+func TestOldFilesAreSpared(t *testing.T) {
+	folder := t.TempDir()
+	for _, name := range []string{"a.mrd", "a.incomplete.mrd", "a.incomplete-2.mrd"} {
+		target := write(t, filepath.Join(folder, "a.mrd"), name)
+		target.SpareOldFile("incomplete")
+		err := target.Commit(false)
+		if got, _ := os.ReadFile(filepath.Join(folder, name)); err != nil || string(got) != name {
+			t.Errorf("%s holds %q after %v", name, got, err)
+		}
 	}
 }

@@ -53,11 +53,14 @@ func find(typed string, scales []Scale) (Scale, bool) {
 	}
 	name := strings.Join(parts, "/")
 
-	hasOneCase := name == strings.ToLower(name) || name == strings.ToUpper(name)
 	for _, s := range scales {
+		if !strings.EqualFold(name, s.Name) {
+			continue
+		}
 		// "mHz" is the proper symbol of another unit than "MHz", and "mhz" is only careless.
-		isOtherUnit := !hasOneCase && name != s.Name && name[1:] == s.Name[1:] && strings.EqualFold(name[:1], "m")
-		if strings.EqualFold(name, s.Name) && !isOtherUnit {
+		isMilliForMega := name[0] == 'm' && s.Name[0] == 'M' && name[1:] == s.Name[1:]
+		isMegaForMilli := name[0] == 'M' && s.Name[0] == 'm'
+		if !isMilliForMega && !isMegaForMilli {
 			return s, true
 		}
 	}

@@ -35,7 +35,7 @@ import { state } from "./state.js";
  *   report: {lines: {name: string, text: string}[], warnings: string[]},
  *   check: {
  *     ok: boolean, findings: Finding[], peak_gradient_mT_m: number[], peak_slew_T_m_s: number[],
- *     peak_b1_uT: number, peak_stimulation: number | null,
+ *     peak_b1_uT: number, peak_stimulation: number | null, not_checked: string[],
  *   },
  * }} Answers
  */

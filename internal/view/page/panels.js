@@ -81,6 +81,7 @@ keepFilled("check", async (signal) => {
     make("h2", check.ok ? "" : "fault", check.ok ? "Passed" : "Failed"),
     definitions(peaks),
     ...check.findings.map(findingButton),
+    ...check.not_checked.map((missing) => make("p", "", `Not checked: ${missing}.`)),
     make("p", "quiet", "This is an aid, and no certified safety system."),
   ];
 });

@@ -22,6 +22,7 @@ type Server struct {
 	mu      sync.Mutex
 	traces  []*Trace
 	directs []uint32
+	fifos   [2][]complex128
 }
 
 // An Answer is the reply to a run.
@@ -29,8 +30,10 @@ type Answer struct {
 	Samples          [2][]complex128
 	Errors, Warnings []string
 
-	DropsAfter float64 // this share of the reply, unless it is 0
-	IsSilent   bool
+	DropsAfter       float64 // this share of the reply, unless it is 0
+	DropsAfterErrors bool
+	IsSilent         bool
+	Leaves           int // so many samples of each receiver stay in its FIFO, for the next run or for read_rx
 }
 
 // Listen serves on loopback until stop is called.
@@ -73,6 +76,10 @@ func (s *Server) serve(conn net.Conn) {
 		reply = msgp.AppendString(msgp.AppendMapHeader(reply, 1), name)
 		reply, answer := s.obey(reply, name, argument)
 		reply = appendTexts(msgp.AppendMapHeader(reply, 2), "errors", answer.Errors)
+		if answer.DropsAfterErrors {
+			_, _ = conn.Write(reply)
+			return
+		}
 		reply = appendTexts(reply, "warnings", answer.Warnings)
 
 		switch {
@@ -113,12 +120,31 @@ func (s *Server) obey(reply []byte, name string, argument msgp.Raw) ([]byte, Ans
 	case "run_seq":
 		program, _, _ := msgp.ReadBytesZC(argument) // anything else has no end
 		answer := s.run(program)
-		return appendSamples(reply, answer.Samples), answer
+		return appendSamples(reply, s.throughFIFOs(&answer)), answer
+	case "read_rx":
+		return appendSamples(reply, s.throughFIFOs(new(Answer))), Answer{}
 	case "direct":
 		write, _, _ := msgp.ReadUint32Bytes(argument)
 		s.directs = append(s.directs, write)
 	}
 	return msgp.AppendInt(reply, 0), Answer{}
+}
+
+// throughFIFOs returns the samples that are sent: those that were left earlier, and then the new ones.
+func (s *Server) throughFIFOs(answer *Answer) (sent [2][]complex128) {
+	for receiver := range sent {
+		all := slices.Concat(s.fifos[receiver], answer.Samples[receiver])
+		count := max(0, len(all)-answer.Leaves)
+		sent[receiver], s.fifos[receiver] = all[:count], all[count:]
+	}
+	return sent
+}
+
+// Fill leaves samples in the FIFO of receiver 0, as an earlier run would.
+func (s *Server) Fill(samples []complex128) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.fifos[0] = samples
 }
 
 func (s *Server) run(program []byte) Answer {
