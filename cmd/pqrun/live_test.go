@@ -54,7 +54,7 @@ func (r *trial) shell(line string) string {
 func (r *trial) wantReproduced(content []byte, records int) {
 	r.t.Helper()
 	must(r.t, os.WriteFile(r.path("live.bin"), content, 0o666))
-	got := r.shell(`pqrun dump --commands live.bin > commands; wc -l < commands
+	got := r.shell(`pqrun dump --commands live.bin > commands && wc -l < commands && grep -q stop commands &&
 		pqrun render "$SEQ" $LONG --control commands --out again.bin; cmp live.bin again.bin`)
 	if want := fmt.Sprintln(records) + "pqrun: error: the run was stopped\n"; got != want {
 		r.t.Errorf("got %q, want %q", got, want)

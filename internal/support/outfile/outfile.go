@@ -179,6 +179,7 @@ func (t *Target) SyscallConn() (syscall.RawConn, error) { return t.file.SyscallC
 
 // Write writes p.
 func (t *Target) Write(p []byte) (int, error) {
+	t.progress.Add(1)
 	if t.packer != nil {
 		return t.packer.Write(p)
 	}
@@ -199,9 +200,9 @@ func (u *unpacked) Write(p []byte) (int, error) {
 		if t.hasReader {
 			piece = piece[:min(len(piece), largestPiece)]
 		}
+		t.progress.Add(1)
 		n, err := t.file.Write(piece)
 		written += n
-		t.progress.Add(int64(n))
 		if err != nil {
 			return written, t.explain(err)
 		}
@@ -213,7 +214,8 @@ func (u *unpacked) Write(p []byte) (int, error) {
 // reader that takes a few kilobytes in a second is seen to be alive.
 const largestPiece = 16 << 10
 
-// Progress returns how many bytes have left the process. It is safe for concurrent use.
+// Progress returns a count that is 0 before the first write, and grows whenever the reader
+// has taken a piece. It is safe for concurrent use.
 func (t *Target) Progress() int64 { return t.progress.Load() }
 
 // noteOpenPipe follows the opening of a target that is no file of pqrun's own.
