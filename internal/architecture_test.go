@@ -12,7 +12,7 @@ import (
 
 // stages are in the order of the pipeline. A package may import those of earlier stages only.
 var stages = []string{
-	"support/kernel support/outfile support/printable support/proptest support/spool support/textio",
+	"support/kernel support/option support/outfile support/printable support/proptest support/spool support/textio",
 	"support/cores support/unit support/wording lex",
 	"interp/pulseq support/space",
 	"support/diag layout/channel layout/framing layout/schema",
@@ -27,7 +27,7 @@ var stages = []string{
 	"raster write/blockmodel write/compile write/convert write/filemodel",
 	"raster/lanes analysis/check analysis/kspace analysis/repetition analysis/summary",
 	"live analysis/diagram analysis/protocol",
-	"output/card output/marcos",
+	"live/remote output/card output/marcos",
 	"output output/marcos/margatest",
 	"scan/record scan/server",
 	"scan",

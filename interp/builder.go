@@ -48,7 +48,7 @@ func NewBuilder(opts BuildOptions) (*Builder, error) {
 		return nil, err
 	}
 	if err := b.profile.Validate(); err != nil {
-		return nil, diag.Errorf(diag.Profile, "%v", err)
+		return nil, diag.Errorf(pulseq.KindProfile, "%v", err)
 	}
 	b.profile.Limits = check.WithDefined(b.profile.Limits, opts.Definitions)
 	b.opts.Definitions = slices.Clone(opts.Definitions)
@@ -71,7 +71,7 @@ func settleRasters(rasters *pulseq.Rasters, definitions []pulseq.Definition) err
 			}
 			defined, ok := schema.ParseRaster(d.Value)
 			if !ok {
-				return diag.Errorf(diag.Definition, "%s is %q: it must be a number of seconds from 1e-12 to 1",
+				return diag.Errorf(pulseq.KindDefinition, "%s is %q: it must be a number of seconds from 1e-12 to 1",
 					d.Key, d.Value)
 			}
 			*raster.Value = cmp.Or(*raster.Value, defined)
@@ -84,7 +84,7 @@ func settleRasters(rasters *pulseq.Rasters, definitions []pulseq.Definition) err
 // Append adds a block, of which it keeps no part. A block that Pulseq has no form for is refused.
 func (b *Builder) Append(block *pulseq.Block) error {
 	if err := compile.Validate(block); err != nil {
-		return &Error{Kind: diag.Unwritable, Block: b.blocks + 1, Message: err.Error()}
+		return &Error{Kind: pulseq.KindUnwritable, Block: b.blocks + 1, Message: err.Error()}
 	}
 	b.blocks++
 	if !b.opts.NoLimitCheck {
@@ -129,7 +129,7 @@ func (b *Builder) withDraft(c *compile.Compiler, use func(*Sequence) error) erro
 type checks struct{ limits, timing bool }
 
 func (c checks) counts(f report.Finding) bool {
-	if diag.SubjectOf(f.Kind) == diag.OfHardware {
+	if diag.IsOfHardware(f.Kind) {
 		return c.limits
 	}
 	return c.timing

@@ -137,7 +137,7 @@ func TestRefusedCommandsLeaveTheRunAsItWas(t *testing.T) {
 		t.Errorf("a bad command among good ones gives %q and %q", got.records, got.warnings)
 	}
 	opts.PoseMovesAll = false
-	if got := steer(t, seq, opts, "{'pose':{}}"); len(got.warnings) != 1 || !strings.Contains(got.warnings[0], "--pmc all") {
+	if got := steer(t, seq, opts, "{'pose':{}}"); len(got.warnings) != 1 || !strings.Contains(got.warnings[0], "PoseMovesAll") {
 		t.Errorf("a pose without PMC gives %q", got.warnings)
 	}
 }

@@ -1,9 +1,11 @@
 package interp
 
 import (
+	"context"
 	"io"
 
 	"github.com/pqrun/pqrun/internal/live"
+	"github.com/pqrun/pqrun/internal/live/remote"
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/control"
@@ -26,6 +28,19 @@ func (c *Control) Send(command control.Command) <-chan control.Answer { return c
 
 // Close refuses the commands that wait, and all later ones. A render does so by itself when it ends.
 func (c *Control) Close() { c.queue.Close() }
+
+// Listen takes commands for c from other programs, as lines of JSON. If path is a FIFO, it reads that, and
+// gives each refusal to onWarning, which may be nil. Otherwise it makes a Unix socket there, and answers on it.
+// Call the function that it returns after the run: that closes c, and removes the socket.
+func (c *Control) Listen(path string, onWarning func(*Error)) (stop func(), err error) {
+	return remote.Serve(path, c.queue, onWarning)
+}
+
+// SendCommand gives a command to a run in another program, which listens at a path.
+// On a socket it waits for the answer. A FIFO gives no answer, and so nil.
+func SendCommand(ctx context.Context, path string, command control.Command) (*control.Answer, error) {
+	return remote.Send(ctx, path, command)
+}
 
 // A CommandFile is a file of commands that has been read. Any number of runs can follow one.
 type CommandFile struct{ list *live.List }

@@ -8,8 +8,10 @@ import (
 	"github.com/pqrun/pqrun/internal/analysis/diagram"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
@@ -61,16 +63,16 @@ func (s *Sequence) DiagramWith(ctx context.Context, columns int, opts DiagramOpt
 func (s *Sequence) validateDiagram(columns int, rows []string) error {
 	const mostColumns = 1 << 16
 	if columns < 1 || columns > mostColumns {
-		return diag.Errorf(diag.Option, "a diagram has from 1 to %d columns, not %d", mostColumns, columns)
+		return diag.Errorf(pulseq.KindOption, "a diagram has from 1 to %d columns, not %d", mostColumns, columns)
 	}
 	for _, name := range rows {
 		known := diagram.RowNames()
 		if !slices.Contains(known, name) {
-			return diag.Errorf(diag.Option, "a diagram can show %s, not %q%s",
+			return diag.Errorf(pulseq.KindOption, "a diagram can show %s, not %q%s",
 				wording.Or(known), name, wording.DidYouMean(name, known))
 		}
 		if name == "stimulation" && s.profile.Limits.Stimulation == nil {
-			return diag.Errorf(diag.Option, "stimulation needs a profile with [stimulation]: give --system")
+			return diag.Errorf(pulseq.KindOption, "stimulation needs a profile with [stimulation]: give %v", option.Profile)
 		}
 	}
 	return nil

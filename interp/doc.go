@@ -6,12 +6,31 @@
 // as the run reaches them, so memory does not grow with its length.
 //
 //   - To play: [Sequence.Frames] ranges over samples, and [Sequence.Render] and
-//     [Sequence.RenderRaw] write them.
+//     [Sequence.RenderAs] write them.
 //   - To steer while it plays: a [Control], and [Options.Lead].
-//   - To inspect: [Sequence.Info], [Sequence.Check], [Sequence.KSpace] and [Sequence.Diagram].
+//   - To scan on MaRCoS: [Sequence.Scan] and [Rest]. [Sequence.JoinData] takes another console's samples.
+//   - To inspect: [Sequence.Info], [Sequence.Check], [Sequence.Report], [Sequence.KSpace] and [Sequence.Diagram].
 //   - To write Pulseq: [Sequence.Convert] from a file, [WriteFile] from rows and
 //     libraries, and a [Builder] from blocks with their events in full.
 //
-// What is wrong with a sequence is an [*Error], which has its place. Warnings go to
-// [Options.OnWarning]. Nothing here prints.
+// What is wrong with a sequence is an [*Error], which has its place and a kind, such as
+// [pulseq.KindOverrun]. Warnings go to [Options.OnWarning]. Nothing here prints.
+//
+// # Which options a method takes
+//
+// Every method takes the soft delays, the repeats, the field, Strict, OnWarning and OnProgress.
+// In this table "no" is an error of the kind [pulseq.KindOption], and a dash means that the option has no effect.
+//
+//	                              Window  FOV  Commands  Control, Lead  NoModulate
+//	Frames, Render, RenderRaw     yes     yes  yes       yes            yes
+//	RenderAs npz, mat, csv        yes     yes  yes       no             yes
+//	RenderAs marcos, Scan         blocks  yes  yes       no             no
+//	JoinData                      blocks  yes  yes       no             -
+//	Diagram                       yes     yes  yes       no             yes
+//	Check, Report, KSpace, Info   yes     yes  yes       no             -
+//	Blocks                        yes     no   no        no             -
+//	Convert, WriteFile            no      no   no        no             -
+//
+// CommandFile goes with Commands. Spectrum, Timings, Repetitions and DescribeBlock are like Info.
+// NoPreflight makes a render start at once, but Scan always checks the whole run first.
 package interp

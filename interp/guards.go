@@ -8,7 +8,9 @@ import (
 	"github.com/pqrun/pqrun/internal/output/card"
 	"github.com/pqrun/pqrun/internal/output/marcos"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // attachConsoles gives a request the consoles that its run must fit. A render has that of its target. Any
@@ -30,14 +32,14 @@ func (s *Sequence) attachConsoles(r *output.Request, plan *timeline.Plan, p purp
 	}
 	switch err := cmp.Or(errCard, errMaRCoS); {
 	case err != nil && p.wantsSamples:
-		return diag.Errorf(diag.Option, "%v", err)
+		return diag.Errorf(pulseq.KindOption, "%v", err)
 	case err != nil && p.listsFindings:
-		log.Fail(diag.Errorf(diag.Option, "%v", err))
+		log.Fail(diag.Errorf(pulseq.KindOption, "%v", err))
 	case p.target != output.ForMaRCoS:
 	case r.NoModulate:
-		return diag.Errorf(diag.Option, "MaRCoS plays the offsets in its samples: leave out --no-modulate")
+		return diag.Errorf(pulseq.KindOption, "MaRCoS plays the offsets in its samples: leave out %v", option.NoModulate)
 	case plan.Window.IsByTimes():
-		return diag.Errorf(diag.Option, "MaRCoS plays whole blocks: give the window with --blocks")
+		return diag.Errorf(pulseq.KindOption, "MaRCoS plays whole blocks: give the window with %v", option.Blocks)
 	}
 	return nil
 }

@@ -182,7 +182,7 @@ func TestRefusals(t *testing.T) {
 			kind: "syntax",
 			want: "quaternion",
 		},
-		{text: v15("[BLOCKS];1 1 0 0 0 0 1 0;[ADC];1 1 100 0 3 0 0 0 0"), kind: "no-field", want: "--b0"},
+		{text: v15("[BLOCKS];1 1 0 0 0 0 1 0;[ADC];1 1 100 0 3 0 0 0 0"), kind: "no-field", want: "Options.B0"},
 		{text: features, opts: set("TE", 900*us), kind: "soft-delay", want: "at least 1 ms"},
 		{text: features, opts: set("TR", ms), kind: "soft-delay", want: "TE (0)"},
 

@@ -85,7 +85,7 @@ func newLog(opts *Options, p purpose) *diag.Log {
 	}
 	// A finding stands for all of its kind, so each refused command is also told with its own line.
 	return &diag.Log{KeepGoing: true, OnWarning: func(warning *Error) {
-		if warning.Kind == live.Refused && opts.OnWarning != nil {
+		if warning.Kind == pulseq.KindRefusedCommand && opts.OnWarning != nil {
 			opts.OnWarning(warning)
 		}
 	}}

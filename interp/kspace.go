@@ -10,6 +10,7 @@ import (
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
@@ -39,19 +40,19 @@ func (s *Sequence) KSpacePath(ctx context.Context, opts KSpaceOptions) iter.Seq2
 
 // WriteKSpaceNPY writes what KSpace yields as a NumPy array, with the columns t, kx, ky and kz in s and 1/m.
 func (s *Sequence) WriteKSpaceNPY(ctx context.Context, w io.Writer, opts KSpaceOptions) error {
-	return s.WriteKSpaceAs(ctx, w, "npy", opts)
+	return s.WriteKSpaceAs(ctx, w, OutputNPY, opts)
 }
 
 // WriteKSpaceCSV is WriteKSpaceNPY for a table with a header.
 func (s *Sequence) WriteKSpaceCSV(ctx context.Context, w io.Writer, opts KSpaceOptions) error {
-	return s.WriteKSpaceAs(ctx, w, "csv", opts)
+	return s.WriteKSpaceAs(ctx, w, OutputCSV, opts)
 }
 
-// WriteKSpaceAs is WriteKSpaceNPY in any format that "pqrun kspace --format" takes.
+// WriteKSpaceAs is WriteKSpaceNPY in [OutputNPY], [OutputMAT] or [OutputCSV].
 func (s *Sequence) WriteKSpaceAs(ctx context.Context, w io.Writer, format string, opts KSpaceOptions) error {
 	f, err := output.ForKSpace().Named(format)
 	if err != nil {
-		return diag.Errorf(diag.Option, "%v", err)
+		return diag.Errorf(pulseq.KindOption, "%v", err)
 	}
 	job, err := s.prepare(ctx, &opts.Options, forKSpace)
 	if err != nil {

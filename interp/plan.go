@@ -7,12 +7,13 @@ import (
 	"github.com/pqrun/pqrun/internal/support/space"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
+	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
 )
 
 func (s *Sequence) plan(o *Options) (timeline.Plan, error) {
 	if err := o.Validate(); err != nil {
-		return timeline.Plan{}, diag.Errorf(diag.Option, "%v", err)
+		return timeline.Plan{}, diag.Errorf(pulseq.KindOption, "%v", err)
 	}
 	plan := timeline.Plan{
 		Seq:          s.seq,

@@ -204,7 +204,7 @@ func TestWhatACardCannotPlayIsRefusedFirst(t *testing.T) {
 		},
 		{system.Raw{Rate: 1e6, Outputs: outputs("rf.re")}, features, "option", "rf1.re"},
 		{system.Raw{Rate: 1e5, Type: system.Int16, Outputs: outputs("gx")}, features, "option", "full scale"},
-		{system.Raw{Rate: 1e6, Outputs: outputs("rf")}, features, "option", "--larmor"},
+		{system.Raw{Rate: 1e6, Outputs: outputs("rf")}, features, "option", "Options.Larmor"},
 		{
 			system.Raw{Rate: 1e6, RFGateLead: ms, Outputs: outputs("rf.gate")},
 			features,
@@ -248,5 +248,5 @@ func TestReferenceIsTheSignOfTheCarrier(t *testing.T) {
 	}
 	_, err := open(t, text).RenderRaw(ctx, io.Discard, system.Raw{Rate: 20e6, Outputs: outputs("reference")},
 		interp.Options{})
-	wantError(t, err, "option", "--larmor")
+	wantError(t, err, "option", "Options.Larmor")
 }

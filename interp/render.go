@@ -16,6 +16,19 @@ import (
 	"github.com/pqrun/pqrun/interp/system"
 )
 
+// The formats of output. [Sequence.RenderAs] takes the first six, [Sequence.WriteKSpaceAs] takes
+// OutputNPY, OutputMAT and OutputCSV, and [DataOptions] take OutputMRD and OutputNPZ.
+const (
+	OutputStream = "stream" // the waveform stream
+	OutputRaw    = "raw"    // interleaved samples for the card of the profile
+	OutputMaRCoS = "marcos" // a program for the MaRCoS console of the profile
+	OutputNPZ    = "npz"    // a NumPy archive
+	OutputMAT    = "mat"    // a MAT-file
+	OutputCSV    = "csv"    // a table
+	OutputNPY    = "npy"    // a NumPy array
+	OutputMRD    = "mrd"    // an ISMRMRD stream
+)
+
 // A Summary says how much a render wrote.
 type Summary struct {
 	Blocks   int64
@@ -28,7 +41,7 @@ type Summary struct {
 // writes nothing before the whole run has been checked, against the profile's
 // limits too. A run that fails or is cancelled later ends with an abort frame.
 func (s *Sequence) Render(ctx context.Context, w io.Writer, opts Options) (Summary, error) {
-	return s.RenderAs(ctx, w, "stream", opts)
+	return s.RenderAs(ctx, w, OutputStream, opts)
 }
 
 // RenderRaw is Render for a card: it writes the outputs of raw interleaved,
@@ -38,25 +51,25 @@ func (s *Sequence) Render(ctx context.Context, w io.Writer, opts Options) (Summa
 func (s *Sequence) RenderRaw(ctx context.Context, w io.Writer, raw system.Raw, opts Options) (Summary, error) {
 	onCard := *s
 	onCard.profile.Raw = raw
-	return onCard.RenderAs(ctx, w, "raw", opts)
+	return onCard.RenderAs(ctx, w, OutputRaw, opts)
 }
 
 // RenderNPZ is Render for numpy.load. docs/formats.md lists the arrays.
 func (s *Sequence) RenderNPZ(ctx context.Context, w io.Writer, opts Options) (Summary, error) {
-	return s.RenderAs(ctx, w, "npz", opts)
+	return s.RenderAs(ctx, w, OutputNPZ, opts)
 }
 
 // RenderCSV is Render for tables. docs/formats.md lists the columns.
 func (s *Sequence) RenderCSV(ctx context.Context, w io.Writer, opts Options) (Summary, error) {
-	return s.RenderAs(ctx, w, "csv", opts)
+	return s.RenderAs(ctx, w, OutputCSV, opts)
 }
 
-// RenderAs is Render in any format that "pqrun render --format" takes. Raw output is the profile's.
+// RenderAs is Render in one of the formats, such as [OutputMAT]. Raw output is the profile's.
 func (s *Sequence) RenderAs(ctx context.Context, w io.Writer, format string, opts Options) (Summary, error) {
 	defer queueOf(&opts).Close()
 	f, err := output.ForSamples().Named(format)
 	if err != nil {
-		return Summary{}, diag.Errorf(diag.Option, "%v", err)
+		return Summary{}, diag.Errorf(pulseq.KindOption, "%v", err)
 	}
 	request, err := s.prepare(ctx, &opts, forSamples(f.Target))
 	if err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/pqrun/pqrun/internal/scan"
 	"github.com/pqrun/pqrun/internal/scan/record"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
 
@@ -26,7 +27,7 @@ var ErrNotAtRest = scan.ErrNotAtRest
 // DataOptions are Options for received data. A window is by blocks.
 type DataOptions struct {
 	KSpaceOptions
-	Format string // "mrd" or "npz"; empty is "mrd"
+	Format string // OutputMRD or OutputNPZ; empty is OutputMRD
 }
 
 // ScanOptions say where and how a run is played.
@@ -51,7 +52,7 @@ type JoinOptions struct {
 
 func (s *Sequence) recording(opts *DataOptions) record.Settings {
 	return record.Settings{
-		Format:   cmp.Or(opts.Format, record.Formats[0].Name),
+		Format:   cmp.Or(opts.Format, OutputMRD),
 		InferUse: opts.InferUse,
 		System:   s.profile.Name,
 		Gamma:    s.gamma(),
@@ -105,11 +106,11 @@ type RestOptions struct {
 func Rest(ctx context.Context, profile *system.Profile, opts RestOptions) error {
 	profile = cmp.Or(profile, new(system.Profile))
 	if err := profile.Validate(); err != nil {
-		return diag.Errorf(diag.Profile, "%v", err)
+		return diag.Errorf(pulseq.KindProfile, "%v", err)
 	}
 	console, err := marcos.NewIdle(profile.MaRCoS)
 	if err != nil {
-		return diag.Errorf(diag.Option, "%v", err)
+		return diag.Errorf(pulseq.KindOption, "%v", err)
 	}
 	inTesla := check.Scanner{Limits: profile.Limits, Gamma: 1}
 	to := scan.Connection{Address: opts.Server, Timeout: opts.Timeout, RampSlew: inTesla.RampSlews().Cautious}

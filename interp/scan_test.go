@@ -143,7 +143,7 @@ func TestLongRunIsRefusedOrSplit(t *testing.T) {
 	var warnings []string
 	opts.OnWarning = func(w *interp.Error) { warnings = append(warnings, w.Kind) }
 	var out bytes.Buffer
-	wantError(t, repeated(t).Scan(ctx, &out, opts), "request-limit", "--split")
+	wantError(t, repeated(t).Scan(ctx, &out, opts), "request-limit", "ScanOptions.Split")
 	if traces, _ := server.Played(); len(traces) > 0 || out.Len() > 0 {
 		t.Fatal("a refused run has played")
 	}

@@ -51,7 +51,7 @@ func open(name string, profile *system.Profile, openSource func() (*source.Sourc
 		s.profile = *profile
 	}
 	if err := s.profile.Validate(); err != nil {
-		return nil, diag.Errorf(diag.Profile, "%v", err)
+		return nil, diag.Errorf(pulseq.KindProfile, "%v", err)
 	}
 	src, err := openSource()
 	if err != nil {

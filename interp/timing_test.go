@@ -164,7 +164,7 @@ func TestLargePulseOfNoStatedUseWarns(t *testing.T) {
 			got := ""
 			opts := interp.Options{OnWarning: func(w *interp.Error) { got += w.Message }}
 			must(t, seq.WriteKSpaceCSV(ctx, io.Discard, interp.KSpaceOptions{Options: opts, InferUse: infer}))
-			if strings.Contains(got, "--infer-use") != (warns && !infer) {
+			if strings.Contains(got, "InferUse") != (warns && !infer) {
 				t.Errorf("%s Hz, inferring %v: got %q", amplitude, infer, got)
 			}
 		}

@@ -7,15 +7,13 @@ import (
 	"github.com/pqrun/pqrun/internal/analysis/check"
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/decode/source"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/spool"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/write/convert"
 	"github.com/pqrun/pqrun/internal/write/encode"
+	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
-
-var changedVerdict = diag.Declare("changed-verdict", diag.OfRun)
 
 // verdictRisk says why a copy may not check as its original does, or returns "" if it always does.
 func (s *Sequence) verdictRisk(target encode.Target) string {
@@ -49,7 +47,7 @@ func (s *Sequence) convertAndCompare(job *timeline.Job, w io.Writer, target enco
 		return err
 	}
 	if differences := check.Differences(original, copied); differences != nil {
-		job.Log.Warn(s.seq.Errorf(changedVerdict, "the copy does not check as the original does: %s; %s",
+		job.Log.Warn(s.seq.Errorf(pulseq.KindChangedVerdict, "the copy does not check as the original does: %s; %s",
 			strings.Join(differences, ", "), risk))
 	}
 

@@ -47,10 +47,10 @@ func (e Encoding) target() (encode.Target, error) {
 	case target.Hash == "none":
 		target.Hash = ""
 	case signature.Hashes[target.Hash] == nil:
-		return target, diag.Errorf(diag.Option, "a signature is md5, sha1, sha256 or none, not %q", e.Signature)
+		return target, diag.Errorf(pulseq.KindOption, "a signature is md5, sha1, sha256 or none, not %q", e.Signature)
 	}
 	if e.Format < Text15 || e.Format > Binary15 {
-		return target, diag.Errorf(diag.Option, "there is no format %d", e.Format)
+		return target, diag.Errorf(pulseq.KindOption, "there is no format %d", e.Format)
 	}
 	return target, nil
 }
@@ -65,10 +65,10 @@ func (s *Sequence) Convert(ctx context.Context, w io.Writer, e Encoding, opts Op
 		return err
 	}
 	if opts.Window != (stream.Window{}) || opts.FOV != (stream.FOV{}) {
-		return diag.Errorf(diag.Option, "a sequence is converted whole, and without positioning")
+		return diag.Errorf(pulseq.KindOption, "a sequence is converted whole, and without positioning")
 	}
 	if opts.hasCommands() {
-		return diag.Errorf(diag.Option, "a sequence is converted without commands")
+		return diag.Errorf(pulseq.KindOption, "a sequence is converted without commands")
 	}
 	keepsPPM := e.Format != Text14
 	job, err := s.prepare(ctx, &opts, purpose{onLimit: live.IgnoreLimit, ignoresField: keepsPPM})
@@ -131,10 +131,10 @@ func withDraft(
 func (s *Sequence) Blocks(ctx context.Context, units pulseq.Units, opts Options) iter.Seq2[*pulseq.Block, error] {
 	return rangeOver(ctx, s, opts, forTiming, func(run *timeline.Run, yield func(*pulseq.Block) bool) {
 		if opts.FOV != (stream.FOV{}) {
-			run.Log.Stop(diag.Errorf(diag.Option, "blocks come without positioning"))
+			run.Log.Stop(diag.Errorf(pulseq.KindOption, "blocks come without positioning"))
 		}
 		if opts.hasCommands() {
-			run.Log.Stop(diag.Errorf(diag.Option, "blocks come without commands"))
+			run.Log.Stop(diag.Errorf(pulseq.KindOption, "blocks come without commands"))
 		}
 		blockmodel.Blocks(run, hertzIn(units, s.gamma()), yield)
 	})

@@ -147,7 +147,7 @@ func TestWhatTheTargetCannotHoldIsRefused(t *testing.T) {
 			"unwritable",
 			"phase shape",
 		},
-		{v15("[BLOCKS];1 1 0 0 0 0 1 0;[ADC];1 1 100 0 1 0 0 0 0"), interp.Text14, "no-field", "--b0"},
+		{v15("[BLOCKS];1 1 0 0 0 0 1 0;[ADC];1 1 100 0 1 0 0 0 0"), interp.Text14, "no-field", "Options.B0"},
 		{
 			v15("[BLOCKS];1 1 0 1 1 0 0 1;[TRAP];1 1e12 0 10 0 0;[EXTENSIONS];1 1 1 0;extension ROTATIONS 1;1 2 0 0 1"),
 			interp.Text14,

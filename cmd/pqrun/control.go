@@ -4,16 +4,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"net"
-	"os"
 	"strings"
-	"syscall"
 
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/internal/support/wording"
+	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/control"
 	"github.com/urfave/cli/v2"
 )
@@ -50,20 +45,11 @@ func sendCommand(c *cli.Context) error {
 	}
 	command.At = c.String("at")
 
-	info, err := os.Stat(path)
-	switch {
-	case err != nil:
-		return diag.InputError(path, err)
-	case info.Mode()&fs.ModeNamedPipe != 0:
-		return writeToFIFO(path, command)
-	case info.Mode().IsRegular() || info.IsDir():
-		return fmt.Errorf("%s is neither a socket nor a FIFO, so no run that is playing reads it", path)
-	}
-	answer, err := ask(path, command)
-	if err != nil {
+	answer, err := interp.SendCommand(c.Context, path, command)
+	if err != nil || answer == nil {
 		return err
 	}
-	return printAnswer(answer, c.Bool("json"))
+	return printAnswer(*answer, c.Bool("json"))
 }
 
 func commandOf(verb string, words []string) (command control.Command, err error) {
@@ -100,30 +86,6 @@ func commandOf(verb string, words []string) (command control.Command, err error)
 		err = fmt.Errorf("%q is not one of %s%s", verb, wording.Or(verbs), wording.DidYouMean(verb, verbs))
 	}
 	return command, err
-}
-
-func writeToFIFO(path string, command control.Command) error {
-	fifo, err := os.OpenFile(path, os.O_WRONLY|syscall.O_NONBLOCK, 0)
-	if err != nil {
-		return fmt.Errorf("no run reads %s: %w", path, err)
-	}
-	return errors.Join(json.NewEncoder(fifo).Encode(command), fifo.Close())
-}
-
-func ask(path string, command control.Command) (answer control.Answer, err error) {
-	run, err := net.Dial("unix", fileSocket(path))
-	if err != nil {
-		return answer, fmt.Errorf("no run listens on %s: %w", path, errors.Unwrap(err))
-	}
-	defer run.Close()
-	err = json.NewEncoder(run).Encode(command)
-	if err == nil {
-		err = json.NewDecoder(io.LimitReader(run, 8*control.MaxLine)).Decode(&answer)
-	}
-	if err != nil {
-		return answer, fmt.Errorf("the run on %s has ended without an answer: %w", path, err)
-	}
-	return answer, nil
 }
 
 func printAnswer(answer control.Answer, asJSON bool) error {

@@ -7,8 +7,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pqrun/pqrun/internal/live"
-	"github.com/pqrun/pqrun/internal/scan"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -58,9 +56,9 @@ func (d *display) warn(warning *interp.Error) {
 	defer d.mu.Unlock()
 	subject := warning.Kind
 	switch {
-	case subject == live.Refused && d.refusals < mostRefusals:
+	case subject == pulseq.KindRefusedCommand && d.refusals < mostRefusals:
 		subject = warning.Error()
-	case subject == scan.ServerWarning:
+	case subject == pulseq.KindServerWarning:
 		subject = warning.Message
 	}
 	if d.hasWarned[subject] { // a command may play the run more than once
@@ -70,7 +68,7 @@ func (d *display) warn(warning *interp.Error) {
 
 	d.clearBar()
 	switch subject {
-	case live.Refused:
+	case pulseq.KindRefusedCommand:
 		tell("warning", errors.New("further commands are refused too"))
 		return
 	case warning.Error():

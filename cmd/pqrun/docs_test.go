@@ -2,10 +2,9 @@ package main
 
 import (
 	"os"
+	"regexp"
 	"strings"
 	"testing"
-
-	"github.com/pqrun/pqrun/internal/support/diag"
 )
 
 func TestEveryKindOfFindingIsInTheDocs(t *testing.T) {
@@ -13,7 +12,13 @@ func TestEveryKindOfFindingIsInTheDocs(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, kind := range diag.Kinds() {
+	source, err := os.ReadFile("../../interp/pulseq/kinds.go")
+	kinds := regexp.MustCompile(`= "(.+)"`).FindAllStringSubmatch(string(source), -1)
+	if err != nil || len(kinds) == 0 {
+		t.Fatal("there are no kinds:", err)
+	}
+	for _, match := range kinds {
+		kind := match[1]
 		if !strings.Contains(string(page), "`"+kind+"`") {
 			t.Errorf("docs/checks.md lacks %s", kind)
 		}

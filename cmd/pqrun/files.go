@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/pqrun/pqrun/internal/layout/digest"
 	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/interp/report"
 )
@@ -66,12 +68,12 @@ func (c *call) printHeading(index int, file string) error {
 	if c.Bool("json") {
 		return nil
 	}
-	gap := ""
+	w := bufio.NewWriter(os.Stdout)
 	if index > 0 {
-		gap = "\n"
+		fmt.Fprintln(w)
 	}
-	_, err := fmt.Fprintf(os.Stdout, "%s%-*s%s\n", gap, rowIndent, "File", printable.String(file))
-	return err
+	digest.Print(w, digest.Line{Name: "File", Text: file})
+	return w.Flush()
 }
 
 // A failure stands for the JSON of a file that has none.

@@ -10,7 +10,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/pqrun/pqrun/internal/output"
-	"github.com/pqrun/pqrun/internal/scan/record"
 	"github.com/pqrun/pqrun/internal/support/outfile"
 	"github.com/pqrun/pqrun/internal/support/wording"
 )
@@ -33,8 +32,8 @@ var (
 var commandFormats = map[string]output.List{
 	"render":  output.ForSamples(),
 	"kspace":  output.ForKSpace(),
-	"scan":    record.Formats,
-	"mrd":     record.Formats,
+	"scan":    output.ForData,
+	"mrd":     output.ForData,
 	"plot":    pictureFormats,
 	"convert": pulseqFormats,
 }

@@ -9,9 +9,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/internal/layout/digest"
 	"github.com/pqrun/pqrun/internal/support/unit"
-	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/report"
 )
@@ -54,7 +53,7 @@ func (c *call) printInfo(seq *interp.Sequence, info *report.Info) (err error) {
 	w := bufio.NewWriter(os.Stdout)
 	switch {
 	case !c.Bool("json"):
-		printInfo(w, info)
+		digest.Print(w, digest.Info(info)...)
 		if c.Bool("list") {
 			err = c.listBlocks(w, seq)
 		}
@@ -67,79 +66,6 @@ func (c *call) printInfo(seq *interp.Sequence, info *report.Info) (err error) {
 		return err
 	}
 	return w.Flush()
-}
-
-// rowIndent is where the values of a report start.
-const rowIndent = 15
-
-// printRow prints a line of a report. Errors stay with w until it is flushed.
-func printRow(w *bufio.Writer, name, format string, args ...any) {
-	fmt.Fprintf(w, "%-*s%s\n", rowIndent, name, printable.String(fmt.Sprintf(format, args...)))
-}
-
-func printInfo(w *bufio.Writer, info *report.Info) {
-	encoding := "text"
-	if info.Binary {
-		encoding = "binary"
-	}
-	printRow(w, "Version", "%s, %s", info.Version, encoding)
-	printRow(w, "Signature", "%s", strings.TrimSpace(info.Signature.State+" "+info.Signature.Type))
-	printRow(w, "Duration", "%.12g s", info.Duration)
-	if t := info.TotalDuration; t != nil {
-		printRow(w, "TotalDuration", "%s", describeTotal(t))
-	}
-	printRow(w, "Blocks", "%d", info.Blocks)
-	printRow(w, "Events", "%s", describeEvents(info.Events))
-	printRow(w, "Libraries", "%s", describeLibraries(info.Libraries))
-	r := info.Rasters
-	printRow(w, "Rasters", "gradient %v, RF %v, ADC %v, block %v", r.Gradient, r.RF, r.ADC, r.Block)
-
-	if len(info.Extensions) > 0 {
-		printRow(w, "Extensions", "%s", strings.Join(info.Extensions, ", "))
-	}
-	for _, label := range info.Labels {
-		printRow(w, "Label", "%s from %d to %d", label.Name, label.Min, label.Max)
-	}
-	for _, d := range info.SoftDelays {
-		printRow(w, "Soft delay", "%s (%d) in %s: %s", d.Hint, d.Number, wording.Count(d.Blocks, "block"),
-			describeValues(d))
-	}
-	for _, d := range info.Definitions {
-		printRow(w, "Definition", "%s %s", d.Key, d.Value)
-	}
-}
-
-func describeTotal(t *report.TotalDuration) string {
-	if t.Agrees {
-		return fmt.Sprintf("%.12g s agrees with the blocks", t.Defined)
-	}
-	return fmt.Sprintf("%.12g s disagrees with the blocks, which take %.12g s", t.Defined, t.Actual)
-}
-
-func describeEvents(e report.Events) string {
-	return fmt.Sprintf("%d RF, %d gx, %d gy, %d gz, %d ADC with %s, %s",
-		e.RF, e.Gradients[0], e.Gradients[1], e.Gradients[2], e.ADC,
-		wording.Count(e.ADCSamples, "sample"), wording.Count(e.Triggers, "trigger"))
-}
-
-func describeLibraries(l report.Libraries) string {
-	return fmt.Sprintf("%d RF, %s, %s, %d ADC, %s with %s",
-		l.RF, wording.Count(l.Trapezoids, "trapezoid"), wording.Count(l.Gradients, "shaped gradient"),
-		l.ADC, wording.Count(l.Shapes, "shape"), wording.Count(l.ShapeSamples, "sample"))
-}
-
-func describeValues(d report.SoftDelay) string {
-	if d.Default == nil {
-		return "cannot be set, because its factor is 0"
-	}
-	text := fmt.Sprintf("default %.9g ms", *d.Default*unit.Milli)
-	if d.Min != nil {
-		text += fmt.Sprintf(", at least %.9g ms", *d.Min*unit.Milli)
-	}
-	if d.Max != nil {
-		text += fmt.Sprintf(", at most %.9g ms", *d.Max*unit.Milli)
-	}
-	return text
 }
 
 func (c *call) listBlocks(w *bufio.Writer, seq *interp.Sequence) error {

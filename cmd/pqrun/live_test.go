@@ -12,7 +12,6 @@ import (
 	"net"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -126,15 +125,4 @@ func TestSignalStopsAControlledRunLikeACommand(t *testing.T) {
 			r.wantReproduced(content, 1)
 		})
 	}
-}
-
-func TestSocketOfAKilledRunIsTakenOver(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "ctl")
-	first, err := net.ListenUnix("unix", &net.UnixAddr{Name: path})
-	must(t, err)
-	first.SetUnlinkOnClose(false)
-	must(t, first.Close())
-	second, err := listenAt(path)
-	must(t, err)
-	must(t, second.Close())
 }

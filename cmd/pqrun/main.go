@@ -20,6 +20,7 @@ const (
 
 func main() {
 	postponeCollection()
+	spellOptions()
 	app := newApp()
 	args, err := flagsFirst(app, os.Args)
 	if err == nil {

@@ -6,14 +6,22 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/pqrun/pqrun/internal/live"
-	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // wantsJSON reports whether a program reads standard error.
 func wantsJSON() bool { return os.Getenv("PQRUN_MESSAGES") == "json" }
+
+// spellOptions makes the library's messages name flags, or the keywords of the Python package if that is the caller.
+func spellOptions() {
+	option.Spell(option.Flags)
+	if os.Getenv("PQRUN_CALLER") == "python" {
+		option.Spell(option.Python)
+	}
+}
 
 // A message is an error or a warning, for a program.
 type message struct {
@@ -39,13 +47,13 @@ func tell(severity string, err error) {
 		m.Text = e.Error() // it has escaped all but its own line break
 	}
 	if errors.Is(err, interp.ErrStopped) && !errors.Is(err, interp.ErrIncomplete) {
-		m.Kind = live.Stopped
+		m.Kind = pulseq.KindStopped
 	}
 	m.print()
 }
 
 func tellUsage(err error) {
-	m := message{Severity: "error", Kind: diag.Option, Message: err.Error(), Text: printable.String(err.Error())}
+	m := message{Severity: "error", Kind: pulseq.KindOption, Message: err.Error(), Text: printable.String(err.Error())}
 	if wantsJSON() {
 		m.print()
 		return

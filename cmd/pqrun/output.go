@@ -7,17 +7,11 @@ import (
 	"os"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/output"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/outfile"
 	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/stream"
-)
-
-var (
-	outputName  = diag.Declare("output-name", diag.OfRun)
-	outputOwner = diag.Declare("output-owner", diag.OfRun)
 )
 
 // A writing says how a command treats --out.
@@ -73,7 +67,7 @@ func (c *call) endOutput(out *outfile.Target, how writing, err error) error {
 	interrupt.keep(out)
 	if err != nil && !isStopped {
 		if name := out.SpareOldFile("incomplete"); name != "" {
-			tell("warning", &interp.Error{Kind: outputName, File: name, Message: "the incomplete output has this name, " +
+			tell("warning", &interp.Error{Kind: pulseq.KindOutputName, File: name, Message: "the incomplete output has this name, " +
 				"so that the older file stays as it was"})
 		}
 	}
@@ -83,7 +77,7 @@ func (c *call) endOutput(out *outfile.Target, how writing, err error) error {
 		tell("error", errCommit) // the scan's own error is to be the last line
 	case errCommit != nil:
 		return errCommit
-	case isStopped && isIncomplete, err == nil && c.display.hasWarnedOf(live.Stopped) && how.hasEveryBlock:
+	case isStopped && isIncomplete, err == nil && c.display.hasWarnedOf(pulseq.KindStopped) && how.hasEveryBlock:
 		return errExplained // a warning has said where the run was stopped
 	}
 	return err
@@ -118,12 +112,12 @@ func (c *call) judgeTarget(out *outfile.Target, format output.Format) error {
 	if advice := adviseOnName(c.Command.Name, c.extension(), format); advice != "" {
 		message := fmt.Sprintf("the name ends in .%s, but what is written is %s: %s",
 			c.extension(), format.Title, advice)
-		if err := c.warn(outputName, name, message); err != nil {
+		if err := c.warn(pulseq.KindOutputName, name, message); err != nil {
 			return err
 		}
 	}
 	if out.OwnerLost != nil {
-		return c.warn(outputOwner, name,
+		return c.warn(pulseq.KindOutputOwner, name,
 			"the new file cannot have the owner and the group of the one that it replaces, and gets yours")
 	}
 	return nil

@@ -1,12 +1,10 @@
 package main
 
 import (
-	"embed"
 	"fmt"
 	"io"
 	"os"
 
-	"github.com/pqrun/pqrun/internal/decode/asc"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/urfave/cli/v2"
@@ -44,29 +42,25 @@ func makeProfile(c *call) error {
 		return r.err
 	}
 
-	file, err := c.readASC()
+	profile, err := c.importProfile(limit)
 	if err != nil {
 		return err
 	}
-	text, warnings, err := file.Profile(limit)
-	if err != nil {
-		return err
-	}
-	for _, warning := range warnings {
+	for _, warning := range profile.Warnings {
 		if c.opts.Strict {
-			return c.warn(asc.Assumed, c.file, warning)
+			return warning
 		}
-		tell("warning", &interp.Error{Kind: asc.Assumed, File: c.file, Message: warning})
+		tell("warning", warning)
 	}
-	return c.writeFile(writing{format: profileFormats[0], otherInputs: file.Paths}, func(w io.Writer) error {
-		_, err := io.WriteString(w, text)
+	return c.writeFile(writing{format: profileFormats[0], otherInputs: profile.Files}, func(w io.Writer) error {
+		_, err := io.WriteString(w, profile.TOML)
 		return err
 	})
 }
 
-func (c *call) readASC() (*asc.File, error) {
+func (c *call) importProfile(bandLimit float64) (*interp.ImportedProfile, error) {
 	if c.file == "-" {
-		return asc.Read("standard input", os.Stdin, embed.FS{}) // which has no folder
+		return interp.ReadASC("standard input", os.Stdin, bandLimit)
 	}
-	return asc.Load(c.file)
+	return interp.OpenASC(c.file, bandLimit)
 }

@@ -41,8 +41,6 @@ func reportProtocol(c *call) error {
 	}
 
 	w := bufio.NewWriter(os.Stdout)
-	for _, line := range digest.Protocol(protocol) {
-		printRow(w, line.Name, "%s", line.Text)
-	}
+	digest.Print(w, digest.Protocol(protocol)...)
 	return w.Flush()
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"regexp"
 	"strings"
 	"time"
@@ -179,7 +178,7 @@ func joinData(c *call) error {
 	case name == "-" && c.file == "-":
 		return usagef("standard input can be read only once")
 	}
-	array, release, err := openArray(name)
+	array, release, err := spool.Open(name)
 	if err != nil {
 		return diag.InputError(name, err)
 	}
@@ -189,27 +188,4 @@ func joinData(c *call) error {
 		opts := interp.JoinOptions{DataOptions: c.dataOptions(format), Demodulated: c.Bool("demodulated")}
 		return seq.JoinData(c.ctx(), w, name, array, opts)
 	})
-}
-
-// openArray returns a file that can be read in any order. It spools a pipe.
-func openArray(name string) (array *io.SectionReader, release func(), err error) {
-	file := os.Stdin
-	if name != "-" {
-		if file, err = os.Open(name); err != nil {
-			return nil, nil, err
-		}
-	}
-	var kept spool.Spool
-	release = func() { _, _ = file.Close(), kept.Close() } // they are only read
-
-	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
-		return io.NewSectionReader(file, 0, info.Size()), release, nil
-	}
-	if _, err = io.Copy(&kept, file); err == nil {
-		array, err = kept.Reader()
-	}
-	if err != nil {
-		release()
-	}
-	return array, release, err
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"net"
 	"os"
 	"os/signal"
 	"runtime"
@@ -80,16 +79,6 @@ func awaitStall(target *outfile.Target, signals <-chan os.Signal) {
 		case <-time.After(grace):
 		}
 	}
-}
-
-func (i *interruption) listen(path string) (net.Listener, error) {
-	i.Lock()
-	defer i.Unlock()
-	listener, err := listenAt(path)
-	if err == nil {
-		i.leftovers = append(i.leftovers, path)
-	}
-	return listener, err
 }
 
 func (i *interruption) createTarget(name string) (*outfile.Target, error) {

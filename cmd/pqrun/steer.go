@@ -42,8 +42,6 @@ func parsePositiveTime(text string) (pulseq.Time, error) {
 	return length, err
 }
 
-var unpaced = diag.Declare("unpaced", diag.OfRun)
-
 // steer takes up --control. isLive says that commands may come while the run plays. It
 // returns what is to be done after the run.
 func (c *call) steer(isLive bool) (end func(), err error) {
@@ -64,15 +62,18 @@ func (c *call) steer(isLive bool) (end func(), err error) {
 
 	if c.opts.Lead == 0 {
 		const message = "commands may come too late, since the output runs ahead as far as it can: give --lead"
-		if err := c.warn(unpaced, path, message); err != nil {
+		if err := c.warn(pulseq.KindUnpaced, path, message); err != nil {
 			return nil, err
 		}
 	}
 	c.opts.Control = interp.NewControl()
-	if isFIFO {
-		return serveFIFO(path, c.opts.Control, c.opts.OnWarning)
+	interrupt.Lock() // so that no signal comes between making the socket and noting it
+	defer interrupt.Unlock()
+	end, err = c.opts.Control.Listen(path, c.opts.OnWarning)
+	if err == nil && isSocket {
+		interrupt.leftovers = append(interrupt.leftovers, path)
 	}
-	return serveSocket(path, c.opts.Control)
+	return end, err
 }
 
 // readCommands reads the file of --control, unless that has been done. It may be a pipe, which gives its content once.

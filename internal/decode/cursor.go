@@ -122,10 +122,10 @@ func (c *Cursor) stop(hasMoreRows bool) {
 	case err != nil:
 		c.log.Stop(c.seq.Source.Explain(err))
 	case hasMoreRows:
-		c.log.Stop(c.seq.Errorf(diag.Limit, "the file has more than the limit of %d blocks", int64(schema.MaxBlocks)))
+		c.log.Stop(c.seq.Errorf(pulseq.KindLimit, "the file has more than the limit of %d blocks", int64(schema.MaxBlocks)))
 	case c.rows.wanted.End != EndOfFile:
 	case c.index == 0:
-		c.log.Stop(c.seq.Errorf(diag.Syntax, "the file has no blocks, and a sequence needs at least one%s",
+		c.log.Stop(c.seq.Errorf(pulseq.KindSyntax, "the file has no blocks, and a sequence needs at least one%s",
 			c.seq.CutHint()))
 	default:
 		c.checkTotalDuration()
@@ -135,7 +135,7 @@ func (c *Cursor) stop(hasMoreRows bool) {
 func (c *Cursor) takeDuration(b *Block) {
 	if c.timing > c.maxTiming {
 		b.Duration = b.Busy
-		c.fail(b, diag.Limit, "the block's duration is longer than the limit of %v", schema.MaxDuration)
+		c.fail(b, pulseq.KindLimit, "the block's duration is longer than the limit of %v", schema.MaxDuration)
 		return
 	}
 	b.Duration = pulseq.Time(c.timing) * c.seq.Rasters.Block
@@ -147,8 +147,8 @@ func (c *Cursor) takeDuration(b *Block) {
 func (c *Cursor) deriveDuration(b *Block, end pulseq.Time) {
 	raster := c.seq.Rasters.Block
 	b.Duration = (end + raster - 1) / raster * raster
-	if b.Duration != end && c.log.Tally(diag.RoundedDuration) {
-		c.warn(b, diag.RoundedDuration, "the block's %v are rounded up to %v, a multiple of the block raster",
+	if b.Duration != end && c.log.Tally(pulseq.KindRoundedDuration) {
+		c.warn(b, pulseq.KindRoundedDuration, "the block's %v are rounded up to %v, a multiple of the block raster",
 			end, b.Duration)
 	}
 }
@@ -170,7 +170,7 @@ func (c *Cursor) checkShapeSamples(b *Block) bool {
 	}
 
 	if total > schema.MaxShapeSamples {
-		c.log.Stop(s.ErrorAt(b.Place, diag.Limit, "the block's shapes have %d samples, past the limit of %d",
+		c.log.Stop(s.ErrorAt(b.Place, pulseq.KindLimit, "the block's shapes have %d samples, past the limit of %d",
 			total, schema.MaxShapeSamples))
 		return false
 	}

@@ -46,14 +46,14 @@ func TestOldBlocksDeriveTheirDuration(t *testing.T) {
 func TestFaultsNameTheirBlock(t *testing.T) {
 	const rotations = ";extension ROTATIONS 1;1 1 0 0 0"
 	for rest, want := range map[string]string{
-		"2 1 1 0 0 0 0 0":                                          diag.MissingEvent,
-		"2 1 0 0 0 0 1 0":                                          diag.MissingEvent,
-		"2 1 0 0 0 0 0 1":                                          diag.MissingEvent,
+		"2 1 1 0 0 0 0 0":                                          pulseq.KindMissingEvent,
+		"2 1 0 0 0 0 1 0":                                          pulseq.KindMissingEvent,
+		"2 1 0 0 0 0 0 1":                                          pulseq.KindMissingEvent,
 		"2 2 0 1 0 0 0 0;[TRAP];1 1 10 1 10 0;":                    "",
-		"2 2 0 1 0 0 0 0;[TRAP];1 1 10 2 10 0":                     diag.Overrun,
-		"2 2 0 1 0 0 0 0;[TRAP];1 1 10 1.0001 10 0":                diag.Overrun, // a microsecond, and the sixth digit
-		"2 1 0 0 0 0 0":                                            diag.Syntax,
-		"2 1 0 0 0 0 0 1;[EXTENSIONS];1 1 1 2;2 1 1 0" + rotations: diag.Extension,
+		"2 2 0 1 0 0 0 0;[TRAP];1 1 10 2 10 0":                     pulseq.KindOverrun,
+		"2 2 0 1 0 0 0 0;[TRAP];1 1 10 1.0001 10 0":                pulseq.KindOverrun, // a microsecond, and the sixth digit
+		"2 1 0 0 0 0 0":                                            pulseq.KindSyntax,
+		"2 1 0 0 0 0 0 1;[EXTENSIONS];1 1 1 2;2 1 1 0" + rotations: pulseq.KindExtension,
 	} {
 		log := new(diag.Log)
 		decodetest.Blocks(decodetest.Open15(t, "[BLOCKS];1 1 0 0 0 0 0 0;"+rest), log)
@@ -87,7 +87,7 @@ func TestTriggerFarDownAListIsPlayed(t *testing.T) {
 }
 
 func TestShimMustFitThePulse(t *testing.T) {
-	for shim, want := range map[string]string{"1 1 0": diag.Extension, "2 1 0 1 0": "", "3 1 0 1 0 1 0": diag.Extension} {
+	for shim, want := range map[string]string{"1 1 0": pulseq.KindExtension, "2 1 0 1 0": "", "3 1 0 1 0 1 0": pulseq.KindExtension} {
 		log := new(diag.Log)
 		decodetest.Blocks(decodetest.Open15(t, "[BLOCKS];1 1 1 0 0 0 0 1;[RF];1 1 1 0 2 0 0 0 0 0 0 e;"+
 			"[EXTENSIONS];1 1 1 0;extension RF_SHIMS 1;1 "+shim+decodetest.Shapes("1 1 1 1", "0 9 0 9")), log)

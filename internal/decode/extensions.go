@@ -7,7 +7,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -78,10 +77,10 @@ func (c *Cursor) settleShim(b *Block) {
 	case b.Shim == nil:
 		b.Shim = b.RF.Shim
 	case b.RF.Shim != nil:
-		c.fail(b, diag.Extension, "the block has two shims: one in its RF row, and one as an extension")
+		c.fail(b, pulseq.KindExtension, "the block has two shims: one in its RF row, and one as an extension")
 	}
 	if n := len(b.Shim.Weights); b.RF.Channels > 1 && int(b.RF.Channels) != n {
-		c.fail(b, diag.Extension, "the pulse has %d transmit channels, and its shim has %d", b.RF.Channels, n)
+		c.fail(b, pulseq.KindExtension, "the pulse has %d transmit channels, and its shim has %d", b.RF.Channels, n)
 		b.Shim = nil
 	}
 }
@@ -92,11 +91,11 @@ func (c *Cursor) walk(x *Extensions, start pulseq.ID, limit int) (rest pulseq.ID
 	for rest = start; rest != 0 && limit > 0; limit-- {
 		link := s.Links.Get(rest)
 		if link.Next != 0 && !s.Links.Has(link.Next) {
-			return 0, source.Fault(link.Offset, diag.MissingEvent, "extension list entry %d is not defined", link.Next)
+			return 0, source.Fault(link.Offset, pulseq.KindMissingEvent, "extension list entry %d is not defined", link.Next)
 		}
 		found, doubled := x.add(&s.Library, link)
 		if !found {
-			return 0, source.Fault(link.Offset, diag.MissingEvent, "row %d of %v is not defined%s",
+			return 0, source.Fault(link.Offset, pulseq.KindMissingEvent, "row %d of %v is not defined%s",
 				link.Ref, s.TableOf(link.Type), s.CutHint())
 		}
 		if doubled != "" {
@@ -145,7 +144,7 @@ func setOnce[T any](slot **T, row *T, what string) (found bool, doubled string) 
 }
 
 func moreThanOne(offset int64, what string) *pulseq.Error {
-	return source.Fault(offset, diag.Extension, "the block's list of extensions has more than one %s", what)
+	return source.Fault(offset, pulseq.KindExtension, "the block's list of extensions has more than one %s", what)
 }
 
 // findLoop returns a fault if the list from id comes back on itself within the limit.
@@ -155,7 +154,7 @@ func (c *Cursor) findLoop(id pulseq.ID) *pulseq.Error {
 		link := c.seq.Links.Get(id)
 		seen[id] = true
 		if seen[link.Next] {
-			return source.Fault(link.Offset, diag.Extension,
+			return source.Fault(link.Offset, pulseq.KindExtension,
 				"the list of extensions runs in a loop: entry %d leads back to %d", id, link.Next)
 		}
 		id = link.Next

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode/source"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -29,7 +28,7 @@ func (c *Cursor) fail(b *Block, kind, message string, args ...any) {
 
 // missing reports a reference to no row of a table that has so many.
 func (c *Cursor) missing(b *Block, what string, id pulseq.ID, rows int) {
-	c.fail(b, diag.MissingEvent, "%s %d is not defined%s", what, id, c.cutHint(int64(id), rows))
+	c.fail(b, pulseq.KindMissingEvent, "%s %d is not defined%s", what, id, c.cutHint(int64(id), rows))
 }
 
 func (c *Cursor) cutHint(id int64, rows int) string {
@@ -40,7 +39,7 @@ func (c *Cursor) cutHint(id int64, rows int) string {
 }
 
 func (c *Cursor) missingDelay(b *Block) {
-	if !c.log.TallyError(diag.MissingEvent) {
+	if !c.log.TallyError(pulseq.KindMissingEvent) {
 		return
 	}
 	hint := c.cutHint(c.timing, c.seq.Delays.Len())
@@ -48,7 +47,7 @@ func (c *Cursor) missingDelay(b *Block) {
 		hint = "; the second column seems to hold durations, as from version 1.4, though the header says " +
 			c.seq.Version.String()
 	}
-	c.fail(b, diag.MissingEvent, "delay %d is not defined%s", c.timing, hint)
+	c.fail(b, pulseq.KindMissingEvent, "delay %d is not defined%s", c.timing, hint)
 }
 
 // seemsToStoreDurations reports whether an old file has no delays, and a second column
@@ -84,10 +83,10 @@ func (s *Sequence) printingError(duration pulseq.Time) pulseq.Time {
 func (c *Cursor) reportOverrun(b *Block) {
 	excess := b.Busy - b.Duration
 	if excess >= c.seq.printingError(b.Duration) {
-		c.fail(b, diag.Overrun, "%s ends at %v, and outlasts the block's duration of %v%s",
+		c.fail(b, pulseq.KindOverrun, "%s ends at %v, and outlasts the block's duration of %v%s",
 			b.lastEvent(), b.Busy, b.Duration, c.delaysHint())
-	} else if c.log.Tally(diag.SlightOverrun) {
-		c.warn(b, diag.SlightOverrun, "%s outlasts the block by %v, which rounding in the file explains",
+	} else if c.log.Tally(pulseq.KindSlightOverrun) {
+		c.warn(b, pulseq.KindSlightOverrun, "%s outlasts the block by %v, which rounding in the file explains",
 			b.lastEvent(), excess)
 	}
 }

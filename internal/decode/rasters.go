@@ -5,7 +5,6 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -31,11 +30,11 @@ type RasterRule struct {
 
 // RasterRules are all the times of a block that lie on a raster.
 var RasterRules = [...]RasterRule{
-	{Kind: diag.GradientRaster, Find: gradientMisfit, note: library.GradientOffRaster},
-	{Kind: diag.RFRaster, Find: rfMisfit, note: library.RFOffRaster},
-	{Kind: diag.ADCRaster, Find: adcMisfit, note: library.ADCOffRaster},
-	{Kind: diag.TriggerRaster, Find: triggerMisfit, note: library.TriggerOffRaster},
-	{Kind: diag.BlockRaster, Find: durationMisfit},
+	{Kind: pulseq.KindGradientRaster, Find: gradientMisfit, note: library.GradientOffRaster},
+	{Kind: pulseq.KindRFRaster, Find: rfMisfit, note: library.RFOffRaster},
+	{Kind: pulseq.KindADCRaster, Find: adcMisfit, note: library.ADCOffRaster},
+	{Kind: pulseq.KindTriggerRaster, Find: triggerMisfit, note: library.TriggerOffRaster},
+	{Kind: pulseq.KindBlockRaster, Find: durationMisfit},
 }
 
 func named(m library.Misfit, channel, event string, id pulseq.ID) Misfit {

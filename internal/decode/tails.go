@@ -7,7 +7,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -40,7 +39,7 @@ func (c *Cursor) fold(id pulseq.ID) *foldedTail {
 	tail := new(foldedTail)
 	rest, fault := c.walk(&tail.Extensions, id, schema.MaxLinks-walkedHead)
 	if rest != 0 {
-		tooLong := source.Fault(c.seq.Links.Get(id).Offset, diag.Limit,
+		tooLong := source.Fault(c.seq.Links.Get(id).Offset, pulseq.KindLimit,
 			"the list of extensions is longer than the limit of %d entries", schema.MaxLinks)
 		fault = cmp.Or(c.findLoop(id), tooLong)
 	}

@@ -2,8 +2,8 @@ package decode
 
 import (
 	"github.com/pqrun/pqrun/internal/decode/library"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/printable"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 func (c *Cursor) warn(b *Block, kind, message string, args ...any) {
@@ -16,19 +16,19 @@ var noteWarnings = [...]struct {
 	kind    string
 	message func(*Block) string
 }{
-	{library.ZeroDuration, diag.ZeroDuration, func(b *Block) string {
+	{library.ZeroDuration, pulseq.KindZeroDuration, func(b *Block) string {
 		return b.gradientName(b.FirstAxis((*Gradient).LastsNoTime)) + " has an amplitude, and lasts no time"
 	}},
-	{library.ZeroFactor, diag.SoftDelay, func(b *Block) string {
+	{library.ZeroFactor, pulseq.KindSoftDelay, func(b *Block) string {
 		return "no value can set " + b.softDelayName() + ", because its factor is 0"
 	}},
-	{library.BusySoftDelay, diag.DelayEvents, func(b *Block) string {
+	{library.BusySoftDelay, pulseq.KindSoftDelayEvents, func(b *Block) string {
 		return b.softDelayName() + " is on a block with events, and Pulseq allows it only on one without"
 	}},
-	{library.ZeroDwell, diag.ZeroDwell, func(*Block) string {
+	{library.ZeroDwell, pulseq.KindZeroDwell, func(*Block) string {
 		return "the ADC dwell is 0, so all samples lie at one instant"
 	}},
-	{library.BeyondUnit, diag.ShapeRange, func(*Block) string {
+	{library.BeyondUnit, pulseq.KindShapeRange, func(*Block) string {
 		return "an amplitude shape goes beyond ±1; it plays as it is"
 	}},
 }
@@ -70,8 +70,8 @@ func (c *Cursor) reportNotes(b *Block, notes library.Notes) {
 // checkTotalDuration follows the last block.
 func (c *Cursor) checkTotalDuration() {
 	defined, ok := c.seq.DefinedDuration()
-	if ok && !library.DurationAgrees(defined, c.elapsed) && !c.log.Has(diag.TotalDuration) {
-		c.log.Warn(c.seq.Errorf(diag.TotalDuration, "TotalDuration is defined as %.12g s, and the blocks take %.12g s",
+	if ok && !library.DurationAgrees(defined, c.elapsed) && !c.log.Has(pulseq.KindTotalDuration) {
+		c.log.Warn(c.seq.Errorf(pulseq.KindTotalDuration, "TotalDuration is defined as %.12g s, and the blocks take %.12g s",
 			defined, c.elapsed.Seconds()))
 	}
 }

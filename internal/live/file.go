@@ -67,5 +67,5 @@ func (l *Line) Refusal(file, reason string) *pulseq.Error {
 func (l *Line) warning(file, message string) *pulseq.Error {
 	const shown = 120 // bytes
 	text := printable.Clip(cmp.Or(l.Text, string(jsonOf(l.Command))), shown)
-	return &pulseq.Error{Kind: Refused, File: file, Line: l.Number, Message: message, Text: text}
+	return &pulseq.Error{Kind: pulseq.KindRefusedCommand, File: file, Line: l.Number, Message: message, Text: text}
 }

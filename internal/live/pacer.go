@@ -8,6 +8,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -183,8 +184,8 @@ func (p *Pacer) Flush() {
 
 func (p *Pacer) warnIfLate() {
 	log := p.steerer.run.Log
-	if lateness := p.now() - p.firstHeld; lateness > tolerance && log.Tally(late) {
-		log.Warn(diag.Errorf(late, "the output for %v is %v late, so the reader may have run dry: raise --lead",
-			p.firstHeld, lateness/pulseq.Microsecond*pulseq.Microsecond))
+	if lateness := p.now() - p.firstHeld; lateness > tolerance && log.Tally(pulseq.KindLateOutput) {
+		log.Warn(diag.Errorf(pulseq.KindLateOutput, "the output for %v is %v late, so the reader may have run dry: raise %v",
+			p.firstHeld, lateness/pulseq.Microsecond*pulseq.Microsecond, option.Lead))
 	}
 }

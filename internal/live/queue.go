@@ -80,7 +80,7 @@ func (q *Queue) open(r *rules) error {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.rules != nil || q.isClosed {
-		return diag.Errorf(diag.Option, "a Control serves one run: make another")
+		return diag.Errorf(pulseq.KindOption, "a Control serves one run: make another")
 	}
 	q.rules = r
 	return nil

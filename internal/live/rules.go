@@ -1,13 +1,14 @@
 package live
 
 import (
-	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/analysis/repetition"
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/timeline"
 )
 
@@ -37,7 +38,7 @@ func raisesPMC(seq *decode.Sequence) bool {
 // judge returns why a command can never take effect, or completes it.
 func (r *rules) judge(c *parsedCommand) (err error) {
 	if c.Pose != nil && !r.takesPose {
-		return errors.New("the file never sets the label PMC, so no block follows a pose: give --pmc all")
+		return fmt.Errorf("the file never sets the label PMC, so no block follows a pose: give %v", option.MovesAll)
 	}
 	if c.delays == nil && len(c.values) > 0 {
 		c.delays, err = r.delays.Resolve(c.values)

@@ -23,14 +23,6 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// The kinds of warning.
-var (
-	// Refused is given for each command of a list that is refused, and not only for the first.
-	Refused = diag.Declare("refused-command", diag.OfRun)
-	Stopped = diag.Declare("stopped", diag.OfRun)
-	late    = diag.Declare("late-output", diag.OfRun)
-)
-
 // ErrStopped is what ends a run that is halted. The error that does so wraps it.
 var ErrStopped = errors.New("the run was stopped")
 
@@ -65,7 +57,7 @@ type Steering struct {
 // Rehearse finds out which commands of the lists take effect, and warns the job of the others.
 func (g *Steering) Rehearse(job *timeline.Job) (brokenLimit error) {
 	if g.OnLimit != HaltAtLimit && (g.Queue != nil || g.Lead > 0) {
-		job.Log.Stop(diag.Errorf(diag.Option, "only a stream and raw output can have a Lead or a Control: give Commands"))
+		job.Log.Stop(diag.Errorf(pulseq.KindOption, "only a stream and raw output can have a Lead or a Control: give Commands"))
 		return nil
 	}
 	g.rules = newRules(&job.Plan)
@@ -134,7 +126,7 @@ func (g *Steering) warnOfLimits(job *timeline.Job) {
 func (g *Steering) endAtLimit(rehearsal *steerer, log *diag.Log) {
 	if limit, hasPlace := errors.AsType[*pulseq.Error](rehearsal.run.Log.Err()); hasPlace {
 		warning := *limit
-		warning.Kind = Stopped
+		warning.Kind = pulseq.KindStopped
 		warning.Message = "the run ends here, as a render of it does: " + limit.Message
 		log.Warn(&warning)
 	}

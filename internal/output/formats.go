@@ -114,3 +114,9 @@ func (l List) ByExtension(extension string) (f Format, isChosen bool) {
 	}
 	return l[0], false
 }
+
+// ForData are the formats of received data. The first is the default.
+var ForData = List{
+	{Name: "mrd", Title: "an MRD stream", Extensions: []string{"mrd"}},
+	{Name: "npz", Title: "a NumPy archive (npz)", Extensions: []string{"npz"}},
+}

@@ -8,7 +8,9 @@ import (
 	"github.com/pqrun/pqrun/internal/layout/mat"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/support/spool"
+	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
@@ -38,9 +40,9 @@ func writeMAT(w io.Writer, r *Request) (lanes.Result, error) {
 func checkSizes(matrices []mat.Matrix) error {
 	for _, m := range matrices {
 		if m.Bytes() > mat.MostBytes {
-			return diag.Errorf(diag.Unwritable, "%s would take %.3g GiB, past the limit of 2 GiB for a variable "+
-				"in a MAT-file: take a window with --from and --to, or another format",
-				m.Name, float64(m.Bytes())/(1<<30))
+			return diag.Errorf(pulseq.KindUnwritable, "%s would take %.3g GiB, past the limit of 2 GiB for a variable "+
+				"in a MAT-file: take a window with %v, or another format",
+				m.Name, float64(m.Bytes())/(1<<30), option.Times)
 		}
 	}
 	return nil

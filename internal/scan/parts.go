@@ -7,7 +7,7 @@ import (
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/output/marcos"
 	"github.com/pqrun/pqrun/internal/scan/server"
-	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -19,11 +19,6 @@ type schedule struct {
 	end      pulseq.Time
 	hasPhase bool
 }
-
-var (
-	tooLong  = diag.Declare("request-limit", diag.OfRun)
-	splitRun = diag.Declare("split", diag.OfRun)
-)
 
 // planParts compiles the whole run, and finds where it must be cut to fit the server's requests.
 func planParts(r *output.Request, maySplit bool) (*schedule, error) {
@@ -51,9 +46,9 @@ func planParts(r *output.Request, maySplit bool) (*schedule, error) {
 	case whole.Words() <= wordsIn(console.RequestBytes):
 		return s, nil
 	case !maySplit:
-		return nil, r.Seq.Errorf(tooLong, "the program has %d bytes, and the server takes %d (%.4g MiB) at once: "+
-			"give --split to play it in parts", whole.Words()*marcos.WordSize, console.RequestBytes,
-			float64(console.RequestBytes)/(1<<20))
+		return nil, r.Seq.Errorf(pulseq.KindRequestLimit, "the program has %d bytes, and the server takes %d (%.4g MiB) at once: "+
+			"give %v to play it in parts", whole.Words()*marcos.WordSize, console.RequestBytes,
+			float64(console.RequestBytes)/(1<<20), option.Split)
 	}
 
 	finder.reach(whole.Words())
@@ -65,12 +60,12 @@ func planParts(r *output.Request, maySplit bool) (*schedule, error) {
 			return nil, err
 		}
 		if p.Words() > mostWords {
-			return nil, r.Seq.ErrorAt(first, tooLong, "from here the program has %d bytes without a silent gap "+
+			return nil, r.Seq.ErrorAt(first, pulseq.KindRequestLimit, "from here the program has %d bytes without a silent gap "+
 				"between repetitions, and a part can have %d: set TRID where a gap may grow",
 				p.Words()*marcos.WordSize, partBytes)
 		}
 	}
-	r.Log.Warn(r.Seq.Errorf(splitRun, "the run is played in %d parts, and the gaps between them grow by the time "+
+	r.Log.Warn(r.Seq.Errorf(pulseq.KindSplit, "the run is played in %d parts, and the gaps between them grow by the time "+
 		"that a transfer takes, which disturbs a steady state", len(s.cuts)+1))
 	return s, r.Log.Err()
 }

@@ -26,14 +26,6 @@ import (
 	"github.com/pqrun/pqrun/interp/system"
 )
 
-var (
-	serverError = diag.Declare("server", diag.OfRun)
-	mirroring   = diag.Declare("mirroring", diag.OfRun)
-)
-
-// ServerWarning is the kind of a warning that the server gives, or that pqrun is waiting for it. Each is told.
-var ServerWarning = diag.Declare("server-warning", diag.OfRun)
-
 // Settings say where and how a run is played.
 type Settings struct {
 	record.Settings
@@ -90,7 +82,7 @@ func (s *scanner) prepare() error {
 			return s.blame(err)
 		}
 		if isHardware {
-			s.log.Warn(diag.Errorf(mirroring, "pulses have phases or offsets, which this board probably mirrors: "+
+			s.log.Warn(diag.Errorf(pulseq.KindMirroring, "pulses have phases or offsets, which this board probably mirrors: "+
 				"try it as docs/marcos.md says, and set conjugate under [marcos.tx0] and [marcos.tx1]"))
 		}
 	}
@@ -168,7 +160,7 @@ func (s *scanner) playPart(p *marcos.Part, program []byte) error {
 func (s *scanner) tellWarnings(reply *server.Reply, expected int64) {
 	for _, warning := range reply.Warnings {
 		if expected > 0 || warning != server.NoSamples {
-			s.log.WarnAgain(&pulseq.Error{Kind: ServerWarning, File: s.Address, Message: "the server warns: " + warning})
+			s.log.WarnAgain(&pulseq.Error{Kind: pulseq.KindServerWarning, File: s.Address, Message: "the server warns: " + warning})
 		}
 	}
 }

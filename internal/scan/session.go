@@ -30,10 +30,10 @@ type Connection struct {
 // Validate returns an error for a connection that cannot be made.
 func (c *Connection) Validate() error {
 	if _, port, err := net.SplitHostPort(c.Address); err != nil || port == "" || c.Address[0] == ':' {
-		return diag.Errorf(diag.Option, "the server is %q: give its host and its port, as in 127.0.0.1:11111", c.Address)
+		return diag.Errorf(pulseq.KindOption, "the server is %q: give its host and its port, as in 127.0.0.1:11111", c.Address)
 	}
 	if c.Timeout < 0 {
-		return diag.Errorf(diag.Option, "the timeout must be positive")
+		return diag.Errorf(pulseq.KindOption, "the timeout must be positive")
 	}
 	return nil
 }
@@ -99,13 +99,13 @@ func (s *session) blame(err error) error {
 	if err == nil {
 		return nil
 	}
-	return &pulseq.Error{Kind: serverError, File: s.to.Address, Message: err.Error(), Err: err}
+	return &pulseq.Error{Kind: pulseq.KindServer, File: s.to.Address, Message: err.Error(), Err: err}
 }
 
 // tell gives news that the user needs now, and that no option turns into an error.
 func (s *session) tell(format string, args ...any) {
 	if s.log.OnWarning != nil {
-		s.log.OnWarning(&pulseq.Error{Kind: ServerWarning, File: s.to.Address, Message: fmt.Sprintf(format, args...)})
+		s.log.OnWarning(&pulseq.Error{Kind: pulseq.KindServerWarning, File: s.to.Address, Message: fmt.Sprintf(format, args...)})
 	}
 }
 
@@ -212,9 +212,9 @@ func (s *session) reconnect() error {
 
 // withRest adds to the error of a scan whether the outputs have been brought to rest.
 func withRest(failure, restErr error) error {
-	told := diag.Extend(failure, serverError, "; the outputs are at rest")
+	told := diag.Extend(failure, pulseq.KindServer, "; the outputs are at rest")
 	if restErr != nil {
-		told = diag.Extend(failure, serverError, fmt.Sprintf("; the console could not be brought to rest (%v), "+
+		told = diag.Extend(failure, pulseq.KindServer, fmt.Sprintf("; the console could not be brought to rest (%v), "+
 			"so the outputs may be on", restErr), ErrNotAtRest)
 		told.Text = "" // so that this is the last line
 	}
@@ -236,7 +236,7 @@ func Rest(ctx context.Context, console *marcos.Console, to Connection, keepsShim
 		err = s.rest(codes)
 	}
 	if err != nil {
-		return diag.Extend(s.blame(err), serverError, "; the outputs may be on", ErrNotAtRest)
+		return diag.Extend(s.blame(err), pulseq.KindServer, "; the outputs may be on", ErrNotAtRest)
 	}
 	return nil
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -54,11 +53,11 @@ func (d DelayBounds) Resolve(values map[string]pulseq.Time) (Delays, error) {
 		rows := rowsNamed(d.seq, name)
 		for _, row := range rows {
 			if shortest, isUsed := d.shortest[row]; isUsed && delays[row] < shortest {
-				return nil, d.seq.Errorf(diag.SoftDelay, "%s = %v makes a block too short: %s must be %v",
+				return nil, d.seq.Errorf(pulseq.KindSoftDelay, "%s = %v makes a block too short: %s must be %v",
 					name, values[name], name, d.rangeOf(rows))
 			}
 			if delays[row] > schema.MaxTime {
-				return nil, d.seq.Errorf(diag.Limit, "%s = %v makes a block longer than the limit of %v",
+				return nil, d.seq.Errorf(pulseq.KindLimit, "%s = %v makes a block longer than the limit of %v",
 					name, values[name], schema.MaxTime)
 			}
 		}

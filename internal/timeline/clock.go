@@ -4,6 +4,7 @@ import (
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -141,7 +142,7 @@ func (c *clock) passOverMiddle() {
 	switch {
 	case middlePasses == 0:
 	case length > (schema.MaxDuration-c.now)/middlePasses:
-		c.log.Stop(c.plan.Seq.Errorf(diag.Limit, "%d repeats make the run longer than the limit of %v",
+		c.log.Stop(c.plan.Seq.Errorf(pulseq.KindLimit, "%d repeats make the run longer than the limit of %v",
 			c.plan.Repeats, schema.MaxDuration))
 	case c.skims && !leavesGrid || !c.hasPlayed:
 		c.pass = c.lastPass() - 1
@@ -162,7 +163,7 @@ func (c *clock) place(b *Block) {
 		c.applyDelay(b)
 	}
 	if max(b.Duration, b.Busy) > schema.MaxDuration-c.now {
-		c.stopAt(b, diag.Limit, "the run's duration grows longer than the limit of %v", schema.MaxDuration)
+		c.stopAt(b, pulseq.KindLimit, "the run's duration grows longer than the limit of %v", schema.MaxDuration)
 		return
 	}
 	c.now += b.Duration
@@ -189,14 +190,14 @@ func (c *clock) stopAt(b *Block, kind, message string, args ...any) {
 
 func (c *clock) failOnOverflow(b *Block, label uint32) {
 	if label != noLabel {
-		c.stopAt(b, diag.Limit, "the label %s overflows the limit of 32 bits", c.labels.names[label-1])
+		c.stopAt(b, pulseq.KindLimit, "the label %s overflows the limit of 32 bits", c.labels.names[label-1])
 	}
 }
 
 func (c *clock) warnIfOffGrid(b *Block) {
 	seq := c.plan.Seq
-	if b.HasGradients() && b.Start%seq.Rasters.Gradient != 0 && c.log.Tally(diag.GradientRaster) {
-		c.log.Warn(seq.ErrorAt(b.Place, diag.GradientRaster,
+	if b.HasGradients() && b.Start%seq.Rasters.Gradient != 0 && c.log.Tally(pulseq.KindGradientRaster) {
+		c.log.Warn(seq.ErrorAt(b.Place, pulseq.KindGradientRaster,
 			"the block has gradients and starts at %v, off the gradient raster of %v; it plays as stated",
 			b.Start, seq.Rasters.Gradient))
 	}
@@ -209,14 +210,14 @@ func (c *clock) doWithoutField(b *Block) {
 		return
 	}
 	b.Larmor = assumedField * unit.Gamma
-	if !c.log.Tally(diag.NoField) {
+	if !c.log.Tally(pulseq.KindNoField) {
 		return
 	}
 
 	seq := c.plan.Seq
 	if c.plan.WithoutField == AssumeField {
-		c.log.Warn(seq.ErrorAt(b.Place, diag.NoField, cause+"; assuming 1.5 T: give --b0 or --larmor for another"))
+		c.log.Warn(seq.ErrorAt(b.Place, pulseq.KindNoField, cause+"; assuming 1.5 T: give %v for another", option.Field))
 	} else {
-		c.log.Fail(seq.ErrorAt(b.Place, diag.NoField, cause+": give --b0 or --larmor"))
+		c.log.Fail(seq.ErrorAt(b.Place, pulseq.KindNoField, cause+": give %v", option.Field))
 	}
 }

@@ -11,7 +11,6 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -54,12 +53,12 @@ func (d Delays) add(seq *decode.Sequence, name string, value pulseq.Time) error 
 	}
 	for _, row := range rows {
 		if row.Factor == 0 {
-			return seq.Errorf(diag.SoftDelay, "the soft delay %s cannot be set, because its factor in the file is 0 "+
+			return seq.Errorf(pulseq.KindSoftDelay, "the soft delay %s cannot be set, because its factor in the file is 0 "+
 				"(PyPulseq prints a factor of 0.5 so): correct the factor", name)
 		}
 		duration := durationFor(row, value, seq.Rasters.Block)
 		if other, isSet := d[row]; isSet && other != duration {
-			return seq.Errorf(diag.SoftDelay, "the soft delay %s is set twice, by its name and by its number", row.Hint)
+			return seq.Errorf(pulseq.KindSoftDelay, "the soft delay %s is set twice, by its name and by its number", row.Hint)
 		}
 		d[row] = duration
 	}
@@ -83,7 +82,7 @@ func unknownDelay(seq *decode.Sequence, name string) error {
 	}
 	slices.Sort(described)
 	list := cmp.Or(strings.Join(slices.Compact(described), ", "), "none")
-	return seq.Errorf(diag.SoftDelay, "there is no soft delay called %s%s: the file has %s",
+	return seq.Errorf(pulseq.KindSoftDelay, "there is no soft delay called %s%s: the file has %s",
 		name, wording.DidYouMean(name, hints), printable.Clip(list, longestList))
 }
 
@@ -94,7 +93,7 @@ func (c *clock) applyDelay(b *Block) {
 	case duration >= min(b.Busy, b.Duration):
 		b.Duration = duration
 		b.DelaySet = true
-	case c.log.TallyError(diag.SoftDelay):
+	case c.log.TallyError(pulseq.KindSoftDelay):
 		c.failAsTooShort(b)
 	}
 }
@@ -103,7 +102,7 @@ func (c *clock) failAsTooShort(b *Block) {
 	seq := c.plan.Seq
 	for _, name := range slices.Sorted(maps.Keys(c.plan.SoftDelays)) {
 		if rows := rowsNamed(seq, name); slices.Contains(rows, b.SoftDelay) {
-			c.log.Fail(seq.ErrorAt(b.Place, diag.SoftDelay, "%s = %v makes the block too short: %s must be %v",
+			c.log.Fail(seq.ErrorAt(b.Place, pulseq.KindSoftDelay, "%s = %v makes the block too short: %s must be %v",
 				name, c.plan.SoftDelays[name], name, BoundsOfDelays(seq).rangeOf(rows)))
 			return
 		}

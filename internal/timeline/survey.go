@@ -9,6 +9,7 @@ import (
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/cores"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // The survey makes the index. Lanes summarise parts of the file side by side, each as if
@@ -143,7 +144,7 @@ func (s *surveyor) holds(guess *part, from *checkpoint) bool {
 	}
 
 	carriesEdges := from.LeftAt != [3]float64{}
-	startsOffGrid := from.now%s.plan.Seq.Rasters.Gradient != 0 && isNew(diag.GradientRaster)
+	startsOffGrid := from.now%s.plan.Seq.Rasters.Gradient != 0 && isNew(pulseq.KindGradientRaster)
 	nearsTheEnd := from.now+guess.end.now > schema.MaxDuration/2 ||
 		int64(from.Blocks)+int64(guess.end.Blocks) >= schema.MaxBlocks
 	return !carriesEdges && !startsOffGrid && !nearsTheEnd && s.labelsHold(guess, from)

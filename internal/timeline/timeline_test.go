@@ -71,7 +71,7 @@ func TestWindowStartsWithAllLabels(t *testing.T) {
 
 func TestLabelThatOverflowsStopsTheRun(t *testing.T) {
 	got, err := played(t, timeline.AsStored(decodetest.Open15(t, fmt.Sprintf(counting, 1<<30))))
-	if got != "1@0 LIN=1073741824" || decodetest.KindOf(err) != diag.Limit {
+	if got != "1@0 LIN=1073741824" || decodetest.KindOf(err) != pulseq.KindLimit {
 		t.Errorf("got %s and %v", got, err)
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"net/url"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/analysis/kspace"
 	"github.com/pqrun/pqrun/internal/layout/digest"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -48,7 +47,7 @@ func reportProtocol(q *query) (*protocol, error) {
 		p := &protocol{Warnings: []string{}}
 		opts := q.opts
 		opts.OnWarning = func(w *interp.Error) {
-			if w.Kind == kspace.UnstatedUse { // the check has all others
+			if w.Kind == pulseq.KindUnstatedUse { // the check has all others
 				p.Warnings = append(p.Warnings, w.Message)
 			}
 		}

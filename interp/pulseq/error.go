@@ -10,7 +10,7 @@ import (
 // An Error is something wrong with a sequence, and where it is. Warnings have
 // this type too.
 type Error struct {
-	Kind    string // a stable name for the kind of fault, such as "overrun"; see docs/checks.md
+	Kind    string // one of the constants, such as KindOverrun
 	File    string
 	Line    int64  // from 1; 0 in a binary file, or if no line is at fault
 	Offset  int64  // of the byte in the uncompressed file; 0 if none is at fault

@@ -47,7 +47,7 @@ func Read(name string, r io.Reader) (*Profile, error) {
 // locate returns the error of a profile, with its line if the parser knows that.
 func locate(name, text string, err error) *pulseq.Error {
 	const shown = 120 // bytes of the line
-	e := &pulseq.Error{Kind: diag.Profile, File: name, Message: err.Error(), Err: err}
+	e := &pulseq.Error{Kind: pulseq.KindProfile, File: name, Message: err.Error(), Err: err}
 	unknown, isUnknown := errors.AsType[*toml.StrictMissingError](err)
 	at, _ := errors.AsType[*toml.DecodeError](err)
 	if isUnknown {

@@ -56,11 +56,12 @@ class Process:
         content.write_bytes(source if isinstance(source, bytes) else b"")
         # Files never make the program wait, as pipes would.
         messages = self.folder / "messages"
+        environment = {**os.environ, "PQRUN_MESSAGES": "json", "PQRUN_CALLER": "python"}
         with content.open("rb") as stdin, messages.open("wb") as stderr:
             self._messages = self._cleanups.enter_context(messages.open("rb"))
             self._child = subprocess.Popen(
                 [_program(), *words, *file],
-                stdin=stdin, stdout=subprocess.PIPE, stderr=stderr, env={**os.environ, "PQRUN_MESSAGES": "json"})
+                stdin=stdin, stdout=subprocess.PIPE, stderr=stderr, env=environment)
             self._cleanups.callback(_end, self._child)
         assert isinstance(self._child.stdout, io.BufferedReader)
         self.output = self._child.stdout

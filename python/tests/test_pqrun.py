@@ -86,7 +86,7 @@ def test_only_frames_need_the_field():
     assert np.array_equal(assumed.adc_phase, seq.render(b0=1.5).adc_phase)
     assert not np.array_equal(assumed.adc_phase, seq.render(b0=3).adc_phase)
     assert len(seq.kspace().t) == 4
-    with pytest.raises(pqrun.Error, match="give --b0"):
+    with pytest.raises(pqrun.Error, match="give b0="):
         next(seq.frames())
 
 

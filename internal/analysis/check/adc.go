@@ -1,20 +1,20 @@
 package check
 
-import "github.com/pqrun/pqrun/internal/support/diag"
+import "github.com/pqrun/pqrun/interp/pulseq"
 
 var (
 	adcDeadTimeRule = rule{
-		kind:    diag.Declare("adc-dead-time", diag.OfRun),
+		kind:    pulseq.KindADCDeadTime,
 		unit:    microseconds,
 		message: "%s is %s from an end of its block, and the dead time is %s",
 	}
 	samplesRule = rule{
-		kind:    diag.Declare("adc-samples-max", diag.OfHardware),
+		kind:    pulseq.KindADCSamplesMax,
 		unit:    measure{name: "samples", perSI: 1},
 		message: "%s has a readout of %s, past the limit of %s",
 	}
 	divisorRule = rule{
-		kind:    diag.Declare("adc-samples-divisor", diag.OfHardware),
+		kind:    pulseq.KindADCSamplesDivisor,
 		unit:    samplesRule.unit,
 		message: "%s has a readout of %s, which is no multiple of %s",
 	}

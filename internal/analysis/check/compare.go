@@ -38,7 +38,7 @@ func Differences(original, copied *report.Check) (differences []string) {
 func lacking(c, other *report.Check) (findings []report.Finding) {
 	for _, f := range other.Findings {
 		isAlike := func(g report.Finding) bool { return title(f) == title(g) }
-		if diag.SubjectOf(f.Kind) != diag.OfWriting && !slices.ContainsFunc(c.Findings, isAlike) {
+		if !diag.IsOfWriting(f.Kind) && !slices.ContainsFunc(c.Findings, isAlike) {
 			findings = append(findings, f)
 		}
 	}

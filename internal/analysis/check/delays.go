@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -15,10 +14,8 @@ import (
 const conflictMessage = "%sthe block's duration gives its soft delay the value %s, and an earlier block gives it %s"
 
 var (
-	delayName = diag.Declare("soft-delay-name", diag.OfRun)
-
 	conflictRule = rule{
-		kind:    diag.Declare("soft-delay-conflict", diag.OfRun),
+		kind:    pulseq.KindSoftDelayConflict,
 		unit:    measure{name: "ms", perSI: unit.Milli},
 		message: conflictMessage,
 	}
@@ -90,7 +87,7 @@ func (c *Checker) compareUses(first, use delayUse) {
 }
 
 func (c *Checker) foundNameConflict(message string, args ...any) {
-	f := report.Finding{Severity: report.Error, Kind: delayName, Time: c.site.start.Seconds()}
+	f := report.Finding{Severity: report.Error, Kind: pulseq.KindSoftDelayName, Time: c.site.start.Seconds()}
 	if c.tally(&f) {
 		c.add(f, fmt.Sprintf(message, args...))
 	}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
@@ -37,11 +36,11 @@ func (c *Checker) takeEntries() {
 func (c *Checker) measureEntry(f *report.Finding) {
 	b := c.block
 	switch f.Kind {
-	case diag.Overrun, diag.SlightOverrun:
+	case pulseq.KindOverrun, pulseq.KindSlightOverrun:
 		setTimes(f, lastChannel(b), b.Busy, b.Row.Duration)
-	case diag.ZeroDuration:
+	case pulseq.KindZeroDuration:
 		f.Channel = channel.Axes[b.FirstAxis((*decode.Gradient).LastsNoTime)]
-	case diag.GradientRaster: // unless an event is at fault, the block itself starts off the raster
+	case pulseq.KindGradientRaster: // unless an event is at fault, the block itself starts off the raster
 		axis := max(0, b.FirstAxis((*decode.Gradient).Present))
 		setTimes(f, channel.Axes[axis], b.Start, c.seq.Rasters.Gradient)
 	}

@@ -3,13 +3,12 @@ package check
 import (
 	"fmt"
 
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 var (
 	gateOverlapRule = rule{
-		kind:    diag.Declare("gate-overlap", diag.OfRun),
+		kind:    pulseq.KindGateOverlap,
 		unit:    microseconds,
 		message: "with its lead, the transmit gate for %s opens %s before a readout ends; the limit is %s",
 	}

@@ -5,14 +5,13 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 var (
 	gradientRule = rule{
-		kind:    diag.Declare("gradient-limit", diag.OfHardware),
+		kind:    pulseq.KindGradientLimit,
 		unit:    milliteslaPerMetre,
 		message: "%s reaches %s, past the limit of %s",
 	}
@@ -22,12 +21,12 @@ var (
 		message: "%s reaches %s with its shim, past the limit of %s",
 	}
 	slewRule = rule{
-		kind:    diag.Declare("slew-limit", diag.OfHardware),
+		kind:    pulseq.KindSlewLimit,
 		unit:    measure{name: "T/m/s", perSI: 1},
 		message: "the slew rate of %s reaches %s, past the limit of %s",
 	}
 	stepRule = rule{
-		kind:    diag.Declare("gradient-step", diag.OfHardware),
+		kind:    pulseq.KindGradientStep,
 		unit:    milliteslaPerMetre,
 		message: "%s makes a step of %s, past the limit of %s: add a ramp",
 	}

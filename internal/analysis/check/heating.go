@@ -3,19 +3,18 @@ package check
 import (
 	"math"
 
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
 
 var (
 	rms10sRule = rule{
-		kind:    diag.Declare("b1-rms-10s", diag.OfHardware),
+		kind:    pulseq.KindB1RMS10s,
 		unit:    microtesla,
 		message: "%s reaches a B1 rms over 10 s of %s, past the limit of %s",
 	}
 	rms6mRule = rule{
-		kind:    diag.Declare("b1-rms-6min", diag.OfHardware),
+		kind:    pulseq.KindB1RMS6min,
 		unit:    microtesla,
 		message: "%s reaches a B1 rms over 6 min of %s, past the limit of %s",
 	}

@@ -4,13 +4,12 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
 
 var stimulationRule = rule{
-	kind:    diag.Declare("stimulation", diag.OfHardware),
+	kind:    pulseq.KindStimulation,
 	unit:    measure{name: "of the threshold", perSI: 1},
 	message: "nerve stimulation, most of it from %s, reaches %s, past the limit of %s",
 }

@@ -3,28 +3,27 @@ package check
 import (
 	"math"
 
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 var (
 	b1Rule = rule{
-		kind:    diag.Declare("b1-limit", diag.OfHardware),
+		kind:    pulseq.KindB1Limit,
 		unit:    microtesla,
 		message: "%s reaches a B1 of %s, past the limit of %s",
 	}
 	rfDeadTimeRule = rule{
-		kind:    diag.Declare("rf-dead-time", diag.OfRun),
+		kind:    pulseq.KindRFDeadTime,
 		unit:    microseconds,
 		message: "%s starts %s into its block, and the dead time is %s",
 	}
 	ringdownRule = rule{
-		kind:    diag.Declare("rf-ringdown", diag.OfRun),
+		kind:    pulseq.KindRFRingdown,
 		unit:    microseconds,
 		message: "%s ends %s before its block does, and the ring-down takes %s",
 	}
 	frequencyRule = rule{
-		kind:    diag.Declare("frequency-limit", diag.OfHardware),
+		kind:    pulseq.KindFrequencyLimit,
 		unit:    measure{name: "kHz", perSI: 1e-3},
 		message: "%s has a frequency offset of %s, past the limit of %s",
 	}

@@ -10,14 +10,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
 
 var acousticRule = rule{
-	kind:    diag.Declare("acoustic", diag.OfHardware),
+	kind:    pulseq.KindAcoustic,
 	unit:    milliteslaPerMetre,
 	message: "%s has an amplitude of %s in a forbidden band, past the limit of %s",
 }

@@ -45,7 +45,7 @@ func Verdict(job *timeline.Job, isStrict bool) (*report.Check, error) {
 
 	if err := job.Finish(); err != nil {
 		fault, ok := errors.AsType[*pulseq.Error](err)
-		if !ok || fault.Kind == diag.Input {
+		if !ok || fault.Kind == pulseq.KindInput {
 			return nil, err
 		}
 		job.Log.Entries = append(job.Log.Entries, &diag.Entry{Error: fault, Time: job.Log.Now, Count: 1})

@@ -4,12 +4,11 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 var waitRule = rule{
-	kind:    diag.WaitTrigger,
+	kind:    pulseq.KindWaitTrigger,
 	unit:    microseconds,
 	message: "%s is on at a wait trigger, where the clock stops, and for %s after it; the limit is %s",
 }

@@ -11,9 +11,8 @@ import (
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
-
-var windowStep = diag.Declare("window-step", diag.OfRun)
 
 // A windowGuard warns of a window that is cut out of a gradient: the run keeps to
 // the slew limit, but what is sent starts or ends with a step.
@@ -103,8 +102,8 @@ func (g *windowGuard) End() {
 
 func (g *windowGuard) judge(edge string, sample [3]float64) {
 	for axis, value := range sample {
-		if math.Abs(value) > g.allowed && g.log.Tally(windowStep) {
-			g.log.Warn(g.seq.ErrorAt(g.lastBlock, windowStep,
+		if math.Abs(value) > g.allowed && g.log.Tally(pulseq.KindWindowStep) {
+			g.log.Warn(g.seq.ErrorAt(g.lastBlock, pulseq.KindWindowStep,
 				"the window %s with %s at %.6g mT/m, a step past the slew limit: cut where the gradients are off",
 				edge, channel.Axes[axis], unit.Milli*value/g.gamma))
 		}

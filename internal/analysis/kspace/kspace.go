@@ -8,15 +8,12 @@ package kspace
 
 import (
 	"github.com/pqrun/pqrun/internal/raster"
-	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
-
-// UnstatedUse is the kind of the warning that a pulse may be taken for the wrong use.
-var UnstatedUse = diag.Declare("unstated-use", diag.OfRun)
 
 // leavesK is the use of a pulse that does not move k, and of no pulse.
 const leavesK pulseq.Use = 0
@@ -116,9 +113,9 @@ func (t *tracer) guessUse() pulseq.Use {
 	case effect.CouldExcite():
 	case t.inferUse:
 		return pulseq.Refocusing
-	case log.Tally(UnstatedUse):
-		log.Warn(t.run.Seq.ErrorAt(t.block.Place, UnstatedUse, "the pulse of %.4g degrees has no stated use, "+
-			"and is taken as an excitation: give --infer-use if it refocuses", effect.Flip()))
+	case log.Tally(pulseq.KindUnstatedUse):
+		log.Warn(t.run.Seq.ErrorAt(t.block.Place, pulseq.KindUnstatedUse, "the pulse of %.4g degrees has no stated use, "+
+			"and is taken as an excitation: give %v if it refocuses", effect.Flip(), option.InferUse))
 	}
 	return pulseq.Excitation
 }

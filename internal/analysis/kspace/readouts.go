@@ -1,8 +1,8 @@
 package kspace
 
 import (
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
@@ -34,7 +34,7 @@ func (r *Readouts) Next() bool {
 			return false
 		}
 		if count := w.end - w.sample; count > mostSamples {
-			r.run.Log.Stop(r.run.Seq.ErrorAt(r.Block.Place, diag.Limit,
+			r.run.Log.Stop(r.run.Seq.ErrorAt(r.Block.Place, pulseq.KindLimit,
 				"the readout has %d samples, past the limit of %d for received data", count, mostSamples))
 			return false
 		}

@@ -6,7 +6,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/channel"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -20,7 +19,7 @@ func DescribeBlock(run *timeline.Run, b *timeline.Block, gamma float64) (describ
 	if !run.Next(b) {
 		return described
 	}
-	place := run.Seq.ErrorAt(b.Place, diag.Input, "")
+	place := run.Seq.ErrorAt(b.Place, pulseq.KindInput, "")
 	described = report.Block{Line: place.Line, Text: place.Text, Events: []report.Event{}, Labels: []report.Label{}}
 	add := func(channel, format string, args ...any) {
 		event := report.Event{Channel: channel, Description: fmt.Sprintf(format, args...)}

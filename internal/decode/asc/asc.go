@@ -65,7 +65,7 @@ func Read(name string, r io.Reader, files fs.FS) (*File, error) {
 	extension := filepath.Ext(name)
 	safety := strings.TrimSuffix(filepath.Base(name), extension) + "_GSWD_SAFETY" + extension
 	if _, err := fs.Stat(files, safety); err == nil {
-		return f, f.include(safety, pulseq.Error{Kind: diag.Input, File: name})
+		return f, f.include(safety, pulseq.Error{Kind: pulseq.KindInput, File: name})
 	}
 	return f, nil
 }
@@ -78,7 +78,7 @@ func (f *File) read(name string, r io.Reader) error {
 		return diag.InputError(name, err)
 	}
 
-	place := pulseq.Error{Kind: diag.Syntax, File: name}
+	place := pulseq.Error{Kind: pulseq.KindSyntax, File: name}
 	for line := range strings.Lines(text) {
 		line = strings.TrimSpace(line)
 		place.Line++

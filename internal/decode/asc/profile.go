@@ -11,15 +11,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
-
-// Assumed is the kind of a warning that the profile has a value, or lacks one, for want of it in the file.
-var Assumed = diag.Declare("assumed", diag.OfWriting)
 
 // The places of the keys, in the old spelling and in the new.
 const (
@@ -62,7 +58,7 @@ func (f *File) Profile(bandLimit float64) (text string, warnings []string, err e
 }
 
 func (t *translator) errorf(format string, args ...any) error {
-	return errorAt(pulseq.Error{Kind: diag.Profile, File: t.Paths[0]}, format, args...)
+	return errorAt(pulseq.Error{Kind: pulseq.KindProfile, File: t.Paths[0]}, format, args...)
 }
 
 func (t *translator) warn(message string) { t.warnings = append(t.warnings, message) }

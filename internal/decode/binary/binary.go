@@ -14,7 +14,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/signature"
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -68,7 +67,7 @@ func (r *reader) moveTo(offset int64) {
 // outcome prefers an error of reading to err, which the zeros after it may have caused.
 func (r *reader) outcome(start int64, err error) error {
 	if errors.Is(r.in.Err(), source.ErrShort) {
-		return r.ErrorAt(start, diag.Syntax, "what starts here needs more bytes than the %d of the file%s",
+		return r.ErrorAt(start, pulseq.KindSyntax, "what starts here needs more bytes than the %d of the file%s",
 			r.Source.Size, source.CutShort)
 	}
 	return cmp.Or(r.in.Err(), err)
@@ -92,7 +91,7 @@ func (r *reader) readVersion() error {
 	v.Minor = readPart()
 	v.Revision = readPart()
 	if v.Major == 1 && v.Minor < 5 {
-		return r.ErrorAt(start, diag.Version,
+		return r.ErrorAt(start, pulseq.KindVersion,
 			"binary files of Pulseq version %v are not supported: pqrun reads those of 1.0 and 1.5", v)
 	}
 	return r.SetVersion(start, v)
@@ -117,7 +116,7 @@ func (r *reader) readSection() error {
 	case kind.IsTable():
 		return r.findTable(start, kind)
 	}
-	return r.ErrorAt(start, diag.Syntax, "%#x is no section code, and a section of unknown length cannot be skipped",
+	return r.ErrorAt(start, pulseq.KindSyntax, "%#x is no section code, and a section of unknown length cannot be skipped",
 		uint64(code))
 }
 
@@ -137,7 +136,7 @@ func (r *reader) findShapes() error {
 		stored := r.in.Int64()
 		r.in.Skip(stored, r.Dialect.SampleSize())
 		if id < 1 || length < 1 {
-			return r.ErrorAt(start, diag.Syntax, "a shape with id %d and %d samples: both count from 1", id, length)
+			return r.ErrorAt(start, pulseq.KindSyntax, "a shape with id %d and %d samples: both count from 1", id, length)
 		}
 
 		shape, err := r.AddShape(pulseq.ID(id), start, source.Span{Start: start + headSize, End: r.in.Offset()})

@@ -42,7 +42,7 @@ func TestOldFormat(t *testing.T) {
 func TestNegativeTimingIsRefused(t *testing.T) {
 	log := new(diag.Log)
 	decodetest.Blocks(decodetest.Open(t, oldFile(-1)), log)
-	if decodetest.KindOf(log.Err()) != diag.Syntax {
+	if decodetest.KindOf(log.Err()) != pulseq.KindSyntax {
 		t.Errorf("got %v", log.Err())
 	}
 }
@@ -51,7 +51,7 @@ func TestNoCountIsBelieved(t *testing.T) {
 	for _, section := range []schema.Section{schema.Blocks, schema.Trapezoids, schema.Shapes} {
 		for _, count := range []int64{-1, 1, 1 << 62} {
 			_, err := decodetest.Read(pack(schema.Magic, int64(1), section.Code(), count))
-			if decodetest.KindOf(err) != diag.Syntax {
+			if decodetest.KindOf(err) != pulseq.KindSyntax {
 				t.Errorf("%d rows of %v give %v", count, section, err)
 			}
 		}
@@ -59,7 +59,7 @@ func TestNoCountIsBelieved(t *testing.T) {
 }
 
 func TestColumnsKeepToTheirRange(t *testing.T) {
-	for delay, want := range map[int64]string{-1: diag.Syntax, 0: "", 1e12: "", 1e12 + 1: diag.Limit} {
+	for delay, want := range map[int64]string{-1: pulseq.KindSyntax, 0: "", 1e12: "", 1e12 + 1: pulseq.KindLimit} {
 		_, err := decodetest.Read(pack(schema.Magic, int64(1), schema.Delays.Code(), int64(1), int32(1), delay))
 		if decodetest.KindOf(err) != want {
 			t.Errorf("a delay of %d us gives %v", delay, err)

@@ -7,7 +7,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -62,7 +61,7 @@ func (b *Blocks) Read(rows []library.BlockRow) (int, error) {
 		if library.TimingOf(row) >= 0 {
 			continue
 		}
-		b.fault = source.Fault(row.Offset, diag.Syntax, "the block's duration or delay is negative")
+		b.fault = source.Fault(row.Offset, pulseq.KindSyntax, "the block's duration or delay is negative")
 		if i == 0 {
 			return 0, b.fault
 		}

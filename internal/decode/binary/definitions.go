@@ -6,7 +6,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // The types of a definition's value.
@@ -30,7 +30,7 @@ func (r *reader) readDefinitions() error {
 		case integers, reals, oldIntegers, oldReals:
 			value = r.readNumbers(kind, count)
 		default:
-			return r.ErrorAt(start, diag.Syntax, "the definition %s has the unknown type %d", source.Quoted(key), kind)
+			return r.ErrorAt(start, pulseq.KindSyntax, "the definition %s has the unknown type %d", source.Quoted(key), kind)
 		}
 		if err := r.Define(start, key, value); err != nil {
 			return err

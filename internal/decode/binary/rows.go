@@ -8,7 +8,7 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // A rowReader reads the rows of one table.
@@ -106,7 +106,7 @@ func (r *rowReader) readLastColumn(start int64, c *column, stored []byte) error 
 	case c.Type == schema.Pairs:
 		return r.readPairs(start, number)
 	case number < 1:
-		return r.ErrorAt(start, diag.Syntax, "the label number is %d: they count from 1", number)
+		return r.ErrorAt(start, pulseq.KindSyntax, "the label number is %d: they count from 1", number)
 	default:
 		r.Record.Text = schema.LabelName(number)
 	}

@@ -3,7 +3,6 @@ package library
 import (
 	"github.com/pqrun/pqrun/internal/decode/shape"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -80,11 +79,11 @@ func (c *Completer) lookUp(e *Completion, id pulseq.ID, first *shape.Shape) (*sh
 	switch {
 	case s == nil:
 		hint := store.Source.CutHint(int(id) > store.Len())
-		return nil, e.faultf(diag.Shape, "the event refers to shape %d, which is not defined%s", id, hint)
+		return nil, e.faultf(pulseq.KindShape, "the event refers to shape %d, which is not defined%s", id, hint)
 	case s.Len == 0:
 		return nil, store.Unsized(s)
 	case first != nil && s.Len != first.Len:
-		return nil, e.faultf(diag.Shape, "the event's shapes differ in length: shape %d has %s, and shape %d has %d",
+		return nil, e.faultf(pulseq.KindShape, "the event's shapes differ in length: shape %d has %s, and shape %d has %d",
 			first.ID, wording.Count(first.Len, "sample"), id, s.Len)
 	}
 	return s, nil
@@ -105,23 +104,23 @@ func (e *Completion) checkTiming(
 	case times.exists():
 		cells = times.Peak
 	case timeID == pulseq.Oversampled && amplitudes.Len%2 == 0:
-		return 0, e.faultf(diag.Shape, "time id -1 needs an odd number of samples, and shape %d has %d",
+		return 0, e.faultf(pulseq.KindShape, "time id -1 needs an odd number of samples, and shape %d has %d",
 			amplitudes.ID, amplitudes.Len)
 	case timeID == pulseq.Oversampled:
 		cells = float64(amplitudes.Len+1) / 2
 	}
 
 	if cells*float64(raster) > float64(schema.MaxTime) {
-		return 0, e.faultf(diag.Limit, "the event is longer than the limit of %v", schema.MaxTime)
+		return 0, e.faultf(pulseq.KindLimit, "the event is longer than the limit of %v", schema.MaxTime)
 	}
 	if times.exists() && shape.PointTime(times.Head[0], raster) < 0 {
-		return 0, e.faultf(diag.Shape, "time shape %d starts at a negative time", times.ID)
+		return 0, e.faultf(pulseq.KindShape, "time shape %d starts at a negative time", times.ID)
 	}
 	return pulseq.Time(cells) * raster, nil
 }
 
 func (e *Completion) runsBackwards(times studied) *pulseq.Error {
-	return e.faultf(diag.Shape, "time shape %d runs backwards", times.ID)
+	return e.faultf(pulseq.KindShape, "time shape %d runs backwards", times.ID)
 }
 
 func (c *Completer) completeGradient(e *ShapedGradient) *pulseq.Error {
@@ -185,7 +184,7 @@ func (c *Completer) completeADC(e *ADC) *pulseq.Error {
 
 	shapes, fault := c.study(&e.Completion, [3]pulseq.ID{e.PhaseShape})
 	if phases := shapes[0]; fault == nil && int64(phases.Len) != e.Samples {
-		return e.faultf(diag.Shape, "the readout has %s, and its phase shape %d has %d",
+		return e.faultf(pulseq.KindShape, "the readout has %s, and its phase shape %d has %d",
 			wording.Count(e.Samples, "sample"), phases.ID, phases.Len)
 	}
 	return fault

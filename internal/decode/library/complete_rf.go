@@ -3,7 +3,6 @@ package library
 import (
 	"github.com/pqrun/pqrun/internal/decode/shape"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -60,10 +59,10 @@ func (c *Completer) timePulse(e *RF, magnitudes, times studied) (fault *pulseq.E
 	case timing.Channels == 0:
 		return e.runsBackwards(times)
 	case samples == 0:
-		return e.faultf(diag.Shape, "the pulse lasts %v, too short a time for one sample on the RF raster of %v",
+		return e.faultf(pulseq.KindShape, "the pulse lasts %v, too short a time for one sample on the RF raster of %v",
 			timing.Duration, raster)
 	case timing.Channels > schema.MaxChannels || samples > schema.MaxRFSamples:
-		return e.faultf(diag.Limit, "a pulse of %d channels and %d samples is past the limit of %d and %d",
+		return e.faultf(pulseq.KindLimit, "a pulse of %d channels and %d samples is past the limit of %d and %d",
 			timing.Channels, samples, schema.MaxChannels, int64(schema.MaxRFSamples))
 	}
 
@@ -121,7 +120,7 @@ func (c *Completer) readForkShim(e *RF) *pulseq.Error {
 		s := c.library.Shapes.Get(id)
 		isUsable := s != nil && s.Len > 0 && s.Len <= schema.MaxChannels
 		if !isUsable || i > 0 && int(s.Len) != len(columns[0]) {
-			return e.faultf(diag.Shape,
+			return e.faultf(pulseq.KindShape,
 				"a shim needs two shapes of one length, up to %d, and shapes %d and %d are not that",
 				schema.MaxChannels, e.shimShapes[0], e.shimShapes[1])
 		}

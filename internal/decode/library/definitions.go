@@ -9,7 +9,6 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/textio"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -38,11 +37,11 @@ func (l *Loader) Define(offset int64, key, value string) error {
 func (l *Loader) defineRaster(offset int64, raster schema.RasterDefinition, value string) error {
 	defined, ok := schema.ParseRaster(value)
 	if !ok {
-		return l.ErrorAt(offset, diag.Definition, "%s is %s: it must be a number of seconds from 1e-12 to 1%s",
+		return l.ErrorAt(offset, pulseq.KindDefinition, "%s is %s: it must be a number of seconds from 1e-12 to 1%s",
 			raster.Key, source.Quoted(value), source.CommaHint(value))
 	}
 	if *raster.Value != 0 && *raster.Value != defined {
-		return l.ErrorAt(offset, diag.Definition, "%s is defined twice, with different values", raster.Key)
+		return l.ErrorAt(offset, pulseq.KindDefinition, "%s is defined twice, with different values", raster.Key)
 	}
 	*raster.Value = defined
 	return nil
@@ -51,7 +50,7 @@ func (l *Loader) defineRaster(offset int64, raster schema.RasterDefinition, valu
 func (l *Loader) requireExtensions(offset int64, names string) error {
 	for name := range strings.FieldsSeq(names) {
 		if schema.ExtensionNamed(name) == 0 {
-			return l.ErrorAt(offset, diag.Extension, "the file requires the extension %s, which pqrun cannot play",
+			return l.ErrorAt(offset, pulseq.KindExtension, "the file requires the extension %s, which pqrun cannot play",
 				source.Quoted(name))
 		}
 	}
@@ -63,7 +62,7 @@ func (l *Loader) SettleRasters() error {
 	fallback := schema.RasterDefinitions(&l.fallback)
 	for i, raster := range schema.RasterDefinitions(&l.Rasters) {
 		if *raster.Value == 0 && l.Dialect.StoresDurations {
-			return l.Errorf(diag.Definition, "the definition %s is missing: Pulseq requires it from version 1.4%s",
+			return l.Errorf(pulseq.KindDefinition, "the definition %s is missing: Pulseq requires it from version 1.4%s",
 				raster.Key, l.Source.CutHint(len(l.BlockSpans) == 0))
 		}
 		*raster.Value = cmp.Or(*raster.Value, *fallback[i].Value, raster.Default)

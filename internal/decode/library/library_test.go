@@ -5,7 +5,6 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode/decodetest"
 	"github.com/pqrun/pqrun/internal/decode/library"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -18,7 +17,7 @@ func TestIdsAreUnique(t *testing.T) {
 		"[GRADIENTS];1 1 0 0 1 0 0;[TRAP];1 1 0 0 0 0",
 		"extension LABELSET 1;extension LABELINC 1",
 	} {
-		if _, err := decodetest.Read(decodetest.Version(5, body)); decodetest.KindOf(err) != diag.Duplicate {
+		if _, err := decodetest.Read(decodetest.Version(5, body)); decodetest.KindOf(err) != pulseq.KindDuplicateID {
 			t.Errorf("%s gives %v", body, err)
 		}
 	}
@@ -51,7 +50,7 @@ func TestOldPulseIsCentredOnItsPeak(t *testing.T) {
 }
 
 func TestTriggerChannelFitsAFrame(t *testing.T) {
-	for channel, want := range map[string]string{"65535": "", "65536": diag.Syntax} {
+	for channel, want := range map[string]string{"65535": "", "65536": pulseq.KindSyntax} {
 		_, err := decodetest.Read(decodetest.Version(5, "extension TRIGGERS 1;1 1 "+channel+" 0 10"))
 		if decodetest.KindOf(err) != want {
 			t.Errorf("channel %s gives %v", channel, err)

@@ -6,7 +6,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/signature"
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -70,7 +69,7 @@ func (l *Loader) hasWarned(kind string) bool {
 // SetVersion comes before the first definition.
 func (l *Loader) SetVersion(offset int64, v pulseq.Version) error {
 	if v.Major != 1 || v.Minor < 0 || v.Minor > 5 {
-		return l.ErrorAt(offset, diag.Version, "Pulseq version %v is not supported: pqrun reads 1.0 to 1.5", v)
+		return l.ErrorAt(offset, pulseq.KindVersion, "Pulseq version %v is not supported: pqrun reads 1.0 to 1.5", v)
 	}
 	l.Version = v
 	l.Dialect = schema.DialectOf(v.Minor, l.Source.Binary)
@@ -83,7 +82,7 @@ func (l *Loader) keepText(offset int64, size int) error {
 	const overhead = 32
 	l.textBytes += size + overhead
 	if l.textBytes > schema.MaxTextBytes {
-		return l.ErrorAt(offset, diag.Limit, "definitions and unknown extensions take more than the limit of %d MiB",
+		return l.ErrorAt(offset, pulseq.KindLimit, "definitions and unknown extensions take more than the limit of %d MiB",
 			schema.MaxTextBytes>>20)
 	}
 	return nil
@@ -92,7 +91,7 @@ func (l *Loader) keepText(offset int64, size int) error {
 // CheckSections refuses a count of sections that is past the limit.
 func (l *Loader) CheckSections(offset int64, count int) error {
 	if count > schema.MaxSections {
-		return l.ErrorAt(offset, diag.Limit, "the file has more than the limit of %d sections", schema.MaxSections)
+		return l.ErrorAt(offset, pulseq.KindLimit, "the file has more than the limit of %d sections", schema.MaxSections)
 	}
 	return nil
 }
@@ -102,7 +101,7 @@ func (l *Loader) BindType(offset int64, number int32, table schema.Section, name
 	known, isKnown := l.Types[number]
 	index, isUnknown := l.unknownTypes[number]
 	if isKnown && known != table || isUnknown && l.Unknown[index].Name != name {
-		return l.ErrorAt(offset, diag.Duplicate, "the extension number %d is given twice", number)
+		return l.ErrorAt(offset, pulseq.KindDuplicateID, "the extension number %d is given twice", number)
 	}
 
 	if table != 0 {
@@ -115,7 +114,7 @@ func (l *Loader) BindType(offset int64, number int32, table schema.Section, name
 	if isUnknown {
 		return nil
 	}
-	l.Warn(offset, diag.UnknownExtension, "the extension %s is unknown, and is not played", source.Quoted(name))
+	l.Warn(offset, pulseq.KindUnknownExtension, "the extension %s is unknown, and is not played", source.Quoted(name))
 	l.unknownTypes[number] = len(l.Unknown)
 	l.Unknown = append(l.Unknown, pulseq.UnknownExtension{Name: name, Type: number})
 	return l.keepText(offset, len(name))
@@ -152,10 +151,10 @@ func (l *Loader) Sign(claim signature.Claim) {
 
 	l.ForgetSignature()
 	if !claim.IsKnown() && claim.Hash != "" {
-		l.Warn(claim.End, diag.Signature, "the signature's type %s is unknown, so it is not checked",
+		l.Warn(claim.End, pulseq.KindSignature, "the signature's type %s is unknown, so it is not checked",
 			source.Quoted(claim.Type))
 	} else {
-		l.Warn(claim.End, diag.Signature, "the signature is incomplete, so it is not checked%s", l.Source.CutHint(true))
+		l.Warn(claim.End, pulseq.KindSignature, "the signature is incomplete, so it is not checked%s", l.Source.CutHint(true))
 	}
 }
 
@@ -168,9 +167,9 @@ func (l *Loader) Finish() error {
 		}
 		const noTable = "there is no table for the extension number %d%s"
 		if l.Dialect.NeedsEveryTable {
-			return l.ErrorAt(link.Offset, diag.Extension, noTable, link.Type, l.CutHint())
+			return l.ErrorAt(link.Offset, pulseq.KindExtension, noTable, link.Type, l.CutHint())
 		}
-		l.Warn(link.Offset, diag.UnknownExtension, noTable, link.Type, ", which is not played")
+		l.Warn(link.Offset, pulseq.KindUnknownExtension, noTable, link.Type, ", which is not played")
 		break
 	}
 	return nil

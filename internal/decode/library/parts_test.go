@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/pqrun/pqrun/internal/decode/decodetest"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -63,7 +62,7 @@ func TestFirstFaultOfALargeTableIsTold(t *testing.T) {
 
 	shared := strings.Replace(largeTables(), "\n40002 40002 ", "\n40001 40002 ", 1)
 	onEachCount(func(cores int) {
-		if _, err := decodetest.Read(shared); decodetest.KindOf(err) != diag.Duplicate {
+		if _, err := decodetest.Read(shared); decodetest.KindOf(err) != pulseq.KindDuplicateID {
 			t.Errorf("on %d cores an id in both tables gives %v", cores, err)
 		}
 	})

@@ -5,22 +5,22 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // OutOfRange returns the error for a value, in the units of text, that its column cannot take.
 func (l *Loader) OutOfRange(offset int64, column *schema.Column, value float64) error {
 	least, most := column.Bounds()
-	kind := diag.Syntax
+	kind := pulseq.KindSyntax
 	var rule string
 	switch {
 	case column.Type == schema.Real || column.Type == schema.Pairs:
-		kind = diag.Limit
+		kind = pulseq.KindLimit
 		rule = "must be a number within the limit of ±1e12"
 	case value < 0 && least == 0:
 		rule = "cannot be negative"
 	case column.Type.IsTime():
-		kind = diag.Limit
+		kind = pulseq.KindLimit
 		rule = "is longer than the limit of " + schema.MaxTime.String()
 	default:
 		rule = fmt.Sprintf("must be a whole number from %d to %d", least, most)
@@ -31,7 +31,7 @@ func (l *Loader) OutOfRange(offset int64, column *schema.Column, value float64) 
 // CheckChannels checks the count that a shim starts with.
 func (l *Loader) CheckChannels(offset int64, n float64) error {
 	if n < 1 || n > schema.MaxChannels || n != math.Trunc(n) {
-		return l.ErrorAt(offset, diag.Limit, "a shim of %g channels: the limit is 1 to %d", n, schema.MaxChannels)
+		return l.ErrorAt(offset, pulseq.KindLimit, "a shim of %g channels: the limit is 1 to %d", n, schema.MaxChannels)
 	}
 	return nil
 }

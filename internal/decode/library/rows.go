@@ -9,7 +9,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/table"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/space"
 	"github.com/pqrun/pqrun/internal/support/textio"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -42,7 +41,7 @@ func reserve[T any](l *Loader, t *table.Table[T], n int64) {
 func insert[T any](l *Loader, t *table.Table[T], id pulseq.ID, offset int64, what string) (*T, error) {
 	l.libraryBytes += t.RowSize()
 	if l.libraryBytes > schema.MaxLibraryBytes {
-		return nil, l.ErrorAt(offset, diag.Limit, "the libraries take more than the limit of %d MiB",
+		return nil, l.ErrorAt(offset, pulseq.KindLimit, "the libraries take more than the limit of %d MiB",
 			schema.MaxLibraryBytes>>20)
 	}
 	if l.isAside {
@@ -57,7 +56,7 @@ func insert[T any](l *Loader, t *table.Table[T], id pulseq.ID, offset int64, wha
 }
 
 func (l *Loader) definedTwice(offset int64, what string, id pulseq.ID) error {
-	return l.ErrorAt(offset, diag.Duplicate, "%s %d is defined twice", what, id)
+	return l.ErrorAt(offset, pulseq.KindDuplicateID, "%s %d is defined twice", what, id)
 }
 
 // put adds a row to a table, under the id in Record.
@@ -144,7 +143,7 @@ func (l *Loader) notePPM(e *Completion, o *pulseq.Offsets) {
 
 // UnknownUse returns the error for what stands in an RF row in place of its use.
 func (l *Loader) UnknownUse(offset int64, use []byte) error {
-	return l.ErrorAt(offset, diag.Syntax, "the use of an RF event is one of e r i s p o u, not %s", source.Quoted(use))
+	return l.ErrorAt(offset, pulseq.KindSyntax, "the use of an RF event is one of e r i s p o u, not %s", source.Quoted(use))
 }
 
 func (l *Loader) addGradient(layout *schema.Layout, offset int64) error {
@@ -172,7 +171,7 @@ func (l *Loader) addADC(offset int64) error {
 	e.offset = offset
 	l.notePPM(&e.Completion, &e.Offsets)
 	if e.Samples > schema.MaxADCSamples || e.Dwell > schema.MaxTime/pulseq.Time(e.Samples) {
-		return l.ErrorAt(offset, diag.Limit, "a readout of %d samples of %v is past the limit of %d samples and %v",
+		return l.ErrorAt(offset, pulseq.KindLimit, "a readout of %d samples of %v is past the limit of %d samples and %v",
 			e.Samples, e.Dwell, schema.MaxADCSamples, schema.MaxTime)
 	}
 	return nil
@@ -182,7 +181,7 @@ func (l *Loader) addTrigger(offset int64) error {
 	t := l.Record.Trigger()
 	isKnown := t.Type == pulseq.TriggerOutput || t.Type == pulseq.TriggerWait
 	if !isKnown || t.Channel > math.MaxUint16 {
-		return l.ErrorAt(offset, diag.Syntax,
+		return l.ErrorAt(offset, pulseq.KindSyntax,
 			"a trigger has type 1 (output) or 2 (input) and a channel up to 65535, not type %d and channel %d",
 			t.Type, t.Channel)
 	}
@@ -209,7 +208,7 @@ func (l *Loader) numberLabel(typed string, offset int64) (uint32, error) {
 	}
 
 	if len(l.Labels) == schema.MaxLabels {
-		return 0, l.ErrorAt(offset, diag.Limit, "the file has more than the limit of %d label names", schema.MaxLabels)
+		return 0, l.ErrorAt(offset, pulseq.KindLimit, "the file has more than the limit of %d label names", schema.MaxLabels)
 	}
 	l.Labels = append(l.Labels, name)
 	l.labelNumbers[name] = uint32(len(l.Labels))
@@ -234,7 +233,7 @@ func (l *Loader) addRotation(offset int64) error {
 	q := l.Record.Rotation()
 	matrix, ok := space.Rotation(q.W, q.X, q.Y, q.Z)
 	if !ok {
-		return l.ErrorAt(offset, diag.Syntax, "the quaternion of a rotation cannot be zero: 1 0 0 0 is no rotation")
+		return l.ErrorAt(offset, pulseq.KindSyntax, "the quaternion of a rotation cannot be zero: 1 0 0 0 is no rotation")
 	}
 	return put(l, &l.Rotations, offset, "rotation", Rotation{Rotation: q, Matrix: matrix})
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -83,11 +82,11 @@ func (e *expander) wrongCount(shape *Shape, count float64) *pulseq.Error {
 	hint := src.CutHint(shape.End == src.Size && !isTooLong)
 	samples := wording.Count(shape.Len, "sample")
 	if math.IsNaN(count) {
-		return source.Fault(shape.Offset, diag.Shape,
+		return source.Fault(shape.Offset, pulseq.KindShape,
 			"shape %d is to have %s, but its %d values are neither those nor a run-length code, "+
 				"in which two equal values are followed by a count%s", shape.ID, samples, len(e.code), hint)
 	}
-	return source.Fault(shape.Offset, diag.Shape, "shape %d is to have %s, but its values make %.0f%s",
+	return source.Fault(shape.Offset, pulseq.KindShape, "shape %d is to have %s, but its values make %.0f%s",
 		shape.ID, samples, count, hint)
 }
 
@@ -157,7 +156,7 @@ func (e *expander) readFault(shape *Shape) *pulseq.Error {
 	if err == nil {
 		return nil
 	}
-	fault := source.Fault(source.Nowhere, diag.Input, "cannot read shape %d: %v", shape.ID, err)
+	fault := source.Fault(source.Nowhere, pulseq.KindInput, "cannot read shape %d: %v", shape.ID, err)
 	fault.Err = err
 	return fault
 }

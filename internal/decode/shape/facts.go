@@ -8,7 +8,6 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -136,7 +135,7 @@ func (f *Facts) measure(shape *Shape, values []float64) *pulseq.Error {
 
 func (f *Facts) checkPeak(shape *Shape) *pulseq.Error {
 	if !(f.Peak <= schema.MaxValue) {
-		return source.Fault(shape.Offset, diag.Shape, "shape %d reaches %g: samples must be numbers within ±1e12",
+		return source.Fault(shape.Offset, pulseq.KindShape, "shape %d reaches %g: samples must be numbers within ±1e12",
 			shape.ID, f.Peak)
 	}
 	return nil

@@ -14,7 +14,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/decode/table"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -43,7 +42,7 @@ type Store struct {
 // SetLen gives a shape the length that is stated at an offset.
 func (s *Store) SetLen(shape *Shape, offset int64, n float64) error {
 	if n > schema.MaxShapeSamples {
-		return s.Source.ErrorAt(offset, diag.Limit, "shape %d has %.0f samples, past the limit of %d",
+		return s.Source.ErrorAt(offset, pulseq.KindLimit, "shape %d has %.0f samples, past the limit of %d",
 			shape.ID, n, schema.MaxShapeSamples)
 	}
 	shape.Len = int32(n)
@@ -54,7 +53,7 @@ func (s *Store) SetLen(shape *Shape, offset int64, n float64) error {
 // Unsized returns the fault of a shape that has no length.
 func (s *Store) Unsized(shape *Shape) *pulseq.Error {
 	hint := s.Source.CutHint(shape.End == s.Source.Size)
-	return source.Fault(shape.Offset, diag.Shape, "shape %d has no num_samples line%s", shape.ID, hint)
+	return source.Fault(shape.Offset, pulseq.KindShape, "shape %d has no num_samples line%s", shape.ID, hint)
 }
 
 // Decompress adds up a run-length coded derivative into dst, as far as that reaches. It

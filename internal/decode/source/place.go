@@ -44,7 +44,7 @@ func (s *Source) Locate(fault *pulseq.Error) *pulseq.Error {
 
 	line, text := s.lines.Locate(s, s.Size, e.Offset, shown+beyondShown)
 	lacksLineEnd := e.Offset+int64(len(text)) == s.Size
-	if lacksLineEnd && e.Kind == diag.Syntax {
+	if lacksLineEnd && e.Kind == pulseq.KindSyntax {
 		e.Message += CutShort
 	}
 	e.Line = line
@@ -72,7 +72,7 @@ func (s *Source) Explain(err error) *pulseq.Error {
 	}
 	typed := diag.InputError(s.Name, err)
 	if errors.Is(err, lex.ErrLongLine) {
-		typed.Kind = diag.Limit
+		typed.Kind = pulseq.KindLimit
 	}
 	return typed
 }
@@ -107,5 +107,5 @@ func Quoted[T string | []byte](text T) string {
 // NotANumber returns the fault of the next field of scan.
 func NotANumber(scan *lex.Scanner) *pulseq.Error {
 	field := scan.Field()
-	return Fault(scan.Offset(), diag.Syntax, "%s is not a finite number%s", Quoted(field), CommaHint(field))
+	return Fault(scan.Offset(), pulseq.KindSyntax, "%s is not a finite number%s", Quoted(field), CommaHint(field))
 }

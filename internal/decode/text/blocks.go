@@ -7,7 +7,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -72,7 +71,7 @@ func (b *Blocks) readAnyForm(row *library.BlockRow) *pulseq.Error {
 	for i, v := range values {
 		isID := i >= library.RFColumn
 		if v < 0 || v != math.Trunc(v) || isID && v > math.MaxInt32 {
-			return source.Fault(row.Offset, diag.Syntax,
+			return source.Fault(row.Offset, pulseq.KindSyntax,
 				"column %d holds %g: the columns of a block are whole numbers, and not negative", i+1, v)
 		}
 		if isID {
@@ -92,9 +91,9 @@ func (b *Blocks) badRow(values []float64) *pulseq.Error {
 		b.scan.Numbers(values)
 		return source.NotANumber(&b.scan)
 	case count == library.BlockColumns && b.library.Version.Minor == 0:
-		return source.Fault(offset, diag.Version, "a block of 8 columns is of version 1.3 or later, "+
+		return source.Fault(offset, pulseq.KindVersion, "a block of 8 columns is of version 1.3 or later, "+
 			"which differ in what the columns mean: state the version under [VERSION]")
 	}
-	return source.Fault(offset, diag.Syntax, "the row has %s, and a block of version %v needs %d%s",
+	return source.Fault(offset, pulseq.KindSyntax, "the row has %s, and a block of version %v needs %d%s",
 		wording.Count(count, "column"), b.library.Version, b.width, source.CommaHint(b.scan.Rest()))
 }

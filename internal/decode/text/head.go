@@ -9,7 +9,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -18,7 +17,7 @@ const unstated = -1
 func (r *reader) readVersion() error {
 	section := r.last(schema.Version)
 	if section == nil {
-		r.Warn(source.Nowhere, diag.Version, "there is no [VERSION]: reading the file as version 1.0")
+		r.Warn(source.Nowhere, pulseq.KindVersion, "there is no [VERSION]: reading the file as version 1.0")
 		return r.SetVersion(source.Nowhere, pulseq.Version{Major: 1})
 	}
 
@@ -28,7 +27,7 @@ func (r *reader) readVersion() error {
 	}
 	if v.Major == unstated || v.Minor == unstated {
 		hint := r.Source.CutHint(section.End == r.Source.Size)
-		return r.ErrorAt(section.header, diag.Version, "the version needs both major and minor%s", hint)
+		return r.ErrorAt(section.header, pulseq.KindVersion, "the version needs both major and minor%s", hint)
 	}
 	v.Revision = max(v.Revision, 0)
 	return r.SetVersion(section.header, v)
@@ -52,9 +51,9 @@ func (r *reader) readVersionLine(v *pulseq.Version) error {
 	n, err := strconv.ParseUint(string(value), 10, 31)
 	switch {
 	case part == nil || err != nil:
-		return r.errorHere(diag.Syntax, "a line of [VERSION] is major, minor or revision, and a whole number")
+		return r.errorHere(pulseq.KindSyntax, "a line of [VERSION] is major, minor or revision, and a whole number")
 	case *part != unstated && *part != int(n):
-		return r.errorHere(diag.Version, "the version is given twice, with different numbers")
+		return r.errorHere(pulseq.KindVersion, "the version is given twice, with different numbers")
 	}
 	*part = int(n)
 	return nil

@@ -8,7 +8,7 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
-	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // A section is a section in brackets, or the table of an extension.
@@ -30,7 +30,7 @@ func (r *reader) findSections() error {
 		if err := r.scan.Err(); err != nil {
 			return err
 		}
-		return r.Errorf(diag.Input, "the file is empty but for comments and blank lines%s", r.Source.CutHint(true))
+		return r.Errorf(pulseq.KindInput, "the file is empty but for comments and blank lines%s", r.Source.CutHint(true))
 	}
 	firstField := r.scan.Offset()
 
@@ -112,11 +112,11 @@ func (f *finder) readBrackets() (*section, error) {
 		if kind == 0 && f.inFreeText() && f.scan.Position() < f.Source.Size {
 			return nil, nil
 		}
-		return nil, f.errorHere(diag.Syntax, "a section's name stands in brackets, alone on its line%s",
+		return nil, f.errorHere(pulseq.KindSyntax, "a section's name stands in brackets, alone on its line%s",
 			source.CommaHint(after))
 	}
 	if kind == 0 {
-		f.Warn(f.scan.Offset(), diag.UnknownSection, "the section %s is unknown, and is skipped", source.Quoted(name))
+		f.Warn(f.scan.Offset(), pulseq.KindUnknownSection, "the section %s is unknown, and is skipped", source.Quoted(name))
 	}
 	return &section{kind: kind}, nil
 }
@@ -131,7 +131,7 @@ func (f *finder) readExtension() (*section, error) {
 	case !isWellFormed && f.inFreeText(), kind == 0 && f.section.kind == schema.Definitions:
 		return nil, nil
 	case !isWellFormed:
-		return nil, f.errorHere(diag.Syntax, "the table of an extension starts with: extension NAME NUMBER")
+		return nil, f.errorHere(pulseq.KindSyntax, "the table of an extension starts with: extension NAME NUMBER")
 	}
 	return &section{kind: kind, extension: name, number: int32(number)}, nil
 }
@@ -146,17 +146,17 @@ func (r *reader) checkSections(firstField int64) error {
 		case schema.Shapes:
 			r.scan.Reset(r.Source, s.Start, s.End)
 			if r.scan.NextLine() && !startsShape(r.scan.Field()) {
-				return r.errorHere(diag.Syntax, "a shape starts with: shape_id NUMBER")
+				return r.errorHere(pulseq.KindSyntax, "a shape starts with: shape_id NUMBER")
 			}
 		}
 	}
 
 	if !hasKnown {
-		return r.ErrorAt(firstField, diag.Input,
+		return r.ErrorAt(firstField, pulseq.KindInput,
 			"this is not a Pulseq file: it has no section such as [VERSION] or [BLOCKS]")
 	}
 	if firstField < r.sections[0].header {
-		r.Warn(firstField, diag.StrayText, "text before the first section is skipped")
+		r.Warn(firstField, pulseq.KindStrayText, "text before the first section is skipped")
 	}
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -28,7 +27,7 @@ func (f *finder) soleNumber(keyword string) (float64, error) {
 	count := f.scan.Numbers(f.numbers[:1])
 	value := f.numbers[0]
 	if count != 1 || value < 1 || value != math.Trunc(value) || len(f.scan.Field()) > 0 {
-		return 0, f.errorHere(diag.Syntax, "%s is followed by one whole number, from 1", keyword)
+		return 0, f.errorHere(pulseq.KindSyntax, "%s is followed by one whole number, from 1", keyword)
 	}
 	return value, nil
 }
@@ -52,7 +51,7 @@ func (f *finder) sizeShape() error {
 		return err
 	}
 	if f.shape.Len != 0 {
-		return f.errorHere(diag.Syntax, "shape %d has num_samples twice: is a shape_id line missing?", f.shape.ID)
+		return f.errorHere(pulseq.KindSyntax, "shape %d has num_samples twice: is a shape_id line missing?", f.shape.ID)
 	}
 	return f.Shapes.SetLen(f.shape, f.scan.Offset(), n)
 }

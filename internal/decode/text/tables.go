@@ -7,8 +7,8 @@ import (
 	"github.com/pqrun/pqrun/internal/decode/source"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/lex"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/wording"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 func (r *reader) readTables() error {
@@ -150,7 +150,7 @@ func (r *reader) rereadRow(table schema.Section) (*schema.Layout, error) {
 	if r.scan.Position() == r.Source.Size && count < len(usual.Fields) {
 		return nil, r.wrongColumns(table, usual, count)
 	}
-	r.Warn(r.scan.Offset(), diag.RowLayout, "a row of %v has the %d columns of version 1.%d, and is read as such",
+	r.Warn(r.scan.Offset(), pulseq.KindRowLayout, "a row of %v has the %d columns of version 1.%d, and is read as such",
 		table, count, layout.To)
 	return layout, nil
 }
@@ -161,7 +161,7 @@ func (r *reader) wrongColumns(table schema.Section, usual *schema.Layout, count 
 		names[i] = schema.Columns[field].Name
 	}
 	r.scan.Rewind()
-	return r.errorHere(diag.Syntax, "a row of %v has %s, and needs %d: %s%s",
+	return r.errorHere(pulseq.KindSyntax, "a row of %v has %s, and needs %d: %s%s",
 		table, wording.Count(count, "column"), len(names), strings.Join(names, " "), source.CommaHint(r.scan.Rest()))
 }
 
@@ -194,7 +194,7 @@ func (r *reader) readShim() error {
 	case len(values) < min(count, len(r.numbers)):
 		return r.Source.Locate(source.NotANumber(&r.scan))
 	case len(values) < head || count != head+2*int(values[1]):
-		return r.errorHere(diag.Syntax,
+		return r.errorHere(pulseq.KindSyntax,
 			"a row of %v has %s, and needs an id, the number of channels, and a magnitude and a phase for each",
 			schema.Shims, wording.Count(count, "column"))
 	case storeNumbers(&r.Record, []schema.Field{schema.ID}, values) == 0:

@@ -38,14 +38,14 @@ func TestRowThatSharesItsEndKeepsItsOwnStart(t *testing.T) {
 func TestFaultsHaveTheirLine(t *testing.T) {
 	const linesOfHead = 9
 	for body, want := range map[string]string{
-		"[TRAP];1 5 10 20":                 diag.Syntax,
-		"[TRAP];1 5 -10 20 30 40":          diag.Syntax,
-		"[TRAP];1.5 5 10 20 30 40":         diag.Syntax,
-		"[TRAP];1 2e12 10 20 30 40":        diag.Limit,
-		"[RF];1 1 1 0 0 0 0 0 0 0 0 x":     diag.Syntax,
-		"[SHAPES];shape_id 0":              diag.Syntax,
-		"extension RF_SHIMS 1;1 2 1 0 1":   diag.Syntax,
-		"[DEFINITIONS];AdcRasterTime 1e-6": diag.Definition,
+		"[TRAP];1 5 10 20":                 pulseq.KindSyntax,
+		"[TRAP];1 5 -10 20 30 40":          pulseq.KindSyntax,
+		"[TRAP];1.5 5 10 20 30 40":         pulseq.KindSyntax,
+		"[TRAP];1 2e12 10 20 30 40":        pulseq.KindLimit,
+		"[RF];1 1 1 0 0 0 0 0 0 0 0 x":     pulseq.KindSyntax,
+		"[SHAPES];shape_id 0":              pulseq.KindSyntax,
+		"extension RF_SHIMS 1;1 2 1 0 1":   pulseq.KindSyntax,
+		"[DEFINITIONS];AdcRasterTime 1e-6": pulseq.KindDefinition,
 	} {
 		_, err := decodetest.Read(decodetest.Version(5, body))
 		e, ok := errors.AsType[*pulseq.Error](err)

@@ -8,12 +8,12 @@ package card
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
 	"github.com/pqrun/pqrun/internal/raster"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
@@ -53,8 +53,8 @@ func New(plan timeline.Plan, raw system.Raw, settings Settings) (*Card, error) {
 		return nil, err
 	}
 	if raw.Rate == 0 || len(raw.Outputs) == 0 {
-		return nil, errors.New("raw output needs a rate and channels: " +
-			"give --rate and --channels, or a profile with [raw]")
+		return nil, fmt.Errorf("raw output needs a rate and channels: give %v and %v, or a profile with [raw]",
+			option.Rate, option.Channels)
 	}
 
 	c := &Card{Raw: raw, plan: plan, Settings: settings, grid: raster.GridAt(raw.Rate)}
@@ -79,14 +79,14 @@ func (c *Card) checkLarmor(o *output) error {
 	hasCarrier := o.source.Kind == channel.RFCarrier
 	switch {
 	case hasReference && larmor == 0:
-		return errors.New("reference is a square wave at the Larmor frequency: give --b0 or --larmor")
+		return fmt.Errorf("reference is a square wave at the Larmor frequency: give %v", option.Field)
 	case hasReference && larmor >= c.Rate/2:
-		return fmt.Errorf("a reference of %.9g Hz needs more than twice that rate: raise --rate", larmor)
+		return fmt.Errorf("a reference of %.9g Hz needs more than twice that rate: raise %v", larmor, option.Rate)
 	case hasCarrier && larmor == 0:
-		return fmt.Errorf("%s is on the Larmor carrier: give --b0 or --larmor", o.Source)
+		return fmt.Errorf("%s is on the Larmor carrier: give %v", o.Source, option.Field)
 	case hasCarrier && larmor >= c.Rate/2:
-		return fmt.Errorf("a carrier of %.9g Hz needs more than twice that rate: raise --rate, or take rf.re and rf.im",
-			larmor)
+		return fmt.Errorf("a carrier of %.9g Hz needs more than twice that rate: raise %v, or take rf.re and rf.im",
+			larmor, option.Rate)
 	}
 	return nil
 }
@@ -94,10 +94,9 @@ func (c *Card) checkLarmor(o *output) error {
 func (c *Card) checkType(o *output) error {
 	switch {
 	case c.Type != system.Int16 && o.Gate != "":
-		return fmt.Errorf("%s has a gate in its top bit, which only int16 has: give --dtype int16", o.Source)
+		return fmt.Errorf("%s has a gate in its top bit, which only int16 has: give %v", o.Source, option.Int16)
 	case c.Type == system.Int16 && !o.source.IsGate() && o.FullScale == 0:
-		return fmt.Errorf("int16 needs a full scale for %s: give it under [[raw.output]] in a profile (--system)",
-			o.Source)
+		return fmt.Errorf("int16 needs a full scale for %s: give it under [[raw.output]] in the profile", o.Source)
 	}
 	return nil
 }

@@ -62,8 +62,8 @@ func (g *guard) Block(b *timeline.Block) {
 	}
 
 	isWait := func(t pulseq.Trigger) bool { return t.Type == pulseq.TriggerWait }
-	if slices.ContainsFunc(b.Triggers, isWait) && g.log.Tally(diag.WaitTrigger) {
-		g.log.Warn(g.errorf(diag.WaitTrigger,
+	if slices.ContainsFunc(b.Triggers, isWait) && g.log.Tally(pulseq.KindWaitTrigger) {
+		g.log.Warn(g.errorf(pulseq.KindWaitTrigger,
 			"the block waits for a trigger, which raw output cannot do: it plays on without the wait"))
 	}
 }
@@ -97,8 +97,8 @@ func (g *guard) checkPulse(o *output) {
 		g.log.Stop(err)
 		g.checkScale(o, m.Peak, unit.Micro, "uT")
 		g.checkStart(o.Source, o.Delay+b.RFStart())
-	} else if !g.hasNumberedRF && g.log.TallyError(diag.Option) {
-		g.log.Fail(g.errorf(diag.Option,
+	} else if !g.hasNumberedRF && g.log.TallyError(pulseq.KindOption) {
+		g.log.Fail(g.errorf(pulseq.KindOption,
 			"the pulse has %d transmit channels, and %s is one signal: name the channels, as in rf1.re and rf2.re",
 			b.TransmitChannels(), o.Source))
 	}
@@ -108,8 +108,8 @@ func (g *guard) checkPulse(o *output) {
 func (g *guard) checkScale(o *output, peak, perTesla float64, unitName string) {
 	const rounding = 1 + 1e-6 // far less than half a step of an int16
 	tesla := peak / g.Gamma
-	if o.FullScale > 0 && tesla > o.FullScale*rounding && g.log.TallyError(diag.FullScale) {
-		g.log.Fail(g.errorf(diag.FullScale, "%s reaches %.6g %s, past the output's full scale of %.6g %s",
+	if o.FullScale > 0 && tesla > o.FullScale*rounding && g.log.TallyError(pulseq.KindFullScale) {
+		g.log.Fail(g.errorf(pulseq.KindFullScale, "%s reaches %.6g %s, past the output's full scale of %.6g %s",
 			o.Source, tesla*perTesla, unitName, o.FullScale*perTesla, unitName))
 	}
 }
@@ -120,8 +120,8 @@ func (g *guard) checkGate(name string, source channel.Channel, delay pulseq.Time
 	for _, open := range g.intervals {
 		g.checkStart(name, delay+open.from)
 		hasNoSample := g.grid.Index(origin+open.from) == g.grid.Index(origin+open.to)
-		if hasNoSample && g.log.Tally(diag.OutputLoss) {
-			g.log.Warn(g.errorf(diag.OutputLoss, "%s is open for %v, between two samples, and is lost: raise the rate",
+		if hasNoSample && g.log.Tally(pulseq.KindOutputLoss) {
+			g.log.Warn(g.errorf(pulseq.KindOutputLoss, "%s is open for %v, between two samples, and is lost: raise the rate",
 				name, open.to-open.from))
 		}
 	}
@@ -129,8 +129,8 @@ func (g *guard) checkGate(name string, source channel.Channel, delay pulseq.Time
 
 // checkStart takes the time in the block at which an output starts to play.
 func (g *guard) checkStart(name string, start pulseq.Time) {
-	if early := -(g.block.Start + start); early > 0 && g.log.Tally(diag.OutputLoss) {
-		g.log.Warn(g.errorf(diag.OutputLoss, "with its lead or delay, %s would start %v before the run, "+
+	if early := -(g.block.Start + start); early > 0 && g.log.Tally(pulseq.KindOutputLoss) {
+		g.log.Warn(g.errorf(pulseq.KindOutputLoss, "with its lead or delay, %s would start %v before the run, "+
 			"and that part is lost: start the sequence with a delay", name, early))
 	}
 }

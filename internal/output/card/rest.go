@@ -15,8 +15,6 @@ import (
 
 // A card holds its last instant when no further one comes. So output that ends early, or pauses, must end on zeros.
 
-var leftOn = diag.Declare("left-on", diag.OfRun)
-
 // An instant is one sample of every output, as it is written. It is empty before the first.
 type instant []byte
 
@@ -61,7 +59,7 @@ func (c *Card) hasOn(i instant, counts func(channel.Channel) bool) bool {
 func (c *Card) warnIfLeftOn(last instant, log *diag.Log) {
 	transmits := func(s channel.Channel) bool { return s.IsRF() || s.Kind == channel.RFGate }
 	if log.Err() == nil && c.hasOn(last, transmits) {
-		log.Warn(c.plan.Seq.Errorf(leftOn, "the output ends with RF or the transmit gate on, and a card that "+
+		log.Warn(c.plan.Seq.Errorf(pulseq.KindLeftOn, "the output ends with RF or the transmit gate on, and a card that "+
 			"holds its last sample stays so: end the sequence with a delay, or give the card zeros after it"))
 	}
 }

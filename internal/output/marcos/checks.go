@@ -5,17 +5,9 @@ import (
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
-)
-
-var (
-	unplayable   = diag.Declare("unplayable", diag.OfRun)
-	roundedDwell = diag.Declare("rounded-dwell", diag.OfRun)
-	fifoOverflow = diag.Declare("fifo-overflow", diag.OfRun)
-	resampled    = diag.Declare("resampled", diag.OfRun)
 )
 
 // rounding is far less than half a step of any output.
@@ -47,11 +39,11 @@ func (k *Compiler) checkInterval() {
 	raster := k.seq.Rasters.Gradient
 	switch {
 	case k.cycleOf(k.GradientInterval) < shortest:
-		k.fail(unplayable, "gradient updates every %v are faster than the serial link of %s, which needs %v: "+
+		k.fail(pulseq.KindUnplayable, "gradient updates every %v are faster than the serial link of %s, which needs %v: "+
 			"raise marcos.gradient_interval, or lower marcos.serial_divider",
 			k.GradientInterval, k.Board, k.timeOf(float64(shortest)))
-	case raster%k.GradientInterval != 0 && k.log.Tally(resampled):
-		k.warn(resampled, "the gradients are on a raster of %v, and are sampled every %v, which changes their areas: "+
+	case raster%k.GradientInterval != 0 && k.log.Tally(pulseq.KindResampled):
+		k.warn(pulseq.KindResampled, "the gradients are on a raster of %v, and are sampled every %v, which changes their areas: "+
 			"make the raster a multiple of marcos.gradient_interval", raster, k.GradientInterval)
 	}
 }
@@ -72,9 +64,9 @@ func (k *Compiler) checkGradients() {
 		switch {
 		case peak <= output.FullScale*rounding:
 		case output.FullScale == 0:
-			k.fail(unplayable, "%s plays, and the profile has no full_scale under [marcos.%s]", name, name)
+			k.fail(pulseq.KindUnplayable, "%s plays, and the profile has no full_scale under [marcos.%s]", name, name)
 		default:
-			k.fail(diag.FullScale, "%s reaches %.6g mT/m with its offset, past the output's full scale of %.6g mT/m: "+
+			k.fail(pulseq.KindFullScale, "%s reaches %.6g mT/m with its offset, past the output's full scale of %.6g mT/m: "+
 				"design the sequence for a weaker gradient", name, peak*unit.Milli, output.FullScale*unit.Milli)
 		}
 	}
@@ -86,10 +78,10 @@ func (k *Compiler) checkPulse() {
 	channels := max(1, b.TransmitChannels())
 	switch {
 	case channels > len(k.Transmitters):
-		k.fail(unplayable, "the pulse has %d transmit channels, and MaRCoS has %d", channels, len(k.Transmitters))
+		k.fail(pulseq.KindUnplayable, "the pulse has %d transmit channels, and MaRCoS has %d", channels, len(k.Transmitters))
 		return
 	case k.cycleOf(k.seq.Rasters.RF) <= shortestSample:
-		k.fail(unplayable, "RF samples every %v are faster than the console takes them: use a raster of 100 ns or more",
+		k.fail(pulseq.KindUnplayable, "RF samples every %v are faster than the console takes them: use a raster of 100 ns or more",
 			k.seq.Rasters.RF)
 	}
 
@@ -100,9 +92,9 @@ func (k *Compiler) checkPulse() {
 		switch {
 		case peak <= output.FullScale*rounding:
 		case output.FullScale == 0:
-			k.fail(unplayable, "the pulse plays on tx%d, and the profile has no full_scale under [marcos.tx%d]", i, i)
+			k.fail(pulseq.KindUnplayable, "the pulse plays on tx%d, and the profile has no full_scale under [marcos.tx%d]", i, i)
 		default:
-			k.fail(diag.FullScale, "the pulse reaches %.6g uT on tx%d, past the output's full scale of %.6g uT: "+
+			k.fail(pulseq.KindFullScale, "the pulse reaches %.6g uT on tx%d, past the output's full scale of %.6g uT: "+
 				"make it longer", peak*unit.Micro, i, output.FullScale*unit.Micro)
 		}
 	}
@@ -114,14 +106,14 @@ func (k *Compiler) checkReception(first int64, reception Reception) {
 	excess := played*k.clock.Period()/float64(dwell) - 1
 	switch shortfall := k.receiver.shortfall(first, reception); {
 	case reception.Rate < fastestRate:
-		k.fail(unplayable, "a dwell of %v is shorter than the receiver's least, %v with marcos.oversampling = %d",
+		k.fail(pulseq.KindUnplayable, "a dwell of %v is shorter than the receiver's least, %v with marcos.oversampling = %d",
 			dwell, k.timeOf(float64(fastestRate*k.Oversampling)), k.Oversampling)
 	case shortfall > 0:
-		k.fail(unplayable, "the readout comes %v too soon after the last for the receiver's filter, which needs "+
+		k.fail(pulseq.KindUnplayable, "the readout comes %v too soon after the last for the receiver's filter, which needs "+
 			"%d of its samples between two: leave a longer gap, or raise marcos.oversampling",
 			k.timeOf(float64(shortfall)), unsettledSamples)
-	case math.Abs(excess) > 1e-9 && k.log.Tally(roundedDwell):
-		k.warn(roundedDwell, "the dwell of %v plays as %v, which changes the field of view along the readout "+
+	case math.Abs(excess) > 1e-9 && k.log.Tally(pulseq.KindRoundedDwell):
+		k.warn(pulseq.KindRoundedDwell, "the dwell of %v plays as %v, which changes the field of view along the readout "+
 			"by %+.3g %%: a whole number of the clock's cycles would be exact",
 			dwell, k.timeOf(played), 100*(1/(1+excess)-1))
 	}
@@ -129,16 +121,16 @@ func (k *Compiler) checkReception(first int64, reception Reception) {
 
 // checkBacklog takes the samples that wait in the FIFO of each receiver at the end of a readout.
 func (k *Compiler) checkBacklog(samples float64) {
-	if samples > fifoAlarm && k.log.Tally(fifoOverflow) {
-		k.warn(fifoOverflow, "samples come faster than the server may be able to take them: about %.0f would wait in "+
+	if samples > fifoAlarm && k.log.Tally(pulseq.KindFIFOOverflow) {
+		k.warn(pulseq.KindFIFOOverflow, "samples come faster than the server may be able to take them: about %.0f would wait in "+
 			"the receiver's FIFO, which the server counts as full at %d: use a longer dwell, less oversampling, "+
 			"or longer gaps", samples, fifoAlarm)
 	}
 }
 
 func (k *Compiler) checkTrigger(cycles int64) {
-	if cycles == 0 && k.log.Tally(diag.OutputLoss) {
-		k.warn(diag.OutputLoss, "the output trigger is shorter than a cycle of the clock, and is lost")
+	if cycles == 0 && k.log.Tally(pulseq.KindOutputLoss) {
+		k.warn(pulseq.KindOutputLoss, "the output trigger is shorter than a cycle of the clock, and is lost")
 	}
 }
 
@@ -163,11 +155,11 @@ func (k *Compiler) checkWait(at pulseq.Time) {
 		playing = "a gradient"
 	}
 	if playing != "" {
-		k.fail(unplayable, "the block waits for a trigger in the middle of %s: move the wait to where nothing plays",
+		k.fail(pulseq.KindUnplayable, "the block waits for a trigger in the middle of %s: move the wait to where nothing plays",
 			playing)
 	}
-	if k.Clock == clockWithoutInput && k.log.Tally(diag.WaitTrigger) {
-		k.warn(diag.WaitTrigger,
+	if k.Clock == clockWithoutInput && k.log.Tally(pulseq.KindWaitTrigger) {
+		k.warn(pulseq.KindWaitTrigger,
 			"the block waits for a trigger, and MaRCoS has no input for one on the board of 125 MHz")
 	}
 }

@@ -10,12 +10,12 @@ package marcos
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/raster"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -54,7 +54,7 @@ func New(plan *timeline.Plan, described *system.MaRCoS, gamma float64) (*Console
 	case err != nil:
 		return nil, err
 	case plan.Larmor == 0:
-		return nil, errors.New("MaRCoS sets its oscillators to the Larmor frequency: give --larmor or --b0")
+		return nil, fmt.Errorf("MaRCoS sets its oscillators to the Larmor frequency: give %v", option.Field)
 	case plan.Larmor >= described.Clock/2:
 		return nil, fmt.Errorf("a Larmor frequency of %.9g Hz is past half the clock of the console", plan.Larmor)
 	}
@@ -67,7 +67,8 @@ func NewIdle(described *system.MaRCoS) (*Console, error) {
 	// The server's parser counts what its first read brings twice, against 32 MiB. On a new connection that is 4 KiB.
 	const serversLimit = 32<<20 - 8<<10
 	if described == nil {
-		return nil, errors.New("MaRCoS needs a profile with [marcos]: give --system, as examples/marcos.toml shows")
+		return nil, fmt.Errorf("MaRCoS needs a profile with [marcos]: give %v, as examples/marcos.toml shows",
+			option.Profile)
 	}
 	c := &Console{MaRCoS: *described, Link: newLink(described), gamma: unit.Gamma, clock: raster.GridAt(described.Clock)}
 	c.Receivers = max(c.Receivers, 1)

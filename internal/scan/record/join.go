@@ -10,15 +10,13 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-var sampleCount = diag.Declare("sample-count", diag.OfRun)
-
 // Join records the whole run from an array called name, and finishes the file.
 func (r *Recorder) Join(w io.Writer, name string, array *npy.Array) error {
 	s := r.survey
 	run := npy.Run{Samples: s.samples, Readouts: s.readouts, AreEven: s.longest*s.readouts == s.samples}
 	samples, err := array.SamplesOf(run)
 	if err != nil {
-		return &pulseq.Error{Kind: sampleCount, File: name, Message: err.Error()}
+		return &pulseq.Error{Kind: pulseq.KindSampleCount, File: name, Message: err.Error()}
 	}
 	if err := r.Begin(w, samples.Channels); err != nil {
 		return err

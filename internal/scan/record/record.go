@@ -19,16 +19,12 @@ import (
 	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
-
-// Formats are those of received data. The first is the default.
-var Formats = output.List{
-	{Name: "mrd", Title: "an MRD stream", Extensions: []string{"mrd"}},
-	{Name: "npz", Title: "a NumPy archive (npz)", Extensions: []string{"npz"}},
-}
 
 // Settings say how samples are recorded.
 type Settings struct {
@@ -72,12 +68,12 @@ var ErrIncomplete = errors.New("the scan is incomplete")
 
 // New surveys the run of a job.
 func New(job *timeline.Job, settings Settings) (*Recorder, error) {
-	format, err := Formats.Named(settings.Format)
+	format, err := output.ForData.Named(settings.Format)
 	if err != nil {
-		return nil, diag.Errorf(diag.Option, "%v", err)
+		return nil, diag.Errorf(pulseq.KindOption, "%v", err)
 	}
 	if job.Window.IsByTimes() {
-		return nil, diag.Errorf(diag.Option, "data are of whole readouts: give the window with --blocks")
+		return nil, diag.Errorf(pulseq.KindOption, "data are of whole readouts: give the window with %v", option.Blocks)
 	}
 	r := &Recorder{Settings: settings, job: job, waves: wave.New(job.Seq), cleanUp: func() {}}
 	r.Format = format.Name
@@ -115,7 +111,7 @@ func (r *Recorder) Record(fill func(samples []complex64) error) error {
 		return cmp.Or(r.log.Err(), errors.New("the run has fewer readouts than when it was checked"))
 	}
 	if int64(r.channels)*int64(len(a.K)) > mostValues {
-		return diag.Errorf(diag.Limit, "a readout is past the limit of %d samples on all channels together", mostValues)
+		return diag.Errorf(pulseq.KindLimit, "a readout is past the limit of %d samples on all channels together", mostValues)
 	}
 	size := r.channels * len(a.K)
 	a.samples = slices.Grow(a.samples[:0], size)[:size]
@@ -180,7 +176,7 @@ func (r *Recorder) Finish(failure error) error {
 		return failure
 	}
 	failure = cmp.Or(failure, r.job.Seq.Unchanged())
-	if failure == nil && r.job.Log.Has(live.Stopped) {
+	if failure == nil && r.job.Log.Has(pulseq.KindStopped) {
 		failure = live.ErrStopped
 	}
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
 	"github.com/pqrun/pqrun/internal/layout/schema"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 // The counters, in the order that MRD has them in.
@@ -77,7 +77,7 @@ func takeSurvey(run *timeline.Run, inferUse, isForMRD bool) *survey {
 			s.add(r)
 		}
 		if reason := misfitInMRD(r); isForMRD && reason != "" {
-			run.Log.Stop(run.Seq.ErrorAt(r.Block.Place, diag.Unwritable, "%s: write the data as npz", reason))
+			run.Log.Stop(run.Seq.ErrorAt(r.Block.Place, pulseq.KindUnwritable, "%s: write the data as npz", reason))
 		}
 	}
 	return s

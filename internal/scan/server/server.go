@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/pqrun/pqrun/internal/output/marcos"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/tinylib/msgp/msgp"
 )
 
@@ -199,8 +200,8 @@ func (c *Client) explain(err error) error {
 type timeoutError time.Duration
 
 func (e timeoutError) Error() string {
-	return fmt.Sprintf("the server has not answered within the timeout of %v: a simulator needs a longer --timeout",
-		time.Duration(e))
+	return fmt.Sprintf("the server has not answered within the timeout of %v: a simulator needs a longer %v",
+		time.Duration(e), option.Timeout)
 }
 
 func (timeoutError) Unwrap() error { return os.ErrDeadlineExceeded }

@@ -23,7 +23,7 @@ func InputError(name string, err error) *pulseq.Error {
 	if onPath, ok := errors.AsType[*fs.PathError](err); ok && onPath.Path == name {
 		cause = onPath.Err
 	}
-	return &pulseq.Error{Kind: Input, File: name, Message: cause.Error(), Err: err}
+	return &pulseq.Error{Kind: pulseq.KindInput, File: name, Message: cause.Error(), Err: err}
 }
 
 // Extend returns err with more at the end of its message. The result wraps err and some further

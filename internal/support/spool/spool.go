@@ -87,3 +87,27 @@ func (s *Spool) Close() error {
 	}
 	return err
 }
+
+// Open returns the content of a file, or of standard input for "-", so that it can be read in any order.
+// It spools a pipe.
+func Open(name string) (content *io.SectionReader, release func(), err error) {
+	file := os.Stdin
+	if name != "-" {
+		if file, err = os.Open(name); err != nil {
+			return nil, nil, err
+		}
+	}
+	var kept Spool
+	release = func() { _, _ = file.Close(), kept.Close() } // they are only read
+
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		return io.NewSectionReader(file, 0, info.Size()), release, nil
+	}
+	if _, err = io.Copy(&kept, file); err == nil {
+		content, err = kept.Reader()
+	}
+	if err != nil {
+		release()
+	}
+	return content, release, err
+}

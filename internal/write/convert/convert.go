@@ -21,11 +21,6 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-var (
-	conversionLoss = diag.Declare("conversion-loss", diag.OfRun)
-	lostUse        = diag.Declare("lost-use", diag.OfRun)
-)
-
 type converter struct {
 	// fixed
 	seq        *decode.Sequence
@@ -126,7 +121,7 @@ func (c *converter) takeWritersFindings() {
 	}
 	if c.out.Fractional {
 		c.out.Fractional = false
-		c.warn(conversionLoss, "a time is no whole number of microseconds (of nanoseconds for a dwell): "+
+		c.warn(pulseq.KindConversionLoss, "a time is no whole number of microseconds (of nanoseconds for a dwell): "+
 			"it is written exactly, but other readers may not take a fraction; a binary file has none")
 	}
 }
@@ -150,7 +145,7 @@ func (c *converter) load() bool {
 
 func (c *converter) refuse(message string) {
 	if c.log.Err() == nil {
-		c.log.Stop(c.seq.ErrorAt(c.block.Place, diag.Unwritable, "%s", message))
+		c.log.Stop(c.seq.ErrorAt(c.block.Place, pulseq.KindUnwritable, "%s", message))
 	}
 }
 
@@ -169,7 +164,7 @@ func (c *converter) writePulse() pulseq.ID {
 	if c.to14 {
 		e.Offsets = c.resolvePPM(e.Offsets)
 		if e.Use != pulseq.Undefined {
-			c.warn(lostUse, "Pulseq 1.4 has no place for the use and the centre of a pulse: "+
+			c.warn(pulseq.KindLostUse, "Pulseq 1.4 has no place for the use and the centre of a pulse: "+
 				"its samples stay, and readers infer these")
 		}
 	}

@@ -112,7 +112,7 @@ func (c *converter) writeValues(values []float64, r role) writtenShape {
 // checkPoints warns if a reader will take a time shape otherwise.
 func (c *converter) checkPoints(times []float64, asRead iter.Seq[float64], raster pulseq.Time) {
 	if pointsMove(times, asRead, raster) {
-		c.warn(conversionLoss,
+		c.warn(pulseq.KindConversionLoss,
 			"a time shape needs more digits than the file has for it, and its points move by up to 1e-7 of their time")
 	}
 }

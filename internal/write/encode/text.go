@@ -111,7 +111,7 @@ func (w *Writer) noteFraction(field schema.Field) {
 // CheckWord returns an error if text cannot be a field of a text file.
 func CheckWord(what, text string) error {
 	if text == "" || strings.ContainsAny(text, lex.Blanks+"\r\n#\x00") {
-		return diag.Errorf(diag.Unwritable, "the %s %q is not one word, as a text file needs it: rename it",
+		return diag.Errorf(pulseq.KindUnwritable, "the %s %q is not one word, as a text file needs it: rename it",
 			what, printable.Name(text))
 	}
 	return nil

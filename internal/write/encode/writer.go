@@ -99,7 +99,7 @@ func (w *Writer) fail(err error) {
 }
 
 func (w *Writer) refuse(message string, args ...any) {
-	w.fail(diag.Errorf(diag.Unwritable, message, args...))
+	w.fail(diag.Errorf(pulseq.KindUnwritable, message, args...))
 }
 
 // Has reports whether a table has a row.

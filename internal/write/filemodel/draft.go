@@ -38,7 +38,7 @@ func Draft(f *pulseq.File) (*encode.Writer, error) {
 func putBlocks(w *encode.Writer, blocks []pulseq.BlockRow, raster pulseq.Time) error {
 	for i := range blocks {
 		if duration := blocks[i].Duration; duration%raster != 0 {
-			e := diag.Errorf(diag.Unwritable, "the duration of %v is no multiple of the block raster of %v",
+			e := diag.Errorf(pulseq.KindUnwritable, "the duration of %v is no multiple of the block raster of %v",
 				duration, raster)
 			e.Block = uint32(i + 1)
 			return e

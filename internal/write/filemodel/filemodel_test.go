@@ -9,6 +9,7 @@ import (
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/write/filemodel"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 func TestRowsKeepTheirIdsThroughADraft(t *testing.T) {
@@ -26,7 +27,7 @@ func TestRowsKeepTheirIdsThroughADraft(t *testing.T) {
 	}
 
 	f.Blocks[0].Duration++
-	if _, err := filemodel.Draft(f); decodetest.KindOf(err) != diag.Unwritable {
+	if _, err := filemodel.Draft(f); decodetest.KindOf(err) != pulseq.KindUnwritable {
 		t.Errorf("a duration off the raster gives %v", err)
 	}
 }

@@ -1,4 +1,5 @@
-package main
+// Package remote carries commands from other programs to a run, over a Unix socket or a FIFO.
+package remote
 
 import (
 	"context"
@@ -17,8 +18,8 @@ import (
 	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/textio"
-	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/control"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 const (
@@ -31,6 +32,21 @@ const (
 	lastAnswersWithin = time.Second
 )
 
+// Serve passes the commands that come at a path on to a queue. The path is a FIFO, or else a socket that
+// Serve makes. The function that it returns closes the queue, gives clients their last answers, and removes the socket.
+func Serve(path string, run *live.Queue, warn func(*pulseq.Error)) (end func(), err error) {
+	if IsFIFO(path) {
+		return serveFIFO(path, run, warn)
+	}
+	return serveSocket(path, run)
+}
+
+// IsFIFO reports whether there is one at a path.
+func IsFIFO(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode()&fs.ModeNamedPipe != 0
+}
+
 // A request is a line that has been passed on.
 type request struct {
 	live.Line
@@ -38,7 +54,7 @@ type request struct {
 }
 
 // relay passes the commands of a client on, and calls reply with each answer, in their order.
-func relay(client io.Reader, run *interp.Control, reply func(request, control.Answer)) {
+func relay(client io.Reader, run *live.Queue, reply func(request, control.Answer)) {
 	requests := make(chan request, mostUnanswered)
 	go func() {
 		defer close(requests)
@@ -60,7 +76,7 @@ func relay(client io.Reader, run *interp.Control, reply func(request, control.An
 	}
 }
 
-func send(run *interp.Control, line *live.Line) <-chan control.Answer {
+func send(run *live.Queue, line *live.Line) <-chan control.Answer {
 	if line.Err == nil {
 		return run.Send(line.Command)
 	}
@@ -70,7 +86,7 @@ func send(run *interp.Control, line *live.Line) <-chan control.Answer {
 }
 
 // serveFIFO has nobody to answer, so it warns of what is refused.
-func serveFIFO(path string, run *interp.Control, warn func(*interp.Error)) (end func(), err error) {
+func serveFIFO(path string, run *live.Queue, warn func(*pulseq.Error)) (end func(), err error) {
 	// As a writer too, it neither waits for the first client nor ends with it.
 	fifo, err := os.OpenFile(path, os.O_RDWR, 0)
 	if err != nil {
@@ -80,7 +96,7 @@ func serveFIFO(path string, run *interp.Control, warn func(*interp.Error)) (end 
 	relaying.Go(func() {
 		defer fifo.Close()
 		relay(fifo, run, func(r request, a control.Answer) {
-			if !a.OK {
+			if !a.OK && warn != nil {
 				warn(r.Refusal(path, a.Error))
 			}
 		})
@@ -104,8 +120,8 @@ func waitAtMost(group *sync.WaitGroup, limit time.Duration) {
 	}
 }
 
-func serveSocket(path string, run *interp.Control) (end func(), err error) {
-	listener, err := interrupt.listen(path)
+func serveSocket(path string, run *live.Queue) (end func(), err error) {
+	listener, err := listenAt(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot make the socket %s: %w", path, err)
 	}
@@ -139,7 +155,7 @@ func serveSocket(path string, run *interp.Control) (end func(), err error) {
 }
 
 // serveClient carries out the commands of a client even if that is gone.
-func serveClient(ctx context.Context, client net.Conn, run *interp.Control) {
+func serveClient(ctx context.Context, client net.Conn, run *live.Queue) {
 	defer client.Close()
 	defer context.AfterFunc(ctx, func() { _ = client.SetReadDeadline(time.Now()) })()
 	answers := json.NewEncoder(client)

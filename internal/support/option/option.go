@@ -1,0 +1,40 @@
+// Package option names the options that a message asks for, in the words of whoever reads it.
+// The same option is a field in Go, a flag of the command, and a keyword in Python.
+package option
+
+// A Spelling is the words of one kind of caller.
+type Spelling int
+
+// The spellings.
+const (
+	Go Spelling = iota
+	Flags
+	Python
+)
+
+var spelling = Go
+
+// Spell chooses the spelling for the whole process. Only the command calls it, before it does anything else.
+func Spell(s Spelling) { spelling = s }
+
+// A Name is an option in each spelling.
+type Name [3]string
+
+func (n Name) String() string { return n[spelling] }
+
+// The options.
+var (
+	Field      = Name{"Options.B0 or Options.Larmor", "--b0 or --larmor", "b0= or larmor="}
+	Profile    = Name{"a system.Profile to Open", "--system", "system= to pqrun.open"}
+	Blocks     = Name{"Window.FirstBlock and Window.LastBlock", "--blocks", "blocks="}
+	Times      = Name{"Window.From and Window.To", "--from and --to", "start= and stop="}
+	NoModulate = Name{"Options.NoModulate", "--no-modulate", "no_modulate="}
+	InferUse   = Name{"KSpaceOptions.InferUse", "--infer-use", "infer_use=True"}
+	MovesAll   = Name{"Options.PoseMovesAll", "--pmc all", `pmc="all"`}
+	Lead       = Name{"Options.Lead", "--lead", "lead="}
+	Split      = Name{"ScanOptions.Split", "--split", "split=True"}
+	Timeout    = Name{"ScanOptions.Timeout", "--timeout", "timeout="}
+	Rate       = Name{"Raw.Rate", "--rate", "raw.rate"}
+	Channels   = Name{"Raw.Outputs", "--channels", "raw.output"}
+	Int16      = Name{"system.Int16 as Raw.Type", "--dtype int16", `raw.dtype = "int16"`}
+)
