@@ -21,7 +21,7 @@ import (
 const (
 	liveLead    = 20 * time.Millisecond
 	liveSeconds = 10
-	// It has nothing in common with the workload's TR, so commands come at every phase of that.
+	// The interval shares no factor with the workload's TR, so commands come at every phase of a repetition.
 	betweenCommands = 23700 * time.Microsecond
 )
 

@@ -34,7 +34,7 @@ func main() {
 	flag.StringVar(&h.keep, "generate", "", "only write the workloads into `folder`")
 	flag.StringVar(&h.json, "json", "", "write the results to `file` too")
 	flag.Float64Var(&h.scale, "scale", 1, "the size of the workloads; the targets are for 1")
-	flag.IntVar(&h.runs, "runs", 3, "take the median of so many runs")
+	flag.IntVar(&h.runs, "runs", 3, "take the median of this many runs")
 	flag.BoolVar(&h.quick, "quick", false, "only render text to the null device")
 	flag.BoolVar(&h.growth, "growth", false, "render ten times the input too, which needs 1 GB of disk")
 	flag.Parse()

@@ -78,7 +78,7 @@ func piped(args ...string) trial {
 	})
 }
 
-// zeros is the command that writes so many bytes as fast as the machine can.
+// zeros is the command that writes a given number of bytes as fast as the machine can.
 func zeros(size int64, more ...string) []string {
 	return append([]string{"dd", "if=/dev/zero", "bs=1048576", fmt.Sprint("count=", size>>20+1)}, more...)
 }

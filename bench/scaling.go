@@ -13,7 +13,7 @@ func (s *scaling) serialShare() float64 {
 	return (s.Starting + s.Hashing) / (s.Starting + s.Hashing + s.Opening + s.Rendering)
 }
 
-// predict returns the time on so many cores, if all but the serial parts spreads evenly.
+// predict returns the time on a given number of cores, if all but the serial parts spreads evenly.
 func (s *scaling) predict(cores float64) float64 {
 	untilFirstFrame := max(s.Hashing, (s.Hashing+s.Opening)/cores)
 	return s.Starting + untilFirstFrame + s.Rendering/cores

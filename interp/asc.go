@@ -16,7 +16,7 @@ type ImportedProfile struct {
 }
 
 // OpenASC makes a profile from an .asc file, from what that includes, and from the safety file beside it.
-// Such a file gives no limit for a forbidden band: bandLimit is that, in T/m.
+// Such a file gives no limit for a forbidden band: bandLimit sets that limit, in T/m.
 func OpenASC(path string, bandLimit float64) (*ImportedProfile, error) {
 	file, err := asc.Load(path)
 	if err != nil {

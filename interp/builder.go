@@ -62,7 +62,7 @@ func NewBuilder(opts BuildOptions) (*Builder, error) {
 	return b, nil
 }
 
-// settleRasters fills in those that are not known from the definitions, or else with the usual ones.
+// settleRasters fills in the rasters that are not known from the definitions, or else with the usual ones.
 func settleRasters(rasters *pulseq.Rasters, definitions []pulseq.Definition) error {
 	for _, raster := range schema.RasterDefinitions(rasters) {
 		for _, d := range definitions {
@@ -97,7 +97,7 @@ func (b *Builder) Append(block *pulseq.Block) error {
 // Write writes the blocks so far, in four stages:
 //
 //  1. The blocks as they were given are held against the hardware limits.
-//  2. Their times are rounded to the rasters. Write returns those that moved.
+//  2. Their times are rounded to the rasters. Write returns the times that moved.
 //  3. The rounded blocks are checked for their timing, and against the limits again.
 //  4. Equal events and shapes are merged, and the file is written.
 //

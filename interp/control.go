@@ -19,7 +19,7 @@ var ErrStopped = live.ErrStopped
 // A Control steers one render while it plays: see [Options].
 type Control struct{ queue *live.Queue }
 
-// NewControl returns one for a run that is yet to begin. It takes commands at once.
+// NewControl returns a Control for a run that is yet to begin. It takes commands at once.
 func NewControl() *Control { return &Control{queue: live.NewQueue()} }
 
 // Send passes a command on, from any goroutine and without waiting. The channel gets one

@@ -24,7 +24,7 @@ type DiagramOptions struct {
 	OnlyRows bool
 }
 
-// Diagram cuts the run down to so many columns of a picture. Package plot draws it.
+// Diagram cuts the run down to a picture with the given number of columns. Package plot draws it.
 func (s *Sequence) Diagram(ctx context.Context, columns int, opts Options) (*report.Diagram, error) {
 	return s.DiagramWith(ctx, columns, DiagramOptions{KSpaceOptions: KSpaceOptions{Options: opts}})
 }
@@ -78,7 +78,7 @@ func (s *Sequence) validateDiagram(columns int, rows []string) error {
 	return nil
 }
 
-// Spectrum returns that of the gradients, with the forbidden bands of the profile.
+// Spectrum returns the frequency spectrum of each gradient axis, with the forbidden bands of the profile.
 func (s *Sequence) Spectrum(ctx context.Context, opts Options) (*report.Spectrum, error) {
 	return follow(ctx, s, opts, forFigures, func(run *timeline.Run) *report.Spectrum {
 		return check.Spectrum(run, s.scanner())

@@ -13,7 +13,7 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// attachConsoles gives a request the consoles that its run must fit. A render has that of its target. Any
+// attachConsoles gives a request the consoles that its run must fit. A render has the console of its target. Any
 // other run has all that the profile describes, since it cannot know which of them is to play.
 func (s *Sequence) attachConsoles(r *output.Request, plan *timeline.Plan, p purpose, log *diag.Log) error {
 	raw, described := s.profile.Raw, s.profile.MaRCoS

@@ -24,7 +24,7 @@ type KSpaceOptions struct {
 }
 
 // KSpace ranges over the positions of the ADC samples. They are exact integrals of the
-// gradients, from zero at the centre of an excitation, and mirrored at that of a refocusing pulse.
+// gradients, from zero at the centre of an excitation, and mirrored at the centre of a refocusing pulse.
 func (s *Sequence) KSpace(ctx context.Context, opts KSpaceOptions) iter.Seq2[report.KSample, error] {
 	return rangeOver(ctx, s, opts.Options, forKSpace, func(run *timeline.Run, yield func(report.KSample) bool) {
 		kspace.Trace(run, opts.InferUse, yield)

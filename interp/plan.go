@@ -43,7 +43,7 @@ func (s *Sequence) position(fov stream.FOV) timeline.Position {
 		NewMeter: func() timeline.Meter { return wave.New(s.seq) },
 	}
 	if q := fov.Rotation; q != nil {
-		matrix, _ := space.Rotation(q.W, q.X, q.Y, q.Z) // Validate has done so too
+		matrix, _ := space.Rotation(q.W, q.X, q.Y, q.Z) // Validate has already refused a quaternion without a matrix
 		position.Rotation = &matrix
 	}
 	return position

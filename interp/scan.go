@@ -18,7 +18,7 @@ import (
 )
 
 // ErrIncomplete is wrapped by the error of a scan that has failed or was stopped after some readouts.
-// What Scan or JoinData has written is then a sound file of those.
+// What Scan or JoinData has written is then a sound file of those readouts.
 var ErrIncomplete = record.ErrIncomplete
 
 // ErrNotAtRest is wrapped by an error after which the outputs of a console may still be on. [Rest] switches them off.
@@ -83,7 +83,7 @@ func (s *Sequence) Scan(ctx context.Context, w io.Writer, opts ScanOptions) erro
 		return err
 	}
 
-	opts.OnProgress = nil // which is that of the console, and not of the compiler
+	opts.OnProgress = nil // progress is told as the console plays, and not as the run is compiled
 	onConsole := forSamples(output.ForMaRCoS)
 	onConsole.checksFirst = true
 	request, err := s.prepare(ctx, &opts.Options, onConsole)

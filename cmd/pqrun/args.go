@@ -130,7 +130,7 @@ func without(flags []cli.Flag, names ...string) []cli.Flag {
 	return slices.DeleteFunc(flags, func(f cli.Flag) bool { return slices.Contains(names, f.Names()[0]) })
 }
 
-// flagValues are those of a command line, or of the viewer's page.
+// flagValues are the values of the flags of a command line, or of the viewer's page.
 type flagValues interface {
 	IsSet(name string) bool
 	String(name string) string

@@ -58,7 +58,7 @@ func (c *call) format() (output.Format, error) {
 	return format, nil
 }
 
-// extension returns that of --out, before any of compression.
+// extension returns the extension of --out, without any extension of compression.
 func (c *call) extension() string {
 	name, _ := outfile.SplitCompression(c.String("out"))
 	return strings.TrimPrefix(strings.ToLower(filepath.Ext(name)), ".")

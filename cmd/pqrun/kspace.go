@@ -40,7 +40,7 @@ func kspace(c *call) error {
 	if err != nil {
 		return err
 	}
-	return c.writeOutput(writing{format: format}, func(seq *interp.Sequence, w io.Writer) error {
+	return c.writeOutput(outputPolicy{format: format}, func(seq *interp.Sequence, w io.Writer) error {
 		return seq.WriteKSpaceAs(c.ctx(), w, format.Name, c.kspaceOptions())
 	})
 }

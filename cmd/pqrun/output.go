@@ -14,8 +14,8 @@ import (
 	"github.com/pqrun/pqrun/interp/stream"
 )
 
-// A writing says how a command treats --out.
-type writing struct {
+// An outputPolicy says how a command treats --out.
+type outputPolicy struct {
 	format output.Format
 	// mayReplaceInput also makes the output reach the disk before it takes any file's place.
 	mayReplaceInput bool
@@ -25,14 +25,14 @@ type writing struct {
 }
 
 // writeOutput opens the sequence, and keeps what write writes only if all goes well.
-func (c *call) writeOutput(how writing, write func(*interp.Sequence, io.Writer) error) error {
+func (c *call) writeOutput(how outputPolicy, write func(*interp.Sequence, io.Writer) error) error {
 	return c.writeFile(how, func(w io.Writer) error {
 		return c.withSequence(func(seq *interp.Sequence) error { return write(seq, w) })
 	})
 }
 
 // writeFile is writeOutput without a sequence.
-func (c *call) writeFile(how writing, write func(io.Writer) error) error {
+func (c *call) writeFile(how outputPolicy, write func(io.Writer) error) error {
 	name := c.String("out")
 	if name == "" {
 		return usagef("%s needs --out FILE, or --out - for standard output", c.Command.Name)
@@ -56,7 +56,7 @@ func (c *call) writeFile(how writing, write func(io.Writer) error) error {
 }
 
 // endOutput keeps the output of a run that has ended with err, if it is the record of something that was played.
-func (c *call) endOutput(out *outfile.Target, how writing, err error) error {
+func (c *call) endOutput(out *outfile.Target, how outputPolicy, err error) error {
 	isStopped, isIncomplete := errors.Is(err, interp.ErrStopped), errors.Is(err, interp.ErrIncomplete)
 	isIrreplaceable := how.cannotBeRedone && out.Progress() > 0
 	if err != nil && !isStopped && !isIncomplete && !isIrreplaceable {

@@ -54,7 +54,7 @@ func draw(c *call) error {
 		return r.err
 	}
 
-	return c.writeOutput(writing{format: format}, func(seq *interp.Sequence, w io.Writer) error {
+	return c.writeOutput(outputPolicy{format: format}, func(seq *interp.Sequence, w io.Writer) error {
 		c.opts.AssumeField = true
 		opts.KSpaceOptions = c.kspaceOptions()
 		return c.drawPicture(seq, w, plot.Format(format.Name), opts)

@@ -52,7 +52,7 @@ func makeProfile(c *call) error {
 		}
 		tell("warning", warning)
 	}
-	return c.writeFile(writing{format: profileFormats[0], otherInputs: profile.Files}, func(w io.Writer) error {
+	return c.writeFile(outputPolicy{format: profileFormats[0], otherInputs: profile.Files}, func(w io.Writer) error {
 		_, err := io.WriteString(w, profile.TOML)
 		return err
 	})

@@ -57,7 +57,7 @@ func render(c *call) error {
 	}
 
 	var summary interp.Summary
-	err = c.writeOutput(writing{format: format, hasEveryBlock: true}, func(seq *interp.Sequence, w io.Writer) (err error) {
+	err = c.writeOutput(outputPolicy{format: format, hasEveryBlock: true}, func(seq *interp.Sequence, w io.Writer) (err error) {
 		summary, err = seq.RenderAs(c.ctx(), w, format.Name, c.opts)
 		return err
 	})

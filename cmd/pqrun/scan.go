@@ -154,7 +154,7 @@ func scanOnConsole(c *call) error {
 	}
 
 	c.readsCopy = true
-	return c.writeOutput(writing{format: format, cannotBeRedone: true}, func(seq *interp.Sequence, w io.Writer) error {
+	return c.writeOutput(outputPolicy{format: format, cannotBeRedone: true}, func(seq *interp.Sequence, w io.Writer) error {
 		return c.adviseRest(seq.Scan(c.ctx(), w, interp.ScanOptions{
 			DataOptions: c.dataOptions(format),
 			Server:      c.String("server"),
@@ -184,7 +184,7 @@ func joinData(c *call) error {
 	}
 	defer release()
 
-	return c.writeOutput(writing{format: format}, func(seq *interp.Sequence, w io.Writer) error {
+	return c.writeOutput(outputPolicy{format: format}, func(seq *interp.Sequence, w io.Writer) error {
 		opts := interp.JoinOptions{DataOptions: c.dataOptions(format), Demodulated: c.Bool("demodulated")}
 		return seq.JoinData(c.ctx(), w, name, array, opts)
 	})

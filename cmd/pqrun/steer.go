@@ -14,7 +14,7 @@ import (
 
 const liveGroup = "Control:"
 
-// steerFlags are those of a command that follows a file of commands, and then its own.
+// steerFlags returns the flags for following a file of commands, and then the command's own flags.
 func steerFlags(own ...cli.Flag) []cli.Flag {
 	return playFlags(append(own,
 		&cli.StringFlag{
@@ -98,4 +98,4 @@ func (c *call) readCommands() error {
 	return err
 }
 
-var errNoControlPath = usagef("--control needs a path; that of standard input is /dev/stdin")
+var errNoControlPath = usagef("--control needs a path; for standard input, give /dev/stdin")

@@ -122,7 +122,7 @@ func (c *call) viewerConfig() (view.Config, error) {
 	return config, nil
 }
 
-// optionsWith returns those of the command line, with the page's settings for their flags.
+// optionsWith returns the options of the command line, with the page's settings for their flags.
 func (c *call) optionsWith(settings url.Values) (interp.KSpaceOptions, error) {
 	opts := interp.KSpaceOptions{InferUse: settings.Get("infer-use") == "true"}
 	opts.RepeatLabel = c.opts.RepeatLabel

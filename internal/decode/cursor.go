@@ -33,7 +33,7 @@ type Cursor struct {
 	completer library.Completer
 	reported  library.Notes // warnings that the log need not hear again
 	tails     tails
-	scout     scout
+	lookAhead lookAhead
 }
 
 // NewCursor returns a cursor before the first block.

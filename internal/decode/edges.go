@@ -30,25 +30,25 @@ func (c *Cursor) inferEdges(b *Block) {
 	}
 }
 
-// A scout reads ahead of a cursor.
-type scout struct {
-	cursor   *Cursor // nil until it is needed
-	block    Block
-	isAtWork bool // it has followed the last Seek
+// A lookAhead reads ahead of a cursor.
+type lookAhead struct {
+	cursor       *Cursor // nil until it is needed
+	block        Block
+	isPositioned bool // it has followed the last Seek
 }
 
 // following returns the shaped gradient that the next block of any duration starts with, or nil.
 func (c *Cursor) following(axis int) *library.ShapedGradient {
-	if c.scout.cursor == nil {
-		c.scout.cursor = c.seq.NewSideCursor()
+	if c.lookAhead.cursor == nil {
+		c.lookAhead.cursor = c.seq.NewSideCursor()
 	}
-	ahead := c.scout.cursor
-	if !c.scout.isAtWork {
+	ahead := c.lookAhead.cursor
+	if !c.lookAhead.isPositioned {
 		ahead.Seek(c.start, EndOfFile)
-		c.scout.isAtWork = true
+		c.lookAhead.isPositioned = true
 	}
 
-	next := &c.scout.block
+	next := &c.lookAhead.block
 	for ahead.index <= c.index || next.Duration == 0 {
 		if !ahead.Next(next) {
 			return nil

@@ -26,7 +26,7 @@ func (c *Cursor) fail(b *Block, kind, message string, args ...any) {
 	c.report(b, source.Fault(b.offset, kind, message, args...))
 }
 
-// missing reports a reference to no row of a table that has so many.
+// missing reports a reference to a row that its table does not have.
 func (c *Cursor) missing(b *Block, what string, id pulseq.ID, rows int) {
 	c.fail(b, pulseq.KindMissingEvent, "%s %d is not defined%s", what, id, c.cutHint(int64(id), rows))
 }

@@ -35,7 +35,7 @@ func newRowReader(l *library.Library) rowReader {
 	return text.NewBlocks(l)
 }
 
-// spansFrom returns those that end after an offset.
+// spansFrom returns the spans that end after an offset.
 func spansFrom(spans []source.Span, offset int64) []source.Span {
 	return spans[sort.Search(len(spans), func(i int) bool { return spans[i].End > offset }):]
 }

@@ -38,10 +38,10 @@ func (c *Cursor) Seek(from Position, until int64) {
 	c.leftAt = from.LeftAt
 	c.reported = library.InPPM
 	c.start = from
-	c.scout.isAtWork = false
+	c.lookAhead.isPositioned = false
 }
 
-// Cut cuts the rows of blocks into about so many parts of equal size, and returns the
+// Cut cuts the rows of blocks into about the wanted number of parts of equal size, and returns the
 // offset at which each ends. No part is smaller than least bytes, but for the last.
 func (s *Sequence) Cut(parts int, least int64) (ends []int64) {
 	if len(s.BlockSpans) == 0 {

@@ -15,7 +15,7 @@ type Load struct {
 // The work of a block itself, and of a sample.
 const blockBytes, realBytes, complexBytes = 64, 4, 8
 
-// gradientWork returns that of gradients that play for so long in all.
+// gradientWork returns the work of gradients that play for a given time in all.
 func (s *Sequence) gradientWork(busy pulseq.Time) int64 {
 	const longEnough = 1000 * pulseq.Second // for any batch, and too short to overflow
 	return realBytes * int64(float64(min(busy, longEnough))*s.cellsPerPicosecond)

@@ -77,7 +77,7 @@ type Row struct {
 	Offset  int64
 }
 
-// Rows reads the next lines as long as they are so many plain whole numbers, as
+// Rows reads the next lines as long as they are the right count of plain whole numbers, as
 // writers print them, and returns their count. It leaves any other line to NextLine.
 func (s *Scanner) Rows(rows []Row, columns int) (count int) {
 	s.SkipLine()

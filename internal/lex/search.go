@@ -2,6 +2,15 @@ package lex
 
 import "encoding/binary"
 
+// Nearly all of a large file is rows of numbers, and opening it needs only the few lines that hold a word.
+// Digits, signs, points and blanks all have codes below '@', and every keyword has a letter other than the
+// "e" of an exponent. So the vector scan compares 64 bytes at a time, and stops only at a byte that could
+// belong to a word. The rows of [BLOCKS] and the values of shapes have vector readers of the same kind.
+//
+// The invariant is that a fast path only ever takes the plain form that writers print. It stops before
+// anything else, and the ordinary scanner reads that line. So no file is read differently for being read
+// quickly. This file has the portable twins of the vector code, which the tests hold against each other.
+
 // numericPrefixGo returns the index of the first byte of b that is from '@' up
 // and is no exponent letter, or len(b). Every keyword has such a byte.
 func numericPrefixGo(b []byte) int {
@@ -23,7 +32,7 @@ const (
 	plainDigits = 8
 )
 
-// integerRowsGo reads lines from b[start:] while they are blank, or hold so many
+// integerRowsGo reads lines from b[start:] while they are blank, or hold the right number of
 // columns of digits between spaces. It returns the start of the first line that it leaves.
 func integerRowsGo(b []byte, start int, rows []Row, columns int) (count, next int) {
 	next = start

@@ -48,7 +48,7 @@ type piece struct {
 	start  pulseq.Time
 }
 
-// NewPacer returns one whose clock has not started. With a lead of 0 it only collects bytes.
+// NewPacer returns a pacer whose clock has not started. With a lead of 0 it only collects bytes.
 func NewPacer(w io.Writer, lead pulseq.Time) *Pacer {
 	return &Pacer{w: w, lead: lead, unread: unreadOf(w), held: make([]byte, 0, mostHeldBack)}
 }
@@ -66,7 +66,7 @@ func (p *Pacer) now() pulseq.Time {
 // longestWait keeps the clock from overflowing in a pause.
 const longestWait = time.Duration(schema.MaxDuration / pulseq.Nanosecond)
 
-// Hold starts the clock at a time, or takes it back there if it is past that.
+// Hold starts the clock at a time, or takes it back there if it is past that time.
 func (p *Pacer) Hold(t pulseq.Time) {
 	if p.since.IsZero() || p.now() > t {
 		p.stoodAt = t

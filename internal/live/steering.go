@@ -23,7 +23,7 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// ErrStopped is what ends a run that is halted. The error that does so wraps it.
+// ErrStopped is wrapped by the error of every run that is halted.
 var ErrStopped = errors.New("the run was stopped")
 
 // A LimitPolicy says what the guards mean for a steered run.

@@ -43,7 +43,7 @@ type Format struct {
 	WriteKSpace  func(io.Writer, KSpace) error
 }
 
-// Formats are all formats. The first that can write something is the default for that.
+// Formats are all formats. The default for samples, or for k-space, is the first format that can write them.
 var Formats = []Format{
 	{Name: "stream", Title: "a waveform stream", Target: ForDriver, WriteSamples: writeStream},
 	{Name: "raw", Title: "raw samples", Extensions: []string{"raw"}, Target: ForCard, WriteSamples: writeRaw},

@@ -16,7 +16,7 @@ const (
 	golden = 0x9e3779b97f4a7c15 // spreads a hash over the high bits
 )
 
-// A form is what a chunk is sampled from. No chunk has the form 0.
+// A form is what an excerpt is sampled from. No excerpt has the form 0.
 type form uint64
 
 const (
@@ -26,7 +26,7 @@ const (
 	ofPulse
 )
 
-// A key says what a chunk holds. It is whole words, which compare fastest.
+// A key says what an excerpt holds. It is whole words, which compare fastest.
 type key struct {
 	formAndSize uint64
 	offset      uint64    // from the start of the event
@@ -53,7 +53,7 @@ func (k *key) equals(other *key) bool {
 	return head|(k.event[0]^other.event[0])|(k.event[1]^other.event[1])|(k.event[2]^other.event[2]) == 0
 }
 
-// A cache keeps chunks before their amplitude, so that an event that comes again is only
+// A cache keeps excerpts before their amplitude, so that an event that comes again is only
 // scaled. When it is full it starts anew, which makes no garbage.
 type cache struct {
 	slots   []slot // open addressing, at most half full
@@ -77,7 +77,7 @@ func newCache() cache {
 	return cache{slots: make([]slot, 1<<slotBits), arena: make([]float32, 0, arenaFloats)}
 }
 
-// makeRoom does so for the samples of one frame, and reports whether the earlier ones are lost.
+// makeRoom makes room for the samples of one frame, and reports whether the earlier ones are lost.
 func (c *cache) makeRoom() (cleared bool) {
 	if len(c.arena) <= arenaFloats-frameFloats && c.entries <= len(c.slots)/2 {
 		return false

@@ -5,7 +5,6 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/framing"
-	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -40,13 +39,13 @@ func (r *Renderer) planGradients(tracks []track, mixing wave.Mixing) {
 	}
 }
 
-// sampleLines puts the chunks that a part is mixed from into the cache.
-func (r *Renderer) sampleLines(p *part, t *track) {
-	chunkStart := t.origin + pulseq.Time(p.first)*t.step
+// sampleLines puts the excerpts that a frame is mixed from into the cache.
+func (r *Renderer) sampleLines(p *framePlan, t *track) {
+	excerptStart := t.origin + pulseq.Time(p.first)*t.step
 	for own := range r.weights {
 		if t.own&(1<<own) != 0 {
 			p.axes[p.mixed] = uint8(own)
-			p.at[p.mixed] = r.sampleLine(own, chunkStart, p.size) + p.skip
+			p.at[p.mixed] = r.sampleLine(own, excerptStart, p.size) + p.skip
 			p.mixed++
 		}
 	}
@@ -91,22 +90,17 @@ func (r *Renderer) lineKey(g *decode.Gradient, start pulseq.Time, n int) (k key)
 	return k
 }
 
-func (r *Renderer) sendGradient(p *part) {
+func (r *Renderer) sendGradient(p *framePlan) {
 	head, body := r.addFrame(framing.Gradient, p.start, p.step, p.count)
 	head.Channel = uint16(p.track)
 	r.Out.Samples += int64(p.count)
 
 	dst := framing.View[float32](body, p.count)
-	lines := r.lines.arena
-	weights := &r.weights[p.track]
-	if p.mixed == 1 {
-		kernel.Scale(dst, lines[p.at[0]:], weights[p.axes[0]])
-		return
-	}
-	var mix [3]float32
+	var lines [3][]float32
+	var weights [3]float32
 	for i, own := range p.axes[:p.mixed] {
-		mix[i] = weights[own]
+		lines[i] = r.lines.arena[p.at[i]:]
+		weights[i] = r.weights[p.track][own]
 	}
-	// Of two lines the second comes twice, once with a weight of 0.
-	kernel.Mix(dst, lines[p.at[0]:], lines[p.at[1]:], lines[p.at[p.mixed-1]:], &mix)
+	wave.Mix(dst, lines[:p.mixed], &weights)
 }

@@ -7,7 +7,15 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// A layoutKey is all that the parts of a block depend on.
+// The layout cache saves cutting a block into frames again. A layout is the list of a block's frames, in their
+// order, with their times and with the places of their samples in the cache of excerpts. It holds no amplitude,
+// frequency or phase. A later block with the same times therefore only walks the list, and scales the samples.
+//
+// The invariant is that a layout depends on nothing but its key. A block whose frames depend on more, such as
+// one that the window cuts, is laid out afresh and is not kept. When the cache of excerpts starts anew, all
+// layouts are forgotten, since they point into it. So the bytes are the same with the cache and without it.
+
+// A layoutKey is all that the plans of a block depend on.
 type layoutKey struct {
 	trapezoids [3]*library.Timing
 	shaped     [3]*library.ShapedGradient
@@ -50,27 +58,27 @@ func readoutsAreTimedAlike(a, b *library.ADC) bool {
 
 const (
 	layoutBits = 9
-	maxParts   = 4096
+	maxPlans   = 4096
 )
 
-// layouts keeps the parts of recent blocks.
+// layouts keeps the plans of recent blocks.
 type layouts struct {
 	slots []layout // by hash
-	parts []part
+	plans []framePlan
 }
 
 type layout struct {
 	key        layoutKey
-	first, end int // in parts; end is 0 in a free slot
+	first, end int // in plans; end is 0 in a free slot
 }
 
 func newLayouts() layouts {
-	return layouts{slots: make([]layout, 1<<layoutBits), parts: make([]part, 0, maxParts)}
+	return layouts{slots: make([]layout, 1<<layoutBits), plans: make([]framePlan, 0, maxPlans)}
 }
 
 func (l *layouts) forget() {
 	clear(l.slots)
-	l.parts = l.parts[:0]
+	l.plans = l.plans[:0]
 }
 
 func (r *Renderer) sendEvents() {
@@ -88,7 +96,7 @@ func (r *Renderer) sendEvents() {
 		return
 	}
 	for i := slot.first; i < slot.end; i++ {
-		r.send(&r.layouts.parts[i])
+		r.send(&r.layouts.plans[i])
 	}
 }
 
@@ -113,7 +121,7 @@ func hashOf(b *timeline.Block, offGrid pulseq.Time, mixing wave.Mixing) uint64 {
 	return hash
 }
 
-// isOneOfAKind reports whether the parts of the block depend on more than its key: on
+// isOneOfAKind reports whether the plans of the block depend on more than its key: on
 // the window, or on edges that other blocks decide.
 func (r *Renderer) isOneOfAKind() bool {
 	b := r.block
@@ -132,13 +140,13 @@ func (r *Renderer) isOneOfAKind() bool {
 	return false
 }
 
-// layOut sends the frames of the block in order, and keeps their parts in slot if it can. slot may be nil.
+// layOut sends the frames of the block in order, and keeps their plans in slot if it can. slot may be nil.
 func (r *Renderer) layOut(slot *layout, mixing wave.Mixing) {
 	l := &r.layouts
-	if len(l.parts) > maxParts/2 {
+	if len(l.plans) > maxPlans/2 {
 		l.forget()
 	}
-	first := len(l.parts)
+	first := len(l.plans)
 
 	var tracks [trackCount]track
 	for active := r.planTracks(&tracks, mixing); active != 0 && r.err == nil; {
@@ -151,11 +159,11 @@ func (r *Renderer) layOut(slot *layout, mixing wave.Mixing) {
 		}
 		r.sampleLines(&p, t)
 
-		if len(l.parts) == maxParts {
+		if len(l.plans) == maxPlans {
 			slot = nil
 		}
 		if slot != nil {
-			l.parts = append(l.parts, p)
+			l.plans = append(l.plans, p)
 		}
 		r.send(&p)
 		if t.next == t.end {
@@ -165,6 +173,6 @@ func (r *Renderer) layOut(slot *layout, mixing wave.Mixing) {
 
 	if slot != nil && r.err == nil {
 		key := keyOf(r.block, r.block.Start%r.rasters.Gradient, mixing)
-		*slot = layout{key: key, first: first, end: len(l.parts)}
+		*slot = layout{key: key, first: first, end: len(l.plans)}
 	}
 }

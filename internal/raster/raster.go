@@ -1,10 +1,11 @@
 // Package raster turns the blocks of a run into the frames of the waveform stream.
 //
-// A cell is the time that one sample stands for. A track is the samples of one channel in a
-// block. Work is done once and then reused, at two levels. A track is cut into chunks of a
-// frame's worth of samples, and a chunk is worked out before its amplitude and phase, so that
-// it is then only scaled or turned. And blocks that differ only in those share a layout: the
-// list of their parts, each of which is a frame before its amplitude and phase.
+// A cell is the time that one sample stands for. A track is the samples of one channel in a block.
+// An excerpt is as many samples of one event as fit a frame.
+//
+// Sequences play the same few waveforms again and again, with other amplitudes and phases. So work is done
+// once and then reused, at two levels. Each excerpt is cached before its amplitude and phase, and is then
+// only scaled or turned. And blocks that differ only in amplitudes and phases share a layout: see layout.go.
 //
 // It opens no file.
 package raster
@@ -68,14 +69,14 @@ type Renderer struct {
 	scratch       struct{ pulse, shift, shifted []complex64 }
 
 	// of the current block
-	block      *timeline.Block
-	before     framing.Totals // what Out held
-	isLoaded   bool
-	err        error
-	triggers   []pulseq.Trigger // yet to be sent
-	weights    wave.Weights
-	rfMoments  wave.Moments // one for each, since they only go forwards
-	adcMoments wave.Moments
+	block     *timeline.Block
+	before    framing.Totals // what Out held
+	isLoaded  bool
+	err       error
+	triggers  []pulseq.Trigger // yet to be sent
+	weights   wave.Weights
+	rfMoments wave.Moments
+	receiver  wave.PhaseSampler
 }
 
 // New returns a renderer whose buffer holds at least size bytes.
@@ -120,7 +121,7 @@ func (r *Renderer) Block(b *timeline.Block) error {
 	return r.err
 }
 
-func (r *Renderer) send(p *part) {
+func (r *Renderer) send(p *framePlan) {
 	if len(r.triggers) > 0 {
 		r.sendTriggers(p.start)
 	}
@@ -144,7 +145,9 @@ func (r *Renderer) load() bool {
 	r.err = r.waves.Load(r.block)
 	if r.err == nil && r.block.Shifted {
 		r.rfMoments.Begin(r.waves)
-		r.adcMoments.Begin(r.waves)
+	}
+	if r.err == nil && r.block.ADC != nil {
+		r.receiver.Begin(r.waves)
 	}
 	return r.err == nil
 }
@@ -182,7 +185,7 @@ func (r *Renderer) sendBlock() {
 	r.Out.Blocks++
 }
 
-// sendTriggers sends those that start no later than a time in the block.
+// sendTriggers sends the triggers that start no later than a time in the block.
 func (r *Renderer) sendTriggers(until pulseq.Time) {
 	for len(r.triggers) > 0 && r.triggers[0].Delay <= until {
 		t := &r.triggers[0]

@@ -8,16 +8,16 @@ import (
 	"github.com/pqrun/pqrun/internal/wave"
 )
 
-// modulation returns the part of an event's offsets that goes into its samples, in Hz and turns.
-func (r *Renderer) modulation(e *framing.Event) (frequency, turns float64) {
+// modulation returns the part of an event's offsets that goes into its samples.
+func (r *Renderer) modulation(e *framing.Event) wave.Offsets {
 	if r.opts.NoModulate {
-		return 0, 0
+		return wave.Offsets{}
 	}
-	return e.Frequency, e.Phase / (2 * math.Pi)
+	return wave.OffsetsOf(e.Frequency, e.Phase)
 }
 
-// sendRF sends a part on each transmit channel.
-func (r *Renderer) sendRF(p *part) {
+// sendRF sends a frame on each transmit channel.
+func (r *Renderer) sendRF(p *framePlan) {
 	b := r.block
 	var event framing.Event // a literal would be built aside and then copied
 	event.Samples = b.RF.Samples
@@ -25,8 +25,8 @@ func (r *Renderer) sendRF(p *part) {
 	event.Channels = uint16(b.TransmitChannels())
 	event.Use = b.RF.Use
 	event.Frequency, event.Phase = b.RF.At(b.Larmor)
-	frequency, turns := r.modulation(&event)
-	phasor := r.phasors.of(turns)
+	offsets := r.modulation(&event)
+	phasor := r.phasors.of(offsets.Turns)
 	if b.Shifted {
 		r.sampleShift(r.scratch.shift[:p.count], p)
 	}
@@ -34,7 +34,7 @@ func (r *Renderer) sendRF(p *part) {
 	for channel := range max(1, int(event.Channels)) {
 		pulse, weight := b.Transmit(channel)
 		r.pulses.makeRoom()
-		samples := r.samplePulse(pulse, frequency, p)[p.skip:]
+		samples := r.samplePulse(pulse, offsets.Frequency, p)[p.skip:]
 		if b.Shifted {
 			kernel.Multiply(r.scratch.shifted[:p.count], samples, r.scratch.shift)
 			samples = r.scratch.shifted
@@ -51,8 +51,8 @@ func (r *Renderer) sendRF(p *part) {
 	}
 }
 
-// samplePulse returns the chunk of a part of an envelope, at a frequency.
-func (r *Renderer) samplePulse(pulse int, frequency float64, p *part) []complex64 {
+// samplePulse returns the excerpt of an envelope that a frame is cut from, at a frequency.
+func (r *Renderer) samplePulse(pulse int, frequency float64, p *framePlan) []complex64 {
 	rf := r.block.RF
 	var k key
 	k.start(ofPulse, p.size, p.first)
@@ -85,7 +85,7 @@ func (r *Renderer) samplePulse(pulse int, frequency float64, p *part) []complex6
 }
 
 // sampleShift fills dst with the phasors of the shift of the field of view.
-func (r *Renderer) sampleShift(dst []complex64, p *part) {
+func (r *Renderer) sampleShift(dst []complex64, p *framePlan) {
 	if !r.load() {
 		return
 	}

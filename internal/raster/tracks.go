@@ -17,28 +17,28 @@ type track struct {
 
 func (t *track) start() pulseq.Time { return t.origin + pulseq.Time(t.next)*t.step }
 
-// A part is a frame of a block, before amplitudes and phases. It is cut from a chunk of
+// A framePlan is a frame of a block, before amplitudes and phases. It is cut from an excerpt of
 // size samples that starts at the event's sample first.
-type part struct {
+type framePlan struct {
 	track       uint8
 	flags       uint8
 	start, step pulseq.Time // start counts from the block's
 	first       int64
 	size        int
-	skip, count int // the samples of the chunk that are sent
+	skip, count int // the samples of the excerpt that are sent
 
-	// A gradient is mixed from so many own axes, whose samples lie at these places in the cache.
+	// A gradient is mixed from some of the block's own axes. These say which, and where their samples lie in the cache.
 	mixed uint8
 	axes  [3]uint8
 	at    [3]int
 }
 
-// centre returns the picoseconds from the start of the event to the centre of a sample of the chunk.
-func (p *part) centre(sample int) float64 {
+// centre returns the picoseconds from the start of the event to the centre of a sample of the excerpt.
+func (p *framePlan) centre(sample int) float64 {
 	return (float64(p.first+int64(sample)) + 0.5) * float64(p.step)
 }
 
-// planTracks returns those that have samples to send.
+// planTracks fills in the tracks of the block, and returns the set of tracks that have samples to send.
 func (r *Renderer) planTracks(tracks *[trackCount]track, mixing wave.Mixing) (active Tracks) {
 	b := r.block
 	r.planGradients(tracks[:rfTrack], mixing)
@@ -74,9 +74,9 @@ func earliest(tracks *[trackCount]track, active Tracks) int {
 }
 
 // cut takes the next frame's worth from a track.
-func (r *Renderer) cut(index int, t *track) part {
+func (r *Renderer) cut(index int, t *track) framePlan {
 	first := t.next / framing.MaxSamples * framing.MaxSamples
-	p := part{
+	p := framePlan{
 		track: uint8(index),
 		start: t.start() - r.block.Start,
 		step:  t.step,

@@ -92,7 +92,7 @@ func (f *gapFinder) look(p *marcos.Part, next *timeline.Block) {
 	f.wordsAtGap = least
 }
 
-// reach cuts at the last gap, if the current part cannot go on to so many words.
+// reach cuts at the last gap, if the current part cannot grow to a given number of words.
 func (f *gapFinder) reach(words int64) {
 	if words-f.partFrom > f.room && f.gap > 0 {
 		f.cuts = append(f.cuts, f.gap)

@@ -138,7 +138,7 @@ func (s *scanner) playPart(p *marcos.Part, program []byte) error {
 		return s.blame(reply.Err())
 	}
 	if fewest, _ := reply.Counts(s.console.Receivers); err == nil && fewest < expected {
-		err = s.client.Drain(reply) // the server reads only so many samples after the program's end
+		err = s.client.Drain(reply) // the server reads only a limited number of samples after the program's end
 	}
 
 	// In a reply that is cut off, the count of the first list shows that no sample is missing among those that came.
@@ -165,7 +165,7 @@ func (s *scanner) tellWarnings(reply *server.Reply, expected int64) {
 	}
 }
 
-// keep records the whole readouts of a reply that should have so many samples.
+// keep records the whole readouts of a reply, given the number of samples that it should have.
 func (s *scanner) keep(reply *server.Reply, receptions []marcos.Reception, expected int64) error {
 	fewest, most := reply.Counts(s.console.Receivers)
 	if most > expected {

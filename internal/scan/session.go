@@ -41,7 +41,7 @@ func (c *Connection) Validate() error {
 const (
 	// After a cancellation, the server has this much longer than its program to answer.
 	graceAfterCancelling = 3 * time.Second
-	// A server that has dropped the connection is called again for so long.
+	// A server that has dropped the connection is called again for this long.
 	reconnectingFor, betweenCalls = 10 * time.Second, 200 * time.Millisecond
 )
 
@@ -109,7 +109,7 @@ func (s *session) tell(format string, args ...any) {
 	}
 }
 
-// run plays a program that should give so many samples. After a cancellation it still waits
+// run plays a program, given the number of samples that it should give. After a cancellation it still waits
 // for the program's end, since the server cannot be reached before, and then has the samples.
 func (s *session) run(program []byte, duration time.Duration, hasWaits bool, samples int64) (*server.Reply, error) {
 	end := time.Now().Add(duration)

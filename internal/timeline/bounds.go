@@ -14,7 +14,7 @@ import (
 // DelayBounds say how short the soft delays of a file can be. They are safe for concurrent use.
 type DelayBounds struct {
 	seq      *decode.Sequence
-	shortest Delays // of those that a block has
+	shortest Delays // for each soft delay that a block has
 }
 
 // BoundsOfDelays reads the whole of a file that has soft delays.
@@ -71,7 +71,7 @@ type Range struct{ Min, Max pulseq.Time }
 // Unbounded allows any value.
 var Unbounded = Range{Min: -schema.MaxDuration, Max: schema.MaxDuration}
 
-// ValueFor returns the value that makes the block of a soft delay last so long.
+// ValueFor returns the value that makes the block of a soft delay last a given time.
 func ValueFor(row *pulseq.SoftDelay, duration pulseq.Time) pulseq.Time {
 	value := math.Round(float64(duration-row.Offset) * row.Factor)
 	return pulseq.Time(max(float64(Unbounded.Min), min(value, float64(Unbounded.Max))))

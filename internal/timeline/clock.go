@@ -16,9 +16,9 @@ type clock struct {
 	log     *diag.Log
 	delays  Delays
 	offGrid bool // blocks can start between the cells of the gradient raster
-	// skims leaves out the passes between the second and the last, which are like the
+	// skipsMiddle leaves out the passes between the second and the last, which are like the
 	// second. They still take their time.
-	skims bool
+	skipsMiddle bool
 
 	// moving
 	cursor       *decode.Cursor
@@ -144,7 +144,7 @@ func (c *clock) passOverMiddle() {
 	case length > (schema.MaxDuration-c.now)/middlePasses:
 		c.log.Stop(c.plan.Seq.Errorf(pulseq.KindLimit, "%d repeats make the run longer than the limit of %v",
 			c.plan.Repeats, schema.MaxDuration))
-	case c.skims && !leavesGrid || !c.hasPlayed:
+	case c.skipsMiddle && !leavesGrid || !c.hasPlayed:
 		c.pass = c.lastPass() - 1
 		c.now += middlePasses * length
 	}

@@ -42,7 +42,7 @@ type Job struct {
 	Policy
 	Ctx context.Context
 
-	// Duration is that of the whole run. It is known if the run has been checked first.
+	// Duration is the duration of the whole run. It is known if the run has been checked first.
 	Duration pulseq.Time
 
 	waitingGuards []Guard // which have yet to see a run
@@ -210,7 +210,7 @@ func (j *Job) walkWindow(log *diag.Log, guards []Guard) Span {
 	run := j.start(j.Ctx, &plan, log, guards)
 	run.skipToWindow()
 	// Middle passes are identical, so only one of them is searched for the blocks of the window.
-	run.clock.skims = j.Window.isByBlocks() && j.Steering == nil
+	run.clock.skipsMiddle = j.Window.isByBlocks() && j.Steering == nil
 
 	if j.Window.isByBlocks() || len(guards) > 0 {
 		run.PlayToEnd()

@@ -107,7 +107,7 @@ func (l *labels) apply(x *decode.Extensions) (overflowing uint32) {
 	return noLabel
 }
 
-// announce appends the labels that differ from what was announced. It returns one that overflows, or noLabel.
+// announce appends the labels that differ from what was announced. It returns a label that overflows, or noLabel.
 func (l *labels) announce(changes *[]library.LabelChange) (overflowing uint32) {
 	if len(l.touched) > 1 {
 		slices.Sort(l.touched)

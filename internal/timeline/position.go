@@ -7,7 +7,7 @@ import (
 	"github.com/pqrun/pqrun/internal/support/space"
 )
 
-// MaxShift is that of a position or a pose on each axis, in metres.
+// MaxShift is the largest shift of a position or a pose on each axis, in metres.
 const MaxShift = 10
 
 // A Position says where the field of view goes. Gradients are scaled and then turned,

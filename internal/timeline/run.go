@@ -46,7 +46,7 @@ const (
 const (
 	// workBetweenPolls is in blocks, and takes well under a millisecond.
 	workBetweenPolls = 4096
-	// So many samples of shapes are the work of one block.
+	// This many samples of shapes are the work of one block.
 	samplesPerBlock = 64
 )
 
@@ -82,7 +82,7 @@ func (r *Run) Context() context.Context { return r.ctx }
 // Stages returns the stages of the run, in their order.
 func (r *Run) Stages() []Stage { return r.stages }
 
-// WasRefused reports whether the error in the log is that of a stage, and no fault of the file.
+// WasRefused reports whether the error in the log comes from a stage, and no fault of the file.
 func (r *Run) WasRefused() bool { return r.wasRefused }
 
 // Next fills b with the next block of the window, and reports whether there is one.

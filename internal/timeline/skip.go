@@ -41,7 +41,7 @@ func (r *Run) SkipLess() bool {
 	return true
 }
 
-// skip leaves out so many chunks, and gives their warnings.
+// skip leaves out a number of chunks, and gives their warnings.
 func (r *Run) skip(chunks int64) {
 	r.skipped = chunks
 	r.enter(chunks, r.clock.endOfRun())

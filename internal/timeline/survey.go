@@ -12,10 +12,16 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// The survey makes the index. Lanes summarise parts of the file side by side, each as if
-// the run began with it. Such a summary is a guess. One clock then goes through the parts
-// in order: it leaps over a part whose guess holds, and plays any other. So every warning
-// and every error comes from that one clock, whatever the lanes.
+// The survey is the parallel preflight: it finds the faults of a run, and makes the index.
+//
+// A block depends on the earlier blocks only through a little state: the time, the labels, and the values at
+// which the gradients were left. So the rows are cut into parts, and lanes summarise the parts side by side,
+// each as if the run began with it. Such a summary is a guess. One clock then goes through the parts in
+// order. Where the real state at the start of a part cannot change what the part does, the guess holds: the
+// clock adds the summary to its state, and leaps over the part. It plays any other part itself.
+//
+// The invariant is that a guess is taken only if it has nothing new to tell. Every warning and every error
+// therefore comes from that one clock, in the order of the blocks, however many lanes there are.
 
 const (
 	mostParts = 256
@@ -28,7 +34,7 @@ const (
 func survey(ctx context.Context, plan *Plan) (*Index, error) {
 	log := new(diag.Log)
 	s := surveyor{marker: newMarker(ctx, plan, log), ends: plan.Seq.Cut(mostParts, leastPart)}
-	s.skims = true
+	s.skipsMiddle = true
 
 	index := &Index{repeats: plan.Repeats}
 	for more := log.Err() == nil; more; more = s.startNextPass() {
@@ -65,7 +71,7 @@ func (s *surveyor) surveyPass() (p passIndex) {
 	here.Offset = 0
 	for i, end := range s.ends {
 		summary := s.guesses[i]
-		if s.holds(&summary, &here) {
+		if s.guessHolds(&summary, &here) {
 			summary.origin = here
 		} else {
 			summary = s.summarise(s.pass, &here, end)
@@ -135,9 +141,9 @@ func (s *surveyor) guess(m *marker, i int64) part {
 	return p
 }
 
-// holds reports whether a part that really starts at a checkpoint plays as was guessed, with
+// guessHolds reports whether a part that really starts at a checkpoint plays as was guessed, with
 // nothing new to tell.
-func (s *surveyor) holds(guess *part, from *checkpoint) bool {
+func (s *surveyor) guessHolds(guess *part, from *checkpoint) bool {
 	isNew := func(kind string) bool { return !s.log.Has(kind) }
 	if !guess.isGuess || slices.ContainsFunc(guess.warnings, isNew) {
 		return false

@@ -30,7 +30,7 @@ func (w Window) Touches(b *Block) bool {
 	return b.Start >= w.From || b.Start+max(b.Duration, b.Busy) > w.From
 }
 
-// A Span is the times of a window. To is that of Everything if it is open.
+// A Span is the times of a window. To equals Everything.To if it is open.
 type Span struct{ From, To pulseq.Time }
 
 // Where says how a block lies to a window.
@@ -48,7 +48,7 @@ type WindowTracker struct {
 	Window
 	hasEntered bool
 	pass       uint32 // of the first block in the window
-	blocks     Span   // of those in it so far
+	blocks     Span   // of the blocks in the window so far
 }
 
 // HasEntered reports whether a block has been inside the window.
@@ -62,7 +62,7 @@ func (t *WindowTracker) IsLeftBy(b *Block) bool {
 	return b.Start >= t.To
 }
 
-// Follow takes the next block, which has not left the window. The ramp down after a window belongs to that.
+// Follow takes the next block, which has not left the window. The ramp down after a window belongs to the window.
 func (t *WindowTracker) Follow(b *Block) Where {
 	if isRampAfter := t.hasEntered && b.Ending == RampDown; !isRampAfter && !t.Touches(b) {
 		return Before

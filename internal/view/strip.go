@@ -74,16 +74,16 @@ func (s *strip) take(fine *strip) {
 	}
 }
 
-// A dotter finds the samples that lie far enough apart to be told from each other.
-type dotter struct {
+// A dotFinder finds the samples that lie far enough apart to be told from each other.
+type dotFinder struct {
 	from, to float64
 	leastGap float64 // s
 	raster   float64 // of the gradients; 0 for no dots at all
 }
 
-func newDotter(d *report.Diagram, columns int, rasters *pulseq.Rasters) dotter {
+func newDotFinder(d *report.Diagram, columns int, rasters *pulseq.Rasters) dotFinder {
 	const leastColumns = 6
-	dots := dotter{from: d.From, to: d.To, leastGap: leastColumns * (d.To - d.From) / float64(columns)}
+	dots := dotFinder{from: d.From, to: d.To, leastGap: leastColumns * (d.To - d.From) / float64(columns)}
 	if rasters != nil {
 		dots.raster = rasters.Gradient.Seconds()
 	}
@@ -91,7 +91,7 @@ func newDotter(d *report.Diagram, columns int, rasters *pulseq.Rasters) dotter {
 }
 
 // atPointsOf takes the times from a trace of phases, which has a point for each sample.
-func (d dotter) atPointsOf(phases, values report.Trace) (dots [][2]float64) {
+func (d dotFinder) atPointsOf(phases, values report.Trace) (dots [][2]float64) {
 	isFine := d.to-d.from < 1 // beyond that a whole readout may be one point
 	for _, line := range phases {
 		length := line[len(line)-1].Time - line[0].Time
@@ -105,7 +105,7 @@ func (d dotter) atPointsOf(phases, values report.Trace) (dots [][2]float64) {
 	return dots
 }
 
-func (d dotter) onRaster(trace report.Trace) (dots [][2]float64) {
+func (d dotFinder) onRaster(trace report.Trace) (dots [][2]float64) {
 	if d.raster < d.leastGap {
 		return nil
 	}

@@ -83,7 +83,7 @@ func (q *query) draw(row int, from, to pulseq.Time, columns int, rasters *pulseq
 		return s, nil
 	}
 
-	dots := newDotter(d, columns, rasters)
+	dots := newDotFinder(d, columns, rasters)
 	for i := range d.RF {
 		add(fmt.Sprint("rf", i+1), d.RF[i]).Dots = dots.atPointsOf(d.RFPhase[i], d.RF[i])
 		add(fmt.Sprint("phase", i+1), d.RFPhase[i]).Dots = dots.atPointsOf(d.RFPhase[i], d.RFPhase[i])

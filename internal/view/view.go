@@ -1,8 +1,7 @@
 // Package view serves the viewer: one page, and the JSON that it draws.
 //
-// An edition is the file as it was at one time. A scene is an edition with the options of a
-// run, and all that has been worked out for those. A tile is a sixteenth of a run in fine
-// columns, from which every wide view is made.
+// The file is opened again whenever it changes. For each set of options, a runCache keeps all that has been
+// worked out. A tile is a sixteenth of a run in fine columns, from which every wide view is made.
 package view
 
 import (
@@ -45,15 +44,15 @@ type Config struct {
 
 // A Server is the handler of one address on loopback.
 type Server struct {
-	config Config
-	hosts  []string
-	mux    *http.ServeMux
-	shelf  shelf
+	config    Config
+	hosts     []string
+	mux       *http.ServeMux
+	fileCache fileCache
 }
 
 // New returns the server for a port of 127.0.0.1.
 func New(config Config, port int) *Server {
-	s := &Server{config: config, mux: http.NewServeMux(), shelf: shelf{path: config.Path, open: config.Open}}
+	s := &Server{config: config, mux: http.NewServeMux(), fileCache: fileCache{path: config.Path, open: config.Open}}
 	for _, name := range []string{"127.0.0.1", "localhost"} {
 		s.hosts = append(s.hosts, fmt.Sprint(name, ":", port))
 		if port == 80 { // which browsers leave out
@@ -64,7 +63,7 @@ func New(config Config, port int) *Server {
 	files, _ := fs.Sub(page, "page") // the name is sound
 	s.mux.Handle("GET /", withTypes(http.FileServerFS(files)))
 	s.mux.HandleFunc("GET /api/version", func(w http.ResponseWriter, _ *http.Request) {
-		respond(w, s.shelf.version(), nil)
+		respond(w, s.fileCache.version(), nil)
 	})
 	route(s, "sequence", s.describe)
 	route(s, "traces", traces)
@@ -93,7 +92,7 @@ func withTypes(files http.Handler) http.Handler {
 }
 
 // Close releases the file.
-func (s *Server) Close() { s.shelf.close() }
+func (s *Server) Close() { s.fileCache.close() }
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if !s.isOwn(r) {
@@ -127,7 +126,7 @@ type answer interface {
 func route[T answer](s *Server, name string, work func(*query) (T, error)) {
 	s.mux.HandleFunc("GET /api/"+name, func(w http.ResponseWriter, r *http.Request) {
 		var result T
-		err := s.inScene(r, func(q *query) (err error) {
+		err := s.inRun(r, func(q *query) (err error) {
 			result, err = work(q)
 			return err
 		})
@@ -135,8 +134,8 @@ func route[T answer](s *Server, name string, work func(*query) (T, error)) {
 	})
 }
 
-// inScene works until the request is dropped.
-func (s *Server) inScene(r *http.Request, work func(*query) error) error {
+// inRun works until the request is dropped.
+func (s *Server) inRun(r *http.Request, work func(*query) error) error {
 	values := r.URL.Query()
 	settings := url.Values{}
 	for name, given := range s.config.Settings {
@@ -150,12 +149,12 @@ func (s *Server) inScene(r *http.Request, work func(*query) error) error {
 		return err
 	}
 
-	e := s.shelf.borrow()
+	e := s.fileCache.borrow()
 	defer e.users.Done()
 	if e.err != nil {
 		return e.err
 	}
-	return work(&query{ctx: r.Context(), values: values, scene: e.sceneOf(settings.Encode(), opts)})
+	return work(&query{ctx: r.Context(), values: values, runCache: e.runOf(settings.Encode(), opts)})
 }
 
 func respond[T answer](w http.ResponseWriter, result T, err error) {
@@ -173,7 +172,7 @@ func respond[T answer](w http.ResponseWriter, result T, err error) {
 
 // A query is a request of the page.
 type query struct {
-	*scene
+	*runCache
 	ctx    context.Context
 	values url.Values
 	err    error // of the first value that is malformed
@@ -196,7 +195,7 @@ func timeOf(seconds float64) pulseq.Time {
 	return pulseq.Time(math.Round(seconds * float64(pulseq.Second)))
 }
 
-// within returns the options of the scene, with a window.
+// within returns the options of the runCache, with a window.
 func (q *query) within(from, to pulseq.Time) interp.KSpaceOptions {
 	opts := q.opts
 	opts.Window = stream.Window{From: from, To: to}

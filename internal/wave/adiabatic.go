@@ -30,14 +30,14 @@ func (e *Envelope) isSwept(frequency float64) bool {
 	return max(cmplx.Abs(onResonance), cmplx.Abs(atFrequency)) < steadiest*energy
 }
 
-// A tipper follows spins from rest through a pulse by the Bloch equations, without relaxation.
-type tipper struct {
+// A spinSimulator follows spins from rest through a pulse by the Bloch equations, without relaxation.
+type spinSimulator struct {
 	samples []complex64
 	step    float64 // s
 }
 
 // flip returns the angle in degrees from z at which spins end, for an amplitude and a frequency in Hz.
-func (t *tipper) flip(amplitude, frequency float64) float64 {
+func (t *spinSimulator) flip(amplitude, frequency float64) float64 {
 	// These are the Cayley-Klein parameters of the rotation so far.
 	alpha, beta := complex128(1), complex128(0)
 	for _, sample := range t.samples {
@@ -55,7 +55,7 @@ func (t *tipper) flip(amplitude, frequency float64) float64 {
 }
 
 // isAdiabatic reports whether stronger pulses all give spins at a frequency about the same angle.
-func (t *tipper) isAdiabatic(amplitude, frequency float64) bool {
+func (t *spinSimulator) isAdiabatic(amplitude, frequency float64) bool {
 	const (
 		leastFlip = 10   // degrees
 		sameness  = 0.85 // of the smallest angle to the largest
@@ -74,7 +74,7 @@ func (t *tipper) isAdiabatic(amplitude, frequency float64) bool {
 
 // edge returns the frequency at which the loss of Mz falls to half of that at a centre. It looks in
 // steps, and reports whether it has found one.
-func (t *tipper) edge(amplitude, centre, step float64) (frequency float64, ok bool) {
+func (t *spinSimulator) edge(amplitude, centre, step float64) (frequency float64, ok bool) {
 	const mostSteps = 128
 	lossAt := func(frequency float64) float64 { return 1 - math.Cos(t.flip(amplitude, frequency)*math.Pi/180) }
 	inner := lossAt(centre)
@@ -93,7 +93,7 @@ func (t *tipper) edge(amplitude, centre, step float64) (frequency float64, ok bo
 // strongest is the strongest band of its spectrum.
 func (e *Envelope) adiabaticBand(amplitude float64, strongest Band) *Band {
 	const stepsInWidth = 16
-	t := tipper{samples: e.evenSamples(stepsOfAPulse)}
+	t := spinSimulator{samples: e.evenSamples(stepsOfAPulse)}
 	t.step = e.duration / float64(pulseq.Second) / float64(len(t.samples))
 	for _, centre := range slices.Compact([]float64{0, strongest.Centre}) {
 		if !t.isAdiabatic(amplitude, centre) {

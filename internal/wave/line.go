@@ -19,7 +19,7 @@ type Line struct {
 	corners [4]float64 // the times of a trapezoid
 	values  []float64  // nil for a trapezoid
 
-	// These are of a shaped gradient.
+	// These belong to a shaped gradient.
 	times       []float64 // nil unless there is a time shape
 	origin, end float64
 	raster      pulseq.Time
@@ -109,7 +109,7 @@ func (l *Line) time(i int) float64 {
 	return t
 }
 
-// timeOf returns that of sample i. The conversion keeps arm64 from fusing the operations.
+// timeOf returns the time of sample i. The conversion keeps arm64 from fusing the operations.
 func timeOf(i int, t0, step float64) float64 { return t0 + float64(float64(i)*step) }
 
 // Sample fills dst with the values at t0, t0 + step and so on, before the amplitude. At a

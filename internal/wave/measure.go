@@ -16,7 +16,7 @@ type Measures struct {
 // PulseShapes are all that the envelopes of a pulse depend on.
 type PulseShapes struct{ magnitudes, phases, times pulseq.ID }
 
-// ShapesOfPulse returns those of the pulse of b.
+// ShapesOfPulse returns the shapes of the pulse of b.
 func ShapesOfPulse(b *timeline.Block) PulseShapes {
 	return PulseShapes{magnitudes: b.RF.MagnitudeShape, phases: b.RF.PhaseShape, times: b.RF.TimeShape}
 }

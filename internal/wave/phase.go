@@ -20,7 +20,7 @@ func Phasor(turns float64) complex128 {
 	return complex(cos, sin)
 }
 
-// Turns returns the phase that a frequency in Hz gathers in so many picoseconds.
+// Turns returns the phase that a frequency in Hz gathers in a time in picoseconds.
 func Turns(frequency, ps float64) float64 { return frequency * ps / float64(pulseq.Second) }
 
 // Oscillate is dst[i] = x[i] × exp(2πi × (first + i × step)), with two sines in all: a

@@ -82,7 +82,7 @@ func (s *Segment) turn(m *space.Matrix) {
 	}
 }
 
-// EachSegment visits those of every block of a run. Errors go to its log.
+// EachSegment visits the segments of every block of a run. Errors go to its log.
 func EachSegment(run *timeline.Run, visit func(*timeline.Block, *Segment)) {
 	waves := New(run.Seq)
 	var b timeline.Block

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 )
 
-// bands returns those of the envelope at an amplitude of 1 Hz, the strongest first.
+// bands returns the bands of the envelope at an amplitude of 1 Hz, the strongest first.
 func (e *Envelope) bands() (bands []Band) {
 	const (
 		mostBands = 64

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// A line that goes up and down a panel so often hides its shade, and one that does so
+// A line that goes up and down a panel this often hides its shade, and one that does so
 // for each column of pixels is a band.
 const (
 	hidesShade = 400

@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	// Up to so many samples are joined by lines. More mark the cells of a grid.
+	// Up to this many samples are joined by lines. More mark the cells of a grid.
 	maxJoined = 200_000
 	maxDotted = 5_000
 	gridCells = 1000
@@ -33,7 +33,7 @@ type view struct {
 }
 
 // KSpace draws the trajectory in the plane where it is widest, and in the other
-// two if it leaves that. It ranges over samples twice.
+// two if it leaves that plane. It ranges over samples twice.
 func KSpace(w io.Writer, format Format, samples iter.Seq2[report.KSample, error]) error {
 	return KSpaceWithPath(w, format, samples, nil)
 }

@@ -48,7 +48,7 @@ var (
 	palette = []color.RGBA{ink, blue, orange, green, purple, yellow, sky}
 )
 
-// picture lets paint draw on a page, and writes that.
+// picture lets paint draw on a page, and writes the page.
 func picture(w io.Writer, format Format, width, height vg.Length, paint func(draw.Canvas)) error {
 	var page vg.CanvasWriterTo
 	switch format {

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// Spectrum draws that of the gradients. A forbidden band is shaded, with a line at its limit.
+// Spectrum draws the frequency spectrum of each gradient axis. A forbidden band is shaded, with a line at its limit.
 func Spectrum(w io.Writer, format Format, s *report.Spectrum) error {
 	const headroom = 1.08
 	p := newPanel()

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot"
 )
 
-// roundTicks puts up to about so many ticks at multiples of 1, 2 or 5, labelled
+// roundTicks puts up to about the wanted number of ticks at multiples of 1, 2 or 5, labelled
 // in full: gonum's own turn to exponents, and run together in a late window.
 type roundTicks int
 
@@ -24,7 +24,7 @@ func (most roundTicks) Ticks(from, to float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// roundStep returns the shortest round step of which a length has at most so many.
+// roundStep returns the shortest round step that cuts a length into no more than the wanted number of steps.
 func roundStep(length, most float64) float64 {
 	power := math.Pow(10, math.Floor(math.Log10(length/most)))
 	for _, factor := range []float64{1, 2, 5, 10} {

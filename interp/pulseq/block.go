@@ -46,7 +46,7 @@ type Pulse struct {
 	Steps           []Time
 
 	// Channels, if above 1, is the number of pulses that lie end to end in Samples,
-	// one for each transmit channel. Duration and Steps are those of one.
+	// one for each transmit channel. Duration and Steps describe one channel.
 	Channels int
 	// Held holds each of evenly spaced samples for the step around its time, as
 	// samples at the centres of the raster's cells always are. Others are joined by

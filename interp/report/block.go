@@ -1,5 +1,7 @@
 package report
 
+import "github.com/pqrun/pqrun/interp/pulseq"
+
 // A Block is a block as it is played, for a person to read.
 type Block struct {
 	BlockTiming
@@ -19,4 +21,11 @@ type Event struct {
 type Label struct {
 	Name  string `json:"name"`
 	Value int32  `json:"value"`
+}
+
+// A Move is a time that a builder has rounded to its raster.
+type Move struct {
+	Block    uint32 // from 1
+	What     string // such as "gx rise" or "adc dwell"
+	From, To pulseq.Time
 }

@@ -7,7 +7,7 @@ type Protocol struct {
 	Excitations int64   `json:"excitations"`
 	Readouts    int64   `json:"readouts"`
 
-	// These are of the sample nearest to the centre of k-space, and of its excitation.
+	// These describe the sample nearest to the centre of k-space, and of its excitation.
 	TE             *float64 `json:"te_s"`
 	TR             *float64 `json:"tr_s"` // to the next excitation of any slice
 	SliceTR        *float64 `json:"slice_tr_s"`

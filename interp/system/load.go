@@ -44,7 +44,7 @@ func Read(name string, r io.Reader) (*Profile, error) {
 	return p, nil
 }
 
-// locate returns the error of a profile, with its line if the parser knows that.
+// locate returns the error of a profile, with its line if the parser knows the line.
 func locate(name, text string, err error) *pulseq.Error {
 	const shown = 120 // bytes of the line
 	e := &pulseq.Error{Kind: pulseq.KindProfile, File: name, Message: err.Error(), Err: err}

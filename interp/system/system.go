@@ -76,7 +76,7 @@ type Output struct {
 	Source    string
 	FullScale float64     // T/m or T; gates have none
 	Invert    bool        // the sign is -1
-	Delay     pulseq.Time // plays the output so much later; may be negative
+	Delay     pulseq.Time // plays the output later by this time; may be negative
 
 	// Gate names one to carry in the top bit, above the value shifted right by one. "none" leaves that bit clear.
 	Gate string

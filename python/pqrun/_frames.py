@@ -24,7 +24,7 @@ class Frame:
 
     kind: str  # "block", "trigger", "wait", "gradient", "rf" or "adc"
     block: int  # its position in the file, from 1
-    channel: int  # the axis from 0, the transmit channel, or that of the trigger
+    channel: int  # the axis from 0, the transmit channel, or the trigger's channel
     start: float  # s
     step: float  # s: from sample to sample, or the duration of a block or a trigger
     # Hz/m, Hz, or the receiver's phase in rad

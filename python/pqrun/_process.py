@@ -67,14 +67,14 @@ class Process:
         self.output = self._child.stdout
 
     def read(self, size: int) -> bytes:
-        """Returns so many bytes of the output, or raises the error for which there are fewer."""
+        """Returns a number of bytes of the output. If there are fewer, it raises the error that explains why."""
         content = self.output.read(size)
         if len(content) < size:
             self._fail_short()
         return content
 
     def read_into(self, room: memoryview) -> None:
-        """Is read, without a copy."""
+        """Does what read does, without copying the bytes."""
         if self.output.readinto(room) < room.nbytes:
             self._fail_short()
 

@@ -64,7 +64,7 @@ func (n *nerves) trace(s *stretch, stride int64, visit func(cell int64, level fl
 	}
 }
 
-// Spectrum returns that of the gradients of a run, in the windows that the acoustic check has.
+// Spectrum returns the frequency spectrum of the gradients of a run, in the windows that the acoustic check has.
 func Spectrum(run *timeline.Run, scanner Scanner) *report.Spectrum {
 	const (
 		leastHighest = 3000 // Hz

@@ -23,7 +23,7 @@ const (
 	adcDeadTime    = "AdcDeadTime"
 )
 
-// WithDefined returns limits, with those of the definitions where it has none.
+// WithDefined returns limits, with each missing limit taken from the file's definitions.
 func WithDefined(l system.Limits, definitions []pulseq.Definition) system.Limits {
 	number := func(key string) (last float64) {
 		for _, d := range definitions {

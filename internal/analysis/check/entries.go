@@ -60,7 +60,7 @@ func setTimes(f *report.Finding, channel string, value, limit pulseq.Time) {
 	f.Unit = microseconds.name
 }
 
-// lastChannel returns that of the event that ends last.
+// lastChannel returns the channel of the event that ends last.
 func lastChannel(b *timeline.Block) string {
 	last := "trigger"
 	eachEvent(b, func(channel string, _, end pulseq.Time) {

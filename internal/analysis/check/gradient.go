@@ -53,7 +53,7 @@ const (
 
 // An axis is the gradient on a physical axis, in Hz/m.
 type axis struct {
-	// These are of the current block.
+	// These belong to the current block.
 	amplitude, step peak
 	shimmed         peak // the amplitude with the shim
 	slope           peak // for each picosecond

@@ -54,7 +54,7 @@ type RampSlews struct {
 	Cautious float64 // also keeps to the nerve model, whatever has been played before
 }
 
-// RampSlews returns those of the scanner.
+// RampSlews returns the slew rates of the ramps that suit the scanner.
 func (s *Scanner) RampSlews() RampSlews {
 	const (
 		gentleSlew = 20  // T/m/s, which any scanner can follow

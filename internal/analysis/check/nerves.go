@@ -55,7 +55,7 @@ func (a *nerve) step(slew float64) float64 {
 	return a.weight[0]*math.Abs(a.state[0]) + a.weight[1]*a.state[1] + a.weight[2]*math.Abs(a.state[2])
 }
 
-// skip is so many steps at once.
+// skip takes a number of steps with the same slew rate at once.
 func (a *nerve) skip(slew float64, steps int64) {
 	const negligible = 1e-30 // and still far from the denormal numbers, which are slow
 	for i, input := range [3]float64{slew, math.Abs(slew), slew} {

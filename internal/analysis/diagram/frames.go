@@ -9,7 +9,7 @@ import (
 // allPhases is a share of ±π: what more there is lies within a pixel.
 const allPhases = 0.995
 
-// frameTimes are those of a frame, in picoseconds.
+// frameTimes are the times of a frame, in picoseconds.
 type frameTimes struct{ start, step, end float64 }
 
 func (t frameTimes) centre(sample int) float64 { return t.start + (float64(sample)+0.5)*t.step }

@@ -8,7 +8,7 @@ import (
 	"github.com/pqrun/pqrun/internal/wave"
 )
 
-// A pulse of up to so many columns is drawn from so many parts, and not from its samples.
+// A pulse that spans only a few columns is drawn from a few equal parts, and not from its samples.
 const (
 	outlineColumns = 2
 	outlineParts   = 16

@@ -27,7 +27,7 @@ var rows = []row{
 	{name: "stimulation", unit: "%", draw: (*Sketch).drawStimulation},
 }
 
-// RowNames returns those that can be asked for.
+// RowNames returns the names of the rows that can be asked for.
 func RowNames() (names []string) {
 	for _, r := range rows {
 		names = append(names, r.name)

@@ -35,7 +35,7 @@ func newTracer(run *timeline.Run, inferUse bool) *tracer {
 	return &tracer{run: run, inferUse: inferUse, waves: wave.New(run.Seq)}
 }
 
-// next moves to the next block, and returns those of its ADC samples that are in the window.
+// next moves to the next block, and returns the range of its ADC samples that lies in the window.
 func (t *tracer) next() (first, end int64, ok bool) {
 	b := &t.block
 	where := t.run.Step(b)

@@ -9,8 +9,8 @@ import (
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// A pather turns pieces into points.
-type pather struct {
+// A pathWalker turns pieces into points.
+type pathWalker struct {
 	*Walker
 	from, to float64 // of the window, in the block
 	step     float64
@@ -22,7 +22,7 @@ type pather struct {
 // Path yields the way of k through the window of run. Where that is curved in time, points
 // are at most step picoseconds apart; with a step of 0, a curve has four. No extreme is lost.
 func Path(run *timeline.Run, inferUse bool, step float64, yield func(report.KPoint) bool) {
-	p := pather{Walker: NewWalker(run, inferUse), step: step, isLifted: true, yield: yield}
+	p := pathWalker{Walker: NewWalker(run, inferUse), step: step, isLifted: true, yield: yield}
 	for p.NextBlock() {
 		p.from = float64(run.Window.From - p.Block.Start)
 		p.to = float64(run.Window.To - p.Block.Start)
@@ -34,7 +34,7 @@ func Path(run *timeline.Run, inferUse bool, step float64, yield func(report.KPoi
 	}
 }
 
-func (p *pather) followPiece() bool {
+func (p *pathWalker) followPiece() bool {
 	start, end := max(p.Start, p.from), min(p.End, p.to)
 	if start > end {
 		return true
@@ -68,7 +68,7 @@ func (p *pather) followPiece() bool {
 	return true
 }
 
-func (p *pather) addCurve(start, end float64) {
+func (p *pathWalker) addCurve(start, end float64) {
 	const usualPoints, finestCurve = 4, 20e6 // ps
 	points := min(usualPoints, math.Ceil((end-start)/finestCurve))
 	if p.step > 0 {

@@ -19,7 +19,7 @@ type Readouts struct {
 	walker *Walker
 }
 
-// NewReadouts returns them before the first. inferUse is as for Trace.
+// NewReadouts returns a walk that stands before the first readout. inferUse is as for Trace.
 func NewReadouts(run *timeline.Run, inferUse bool) *Readouts {
 	w := NewWalker(run, inferUse)
 	return &Readouts{Block: w.Block, Labels: make([]int32, len(run.LabelNames())), run: run, walker: w}

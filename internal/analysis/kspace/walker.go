@@ -39,15 +39,15 @@ type Walker struct {
 	Block *timeline.Block
 	Waves *wave.Waves
 
-	tracer     *tracer
-	segments   wave.Segments
-	isOver     bool  // the block's segments are
-	first, end int64 // the samples of the ADC that are in the window
-	sample     int64 // the next
-	room       [128]report.KSample
+	tracer       *tracer
+	segments     wave.Segments
+	segmentsDone bool  // the block has no further segment
+	first, end   int64 // the samples of the ADC that are in the window
+	sample       int64 // the next
+	room         [128]report.KSample
 }
 
-// NewWalker returns one before the first block. inferUse is as for Trace.
+// NewWalker returns a walker that stands before the first block. inferUse is as for Trace.
 func NewWalker(run *timeline.Run, inferUse bool) *Walker {
 	t := newTracer(run, inferUse)
 	return &Walker{Block: &t.block, Waves: t.waves, tracer: t}
@@ -68,7 +68,7 @@ func (w *Walker) NextBlock() (ok bool) {
 	}
 	w.segments.Begin(w.Waves)
 	w.sample = w.first
-	w.isOver = false
+	w.segmentsDone = false
 	w.Piece = Piece{K: t.origin}
 	return true
 }
@@ -79,7 +79,7 @@ func (w *Walker) NextPiece() bool {
 	w.K = w.At(w.End)
 	w.Start = w.End
 	w.After = leavesK
-	if w.isOver {
+	if w.segmentsDone {
 		t.origin = w.K
 		return false
 	}
@@ -89,7 +89,7 @@ func (w *Walker) NextPiece() bool {
 		w.passPulse()
 	}
 	if w.Start == s.End && !s.Next() {
-		w.isOver = true
+		w.segmentsDone = true
 		return true
 	}
 
@@ -101,7 +101,7 @@ func (w *Walker) NextPiece() bool {
 	for axis := range w.G {
 		w.G[axis] = s.From[axis] + s.Slope[axis]*(w.Start-s.Start)
 	}
-	w.isOver = w.End == duration && t.pending == leavesK
+	w.segmentsDone = w.End == duration && t.pending == leavesK
 	return true
 }
 
@@ -128,7 +128,7 @@ func (w *Walker) NextSamples() []report.KSample {
 	samples := w.room[:min(w.end-w.sample, int64(len(w.room)))]
 	for i := range samples {
 		t := float64(start) + (float64(w.sample)+0.5)*float64(dwell)
-		if t >= w.End && !w.isOver {
+		if t >= w.End && !w.segmentsDone {
 			return samples[:i]
 		}
 		w.put(&samples[i].K, min(t, w.End))

@@ -69,13 +69,13 @@ type readout struct {
 	first        [3]float64
 	last         report.KSample
 	nearest      float64           // |k|² of its nearest sample
-	around       [3]report.KSample // that one in the middle; a missing neighbour is that one too
+	around       [3]report.KSample // the nearest sample and its neighbours; it replaces a missing one
 	isAtNearest  bool              // the last sample is the nearest
 	isInNewPiece bool
-	stillUntil   pulseq.Time // the last sample of those in a row that lie where the nearest does
+	stillUntil   pulseq.Time // the last sample before k leaves the nearest sample's place
 
 	piece     kspace.Piece // that holds the nearest sample
-	weighting weighting    // at the start of that
+	weighting weighting    // at the start of that piece
 }
 
 func (r *readout) add(s *report.KSample) {

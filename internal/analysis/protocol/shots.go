@@ -108,7 +108,7 @@ func (s *shots) remember(place slice) {
 	}
 }
 
-// report takes the echo that is central, or nil. TR is that of its shot, or else of the first.
+// report takes the echo that is central, or nil. TR comes from that echo's shot, or else from the first shot.
 func (s *shots) report(p *report.Protocol, central *candidate) {
 	p.Excitations = s.count
 	p.Slices = len(s.bySlice)

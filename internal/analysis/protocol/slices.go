@@ -22,7 +22,7 @@ type sliceFinder struct {
 	current      []slice
 }
 
-// slicesOf returns those of a pulse with a frequency offset, under a gradient. The main one is first.
+// slicesOf returns the slices of a pulse with a frequency offset, under a gradient. The main one is first.
 // They are good until the next call.
 func (f *sliceFinder) slicesOf(effect *wave.Effect, offset float64, gradient [3]float64) []slice {
 	const uncertainty = 0.05 // of a slice's thickness
@@ -44,7 +44,7 @@ func (f *sliceFinder) slicesOf(effect *wave.Effect, offset float64, gradient [3]
 	return f.current
 }
 
-// nearest returns the known slice within so many steps of a place, or else that place.
+// nearest returns the known slice within a number of steps of a place, or else that place.
 func (f *sliceFinder) nearest(place slice, within float64) slice {
 	if known, isKnown := f.known[place]; isKnown {
 		return known

@@ -33,7 +33,8 @@ func Describe(job *timeline.Job) (*report.Info, error) {
 	return info, nil
 }
 
-// storedDuration returns that of the file's blocks, played once. The run that is over may have been just that.
+// storedDuration returns the duration of the file's blocks, played once. The finished run may have
+// measured it already.
 func storedDuration(job *timeline.Job, over *timeline.Run) pulseq.Time {
 	if job.Window == timeline.Everything && job.Repeats == 1 && len(job.SoftDelays) == 0 && job.Steering == nil {
 		return over.Now()

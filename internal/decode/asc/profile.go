@@ -33,7 +33,7 @@ type translator struct {
 }
 
 // Profile returns the text of one, and what a user must be told of it. An .asc file gives no
-// limit for a forbidden band: bandLimit is that, in T/m.
+// limit for a forbidden band: bandLimit sets that limit, in T/m.
 func (f *File) Profile(bandLimit float64) (text string, warnings []string, err error) {
 	t := &translator{File: f}
 	t.writeHead()
@@ -44,7 +44,7 @@ func (f *File) Profile(bandLimit float64) (text string, warnings []string, err e
 		return "", nil, t.err
 	case !hasNerves && !hasBands:
 		return "", nil, t.errorf("the file has neither stimulation parameters (flGSWDTauX) nor acoustic resonances: " +
-			"give that of the gradient system, such as MP_GPA_….asc or MP_GradSys_….asc")
+			"give the file of the gradient system, such as MP_GPA_….asc or MP_GradSys_….asc")
 	case !hasNerves:
 		t.warn("the file has no stimulation parameters, so none are checked: its _GSWD_SAFETY.asc may be missing")
 	case !hasBands:
@@ -75,7 +75,7 @@ func (t *translator) find(keys ...string) (entry, bool) {
 	return entry{}, false
 }
 
-// number returns that of a key, by its spellings. The first names it if it is missing.
+// number returns the value of a key that has several spellings. A message about a missing key uses the first.
 func (t *translator) number(keys ...string) float64 {
 	e, ok := t.find(keys...)
 	if !ok {

@@ -53,7 +53,7 @@ func (r *reader) readDefinitionHead() (key string, kind byte, count int64) {
 	return string(name), kind, int64(r.in.Byte())
 }
 
-// readNumbers returns so many numbers as text.
+// readNumbers returns a given count of numbers as text.
 func (r *reader) readNumbers(kind byte, count int64) string {
 	var text []byte
 	for ; count != 0 && r.in.Require(count, int32Size) && len(text) <= schema.MaxTextBytes; count-- {

@@ -45,7 +45,7 @@ func newRowReader(l *library.Loader, kind schema.Section) *rowReader {
 	return r
 }
 
-// read reads so many rows from the start of a span, which reaches at least to their end.
+// read reads a given number of rows from the start of a span, which reaches at least to their end.
 func (r *rowReader) read(span source.Span, rows int64) error {
 	r.Record = schema.Record{}
 	r.in.Reset(r.Source, span)

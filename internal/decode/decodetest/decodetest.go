@@ -83,7 +83,7 @@ func KindOf(err error) string {
 	return ""
 }
 
-// Kinds returns those of the entries of a log, with blanks between them.
+// Kinds returns the kinds of the entries of a log, with blanks between them.
 func Kinds(log *diag.Log) string {
 	var kinds []string
 	for _, entry := range log.Entries {

@@ -10,13 +10,13 @@ import (
 // A Completer completes events. It belongs to one goroutine, and each event is completed
 // by the first that meets it. What is wrong with an event is left in its Fault.
 type Completer struct {
-	library *Library
-	student shape.Student
+	library   *Library
+	inspector shape.Inspector
 }
 
 // NewCompleter returns a completer of l's events.
 func (l *Library) NewCompleter() Completer {
-	return Completer{library: l, student: l.Shapes.NewStudent(l.Rasters)}
+	return Completer{library: l, inspector: l.Shapes.NewInspector(l.Rasters)}
 }
 
 // RF completes a pulse.
@@ -44,16 +44,16 @@ func (c *Completer) once(e *Completion, complete func() *pulseq.Error) {
 	}
 }
 
-// A studied is a shape of an event, with its facts. Both are nil if the event has none.
-type studied struct {
+// An inspectedShape is a shape of an event, with its facts. Both are nil if the event has none.
+type inspectedShape struct {
 	*shape.Shape
 	*shape.Facts
 }
 
-func (s studied) exists() bool { return s.Shape != nil }
+func (s inspectedShape) exists() bool { return s.Shape != nil }
 
-// study looks up the shapes of an event, which must be of one length, and finds their facts.
-func (c *Completer) study(e *Completion, ids [3]pulseq.ID) (shapes [3]studied, fault *pulseq.Error) {
+// inspect looks up the shapes of an event, which must be of one length, and finds their facts.
+func (c *Completer) inspect(e *Completion, ids [3]pulseq.ID) (shapes [3]inspectedShape, fault *pulseq.Error) {
 	for i, id := range ids {
 		if id <= 0 {
 			continue
@@ -66,7 +66,7 @@ func (c *Completer) study(e *Completion, ids [3]pulseq.ID) (shapes [3]studied, f
 	}
 	for i := range shapes {
 		if shapes[i].exists() && fault == nil {
-			shapes[i].Facts, fault = c.student.Study(shapes[i].Shape)
+			shapes[i].Facts, fault = c.inspector.Inspect(shapes[i].Shape)
 		}
 	}
 	return shapes, fault
@@ -92,7 +92,7 @@ func (c *Completer) lookUp(e *Completion, id pulseq.ID, first *shape.Shape) (*sh
 // checkTiming checks what pulses and gradients have in common, and returns the duration
 // of an event that has no time shape.
 func (e *Completion) checkTiming(
-	amplitudes, times studied, timeID pulseq.ID, raster pulseq.Time,
+	amplitudes, times inspectedShape, timeID pulseq.ID, raster pulseq.Time,
 ) (pulseq.Time, *pulseq.Error) {
 	const roundedUnit = 1.001
 	if amplitudes.Peak > roundedUnit {
@@ -119,12 +119,12 @@ func (e *Completion) checkTiming(
 	return pulseq.Time(cells) * raster, nil
 }
 
-func (e *Completion) runsBackwards(times studied) *pulseq.Error {
+func (e *Completion) runsBackwards(times inspectedShape) *pulseq.Error {
 	return e.faultf(pulseq.KindShape, "time shape %d runs backwards", times.ID)
 }
 
 func (c *Completer) completeGradient(e *ShapedGradient) *pulseq.Error {
-	shapes, fault := c.study(&e.Completion, [3]pulseq.ID{e.Shape, e.TimeShape})
+	shapes, fault := c.inspect(&e.Completion, [3]pulseq.ID{e.Shape, e.TimeShape})
 	if fault != nil {
 		return fault
 	}
@@ -133,14 +133,14 @@ func (c *Completer) completeGradient(e *ShapedGradient) *pulseq.Error {
 	e.Times = e.TimeShape
 	timing := new(shape.GradientTiming)
 	if times.exists() {
-		timing, fault = c.student.GradientTiming(times.Shape)
+		timing, fault = c.inspector.GradientTiming(times.Shape)
 	}
 	if fault != nil {
 		return fault
 	}
 	if timing.IsSpelled {
 		e.Times = timing.Spells
-		times = studied{}
+		times = inspectedShape{}
 	}
 
 	raster := c.library.Rasters.Gradient
@@ -182,7 +182,7 @@ func (c *Completer) completeADC(e *ADC) *pulseq.Error {
 		return nil
 	}
 
-	shapes, fault := c.study(&e.Completion, [3]pulseq.ID{e.PhaseShape})
+	shapes, fault := c.inspect(&e.Completion, [3]pulseq.ID{e.PhaseShape})
 	if phases := shapes[0]; fault == nil && int64(phases.Len) != e.Samples {
 		return e.faultf(pulseq.KindShape, "the readout has %s, and its phase shape %d has %d",
 			wording.Count(e.Samples, "sample"), phases.ID, phases.Len)

@@ -7,7 +7,7 @@ import (
 )
 
 func (c *Completer) completeRF(e *RF) *pulseq.Error {
-	shapes, fault := c.study(&e.Completion, [3]pulseq.ID{e.MagnitudeShape, e.PhaseShape, e.TimeShape})
+	shapes, fault := c.inspect(&e.Completion, [3]pulseq.ID{e.MagnitudeShape, e.PhaseShape, e.TimeShape})
 	if fault != nil {
 		return fault
 	}
@@ -31,18 +31,18 @@ func (c *Completer) completeRF(e *RF) *pulseq.Error {
 }
 
 // timePulse works out how long a pulse is, and how its points lie.
-func (c *Completer) timePulse(e *RF, magnitudes, times studied) (fault *pulseq.Error) {
+func (c *Completer) timePulse(e *RF, magnitudes, times inspectedShape) (fault *pulseq.Error) {
 	raster := c.library.Rasters.RF
 	timing := shape.PulseTiming{Channels: 1, Held: true, Spacing: shape.Spacing{Dwell: raster}}
 	e.Times = e.TimeShape
 	if times.exists() {
-		stated, fault := c.student.PulseTiming(times.Shape)
+		stated, fault := c.inspector.PulseTiming(times.Shape)
 		switch {
 		case fault != nil:
 			return fault
 		case stated.IsSpelled:
 			e.Times = stated.Spells
-			times = studied{}
+			times = inspectedShape{}
 		default:
 			timing = *stated
 		}
@@ -75,7 +75,7 @@ func (c *Completer) timePulse(e *RF, magnitudes, times studied) (fault *pulseq.E
 }
 
 // findCentre puts the centre midway between the first and the last point at the peak.
-func (c *Completer) findCentre(e *RF, magnitudes, times studied) *pulseq.Error {
+func (c *Completer) findCentre(e *RF, magnitudes, times inspectedShape) *pulseq.Error {
 	c.library.sharing.Lock()
 	defer c.library.sharing.Unlock()
 	key := [2]pulseq.ID{e.MagnitudeShape, e.TimeShape}
@@ -83,7 +83,7 @@ func (c *Completer) findCentre(e *RF, magnitudes, times studied) *pulseq.Error {
 		e.Centre = centre
 		return nil
 	}
-	values, fault := c.student.Values(magnitudes.Shape, 0)
+	values, fault := c.inspector.Values(magnitudes.Shape, 0)
 	if fault != nil {
 		return fault
 	}
@@ -96,7 +96,7 @@ func (c *Completer) findCentre(e *RF, magnitudes, times studied) *pulseq.Error {
 	case pulseq.Oversampled: // at (i + 1) half rasters
 		e.Centre = pulseq.Time(first+last+2) * raster / 4
 	default:
-		points, fault := c.student.Values(times.Shape, 1)
+		points, fault := c.inspector.Values(times.Shape, 1)
 		if fault != nil {
 			return fault
 		}
@@ -121,10 +121,10 @@ func (c *Completer) readForkShim(e *RF) *pulseq.Error {
 		isUsable := s != nil && s.Len > 0 && s.Len <= schema.MaxChannels
 		if !isUsable || i > 0 && int(s.Len) != len(columns[0]) {
 			return e.faultf(pulseq.KindShape,
-				"a shim needs two shapes of one length, up to %d, and shapes %d and %d are not that",
+				"a shim needs two shapes of equal length, up to %d samples, but it has the shapes %d and %d",
 				schema.MaxChannels, e.shimShapes[0], e.shimShapes[1])
 		}
-		values, fault := c.student.PlainValues(s)
+		values, fault := c.inspector.PlainValues(s)
 		if fault != nil {
 			return fault
 		}

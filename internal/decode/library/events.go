@@ -63,7 +63,7 @@ type RF struct {
 	shimShapes  [2]pulseq.ID
 }
 
-// A Trapezoid is a row of [TRAP]. Large libraries have many amplitudes and few timings, so rows share those.
+// A Trapezoid is a row of [TRAP]. Large libraries have many amplitudes and few timings, so rows share their timings.
 type Trapezoid struct {
 	Amplitude float64
 	timing    uint32 // the index in Library.timings

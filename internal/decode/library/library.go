@@ -95,5 +95,6 @@ func (l *Library) Errorf(kind, message string, args ...any) *pulseq.Error {
 	return l.Source.ErrorAt(source.Nowhere, kind, message, args...)
 }
 
-// CutHint is that of the source for a missing table or row. Shapes come last, so a file that has one has its tables.
+// CutHint returns the source's hint for a missing table or row. Shapes come last, so a file that has
+// one has its tables.
 func (l *Library) CutHint() string { return l.Source.CutHint(l.Shapes.Len() == 0) }

@@ -66,7 +66,7 @@ func (e *ADC) Misfit(r *pulseq.Rasters) (m Misfit) {
 }
 
 // TriggerMisfit returns the first time that is off the rasters. An output lies on the RF
-// raster, and a wait on that of the gradients.
+// raster, and a wait on the gradient raster.
 func TriggerMisfit(t pulseq.Trigger, r *pulseq.Rasters) (m Misfit) {
 	name, raster := "RF", r.RF
 	if t.Type == pulseq.TriggerWait {

@@ -83,7 +83,7 @@ func (e *expander) wrongCount(shape *Shape, count float64) *pulseq.Error {
 	samples := wording.Count(shape.Len, "sample")
 	if math.IsNaN(count) {
 		return source.Fault(shape.Offset, pulseq.KindShape,
-			"shape %d is to have %s, but its %d values are neither those nor a run-length code, "+
+			"shape %d is to have %s, but its %d values are neither the samples nor a run-length code, "+
 				"in which two equal values are followed by a count%s", shape.ID, samples, len(e.code), hint)
 	}
 	return source.Fault(shape.Offset, pulseq.KindShape, "shape %d is to have %s, but its values make %.0f%s",

@@ -28,22 +28,22 @@ type Facts struct {
 	pulse    atomic.Pointer[PulseTiming]
 }
 
-// A Student finds the facts of shapes, each once, unless two come to it at the same time.
+// An Inspector finds the facts of shapes, each once, unless two come to it at the same time.
 // It belongs to one goroutine. Its errors are faults.
-type Student struct {
+type Inspector struct {
 	expander
 	rasters    pulseq.Rasters
 	scratch    [2][]float64
 	spareFacts []Facts
 }
 
-// NewStudent returns a student for a file with these rasters.
-func (s *Store) NewStudent(rasters pulseq.Rasters) Student {
-	return Student{expander: expander{store: s}, rasters: rasters}
+// NewInspector returns an inspector for a file with these rasters.
+func (s *Store) NewInspector(rasters pulseq.Rasters) Inspector {
+	return Inspector{expander: expander{store: s}, rasters: rasters}
 }
 
 // Values returns the samples of a shape, good until the next call with the same slot, which is 0 or 1.
-func (s *Student) Values(shape *Shape, slot int) ([]float64, *pulseq.Error) {
+func (s *Inspector) Values(shape *Shape, slot int) ([]float64, *pulseq.Error) {
 	if shape.Len > largeLen {
 		shared, fault := s.expandLarge(shape)
 		if fault != nil {
@@ -57,7 +57,7 @@ func (s *Student) Values(shape *Shape, slot int) ([]float64, *pulseq.Error) {
 }
 
 // PlainValues returns a copy of the samples of a short shape that is plain in any version.
-func (s *Student) PlainValues(shape *Shape) ([]float64, *pulseq.Error) {
+func (s *Inspector) PlainValues(shape *Shape) ([]float64, *pulseq.Error) {
 	values := make([]float64, shape.Len)
 	if fault := s.expandAs(shape, values, true); fault != nil {
 		return nil, fault
@@ -65,8 +65,8 @@ func (s *Student) PlainValues(shape *Shape) ([]float64, *pulseq.Error) {
 	return values, new(Facts).measure(shape, values)
 }
 
-// Study returns the facts of a shape, which it expands the first time.
-func (s *Student) Study(shape *Shape) (*Facts, *pulseq.Error) {
+// Inspect returns the facts of a shape, which it expands the first time.
+func (s *Inspector) Inspect(shape *Shape) (*Facts, *pulseq.Error) {
 	facts := shape.facts.Load()
 	if facts == nil {
 		facts = s.newFacts()
@@ -77,7 +77,7 @@ func (s *Student) Study(shape *Shape) (*Facts, *pulseq.Error) {
 }
 
 // newFacts allocates many at once, since a file may have millions of shapes.
-func (s *Student) newFacts() *Facts {
+func (s *Inspector) newFacts() *Facts {
 	const atOnce = 1024
 	if len(s.spareFacts) == 0 {
 		s.spareFacts = make([]Facts, min(s.store.Len(), atOnce))
@@ -87,7 +87,7 @@ func (s *Student) newFacts() *Facts {
 	return facts
 }
 
-func (s *Student) gather(shape *Shape, f *Facts) *pulseq.Error {
+func (s *Inspector) gather(shape *Shape, f *Facts) *pulseq.Error {
 	if s.isPlainBinary(shape) {
 		return s.scan(shape, f)
 	}
@@ -100,14 +100,14 @@ func (s *Student) gather(shape *Shape, f *Facts) *pulseq.Error {
 }
 
 // isPlainBinary reports whether the stored values of a shape are its samples, and come in one piece.
-func (s *Student) isPlainBinary(shape *Shape) bool {
+func (s *Inspector) isPlainBinary(shape *Shape) bool {
 	size := float32Size * int64(shape.Len)
 	isModern := s.store.Source.Binary && !s.store.Dialect.OldBinary
 	return isModern && shape.End-shape.Start == size && size <= source.MaxTake
 }
 
 // scan is gather without expanding the shape.
-func (s *Student) scan(shape *Shape, f *Facts) *pulseq.Error {
+func (s *Inspector) scan(shape *Shape, f *Facts) *pulseq.Error {
 	s.start(shape)
 	values := s.takeFloats(int(shape.Len))
 	f.Peak = float64(kernel.Peak(values))
@@ -155,18 +155,18 @@ func ends[T float32 | float64](values []T) (head, tail [3]float64) {
 	return head, tail
 }
 
-// GradientTiming returns what a time shape that has been studied means for a gradient.
-func (s *Student) GradientTiming(times *Shape) (*GradientTiming, *pulseq.Error) {
+// GradientTiming returns what a time shape that has been inspected means for a gradient.
+func (s *Inspector) GradientTiming(times *Shape) (*GradientTiming, *pulseq.Error) {
 	return timingOf(s, times, &times.facts.Load().gradient, s.rasters.Gradient, timeGradient)
 }
 
-// PulseTiming returns what a time shape that has been studied means for a pulse.
-func (s *Student) PulseTiming(times *Shape) (*PulseTiming, *pulseq.Error) {
+// PulseTiming returns what a time shape that has been inspected means for a pulse.
+func (s *Inspector) PulseTiming(times *Shape) (*PulseTiming, *pulseq.Error) {
 	return timingOf(s, times, &times.facts.Load().pulse, s.rasters.RF, TimePulse)
 }
 
 func timingOf[T GradientTiming | PulseTiming](
-	s *Student, times *Shape, known *atomic.Pointer[T], raster pulseq.Time, find func([]float64, pulseq.Time) T,
+	s *Inspector, times *Shape, known *atomic.Pointer[T], raster pulseq.Time, find func([]float64, pulseq.Time) T,
 ) (*T, *pulseq.Error) {
 	if known.Load() == nil {
 		values, fault := s.Values(times, 0)

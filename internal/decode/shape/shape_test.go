@@ -28,8 +28,8 @@ func TestDecompress(t *testing.T) {
 
 func TestFacts(t *testing.T) {
 	seq := decodetest.Open15(t, decodetest.Shapes("0.25 -1 0.5 0.75"))
-	student := seq.Shapes.NewStudent(seq.Rasters)
-	f, fault := student.Study(seq.Shapes.Get(1))
+	inspector := seq.Shapes.NewInspector(seq.Rasters)
+	f, fault := inspector.Inspect(seq.Shapes.Get(1))
 	if fault != nil {
 		t.Fatal(fault)
 	}

@@ -68,7 +68,7 @@ type Spacing struct {
 	Grid  pulseq.Time // otherwise, the longest time of which all their times are multiples
 }
 
-// points are those of a time shape.
+// points are the points of a time shape.
 type points struct {
 	values []float64
 	raster pulseq.Time

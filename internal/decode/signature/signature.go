@@ -60,7 +60,7 @@ func (v *Verifier) Matches() bool {
 	return v.matches
 }
 
-// Done returns a channel that is closed once the hash needs no core. v may be nil, and then so is that.
+// Done returns a channel that is closed once the hash needs no core. v may be nil, and then the channel is nil too.
 func (v *Verifier) Done() <-chan struct{} {
 	if v == nil {
 		return nil

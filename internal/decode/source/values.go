@@ -34,7 +34,7 @@ func (v *Values) Reset(src io.ReaderAt, span Span) {
 // Err returns the first error.
 func (v *Values) Err() error { return v.err }
 
-// Offset returns that of the next value.
+// Offset returns the offset of the next value.
 func (v *Values) Offset() int64 { return v.offset }
 
 // Left returns the number of bytes that are yet to be read.
@@ -97,7 +97,7 @@ func (v *Values) Int64() int64 { return int64(binary.LittleEndian.Uint64(v.Take(
 // Float64 reads eight bytes.
 func (v *Values) Float64() float64 { return math.Float64frombits(uint64(v.Int64())) }
 
-// Text reads so many bytes.
+// Text reads a given number of bytes as text.
 func (v *Values) Text(length int64) string {
 	if v.Require(length, 1) && length > schema.MaxTextBytes {
 		v.err = fmt.Errorf("a text is longer than the limit of %d MiB", schema.MaxTextBytes>>20)

@@ -15,7 +15,7 @@ import (
 type Table[T any] struct {
 	rows    []T
 	firstID pulseq.ID
-	inOrder uint32 // so many rows have ids that count up from firstID
+	inOrder uint32 // the number of rows whose ids count up from firstID
 
 	// These give the position of any other row, plus one.
 	dense  []int32
@@ -181,7 +181,7 @@ func (t *Table[T]) Clear() {
 }
 
 func (t *Table[T]) addToIndex(id pulseq.ID, position int) {
-	// A slice is worth so many unused entries.
+	// A slice is used as long as it has no more unused entries than this.
 	const forEachRow, inAll = 8, 1024
 	if int64(id) > forEachRow*int64(cap(t.rows))+inAll {
 		if t.sparse == nil {

@@ -162,7 +162,7 @@ func (l *lines) addBands(bands []report.PulseBand) {
 	}
 }
 
-// addEchoes gives those at the TE of the centre of k-space.
+// addEchoes adds the echoes at the TE of the centre of k-space.
 func (l *lines) addEchoes(p *report.Protocol) {
 	const sameTime = 1e-6 // s
 	central := slices.DeleteFunc(slices.Clone(p.Echoes), func(e report.Echo) bool {

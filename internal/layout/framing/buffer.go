@@ -63,7 +63,7 @@ func (b *Buffer) addMark(kind uint8, at pulseq.Time, count int) (body []byte) {
 	return body
 }
 
-// AddEnd appends the end frame of a stream that has held so much before it.
+// AddEnd appends the end frame of a stream with the totals of all earlier frames.
 func (b *Buffer) AddEnd(duration pulseq.Time, before Totals) {
 	body := b.addMark(End, duration, 0)
 	le.PutUint64(body, uint64(before.Frames))

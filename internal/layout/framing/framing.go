@@ -103,7 +103,7 @@ func BodySize(kind uint8, count int) int {
 
 func pad(n int) int { return (n + Alignment - 1) &^ (Alignment - 1) }
 
-// Aligned returns so many bytes, which are aligned as a frame is.
+// Aligned returns a buffer that is aligned as a frame is.
 func Aligned(size int) []byte { return Bytes(make([]uint64, size/Alignment)) }
 
 // View returns b as n values, which must fit. b is aligned as a frame is.

@@ -33,7 +33,7 @@ const (
 
 var le = binary.LittleEndian
 
-// A Type is that of the numbers in a matrix.
+// A Type is the type of the numbers in a matrix.
 type Type struct {
 	Size        int64 // of a real number, in bytes
 	IsComplex   bool

@@ -48,7 +48,7 @@ func (h Head) Bytes() []byte {
 // An Archive is an npz file that is being written.
 type Archive struct{ zip *zip.Writer }
 
-// NewArchive returns one that writes to w.
+// NewArchive returns an archive that writes to w.
 func NewArchive(w io.Writer) Archive { return Archive{zip: zip.NewWriter(w)} }
 
 // Add adds an array, whose values writeValues writes.

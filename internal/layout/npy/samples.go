@@ -62,7 +62,7 @@ func (a *Array) SamplesOf(run Run) (*Samples, error) {
 	return readings[0], nil
 }
 
-// readings returns the meanings of the axes that fit a run on so many channels.
+// readings returns the meanings of the axes that fit a run with a given number of channels.
 func (a *Array) readings(channels int64, run Run) (readings []*Samples) {
 	try := func(channelStride int64, others []axis) {
 		if time, fits := inOrderOfTime(others, run); fits {

@@ -53,7 +53,7 @@ type stroke struct {
 	mark     byte
 }
 
-// NewGrid returns one of size by size cells in the plane of two axes, out to reach in 1/m.
+// NewGrid returns a grid of size by size cells in the plane of two axes, out to reach in 1/m.
 func NewGrid(axes [2]int, reach float64, size int) *Grid {
 	return &Grid{Cells: make([]byte, size*size), axes: axes, size: size, reach: reach}
 }

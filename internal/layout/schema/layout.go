@@ -207,7 +207,7 @@ func LayoutOf(table Section, minor int) *Layout {
 	return nil
 }
 
-// LayoutWith returns the layout of a table that has so many columns, or nil.
+// LayoutWith returns the layout of a table that has a given number of columns, or nil.
 func LayoutWith(table Section, columns int) *Layout {
 	for i := range Layouts[table] {
 		if l := &Layouts[table][i]; len(l.Fields) == columns {

@@ -24,11 +24,11 @@ import (
 
 const (
 	mostClients = 64
-	// So many commands of one client can wait for their answers. Then its next is not read.
+	// A client's next command is not read while this many of its commands wait for their answers.
 	mostUnanswered = 512
 	// A client that floods the run with what is refused at once gets no core to do it with.
 	afterRefusal = time.Millisecond
-	// Clients have so long to take their last answers.
+	// Clients have this long to take their last answers.
 	lastAnswersWithin = time.Second
 )
 

@@ -2,7 +2,7 @@
 // a card takes them.
 //
 // An output is a channel of the card. Each follows the run with a follower of its own, so
-// a delay is only an offset of that follower's clock, and needs no memory. A chunk is the
+// a delay is only an offset of that follower's clock, and needs no memory. A page is the
 // instants that are worked out together. A gate is a signal that is only on or off.
 package card
 
@@ -19,8 +19,8 @@ import (
 	"github.com/pqrun/pqrun/interp/system"
 )
 
-// chunk is in cells. Chunks lie on a grid from time 0, so that a window has the bits of the whole run.
-const chunk = 8192
+// pageCells is the length of a page. Pages lie on a grid from time 0, so that a window has the bits of the whole run.
+const pageCells = 8192
 
 // A Card is raw output for a plan.
 type Card struct {
@@ -30,7 +30,7 @@ type Card struct {
 	grid    raster.Grid
 	outputs []output
 
-	// An output can play so much earlier, and later, than its block.
+	// These are the most by which an output can play before its block, and after it.
 	earliest, latest pulseq.Time
 }
 
@@ -60,7 +60,7 @@ func New(plan timeline.Plan, raw system.Raw, settings Settings) (*Card, error) {
 	c := &Card{Raw: raw, plan: plan, Settings: settings, grid: raster.GridAt(raw.Rate)}
 	for _, described := range raw.Outputs {
 		o := output{Output: described}
-		o.source, _ = channel.Parse(o.Source) // Validate has done so too
+		o.source, _ = channel.Parse(o.Source) // Validate has already parsed it
 		o.gate, _ = channel.Parse(o.Gate)
 		if err := cmp.Or(c.checkLarmor(&o), c.checkType(&o)); err != nil {
 			return nil, err

@@ -20,7 +20,7 @@ type follower struct {
 	end     int64 // the first cell after the block
 	isFresh bool  // nothing of the block has been sampled
 
-	// of the current chunk
+	// of the current page
 	start     int64
 	values    []float32
 	isFilled  bool // values are cleared, and some sampled
@@ -46,8 +46,8 @@ type event interface {
 	sample(dst []float32, first int64)
 }
 
-// fillFrom samples e for each block that reaches into the chunk at start. It returns the
-// chunk, or nil if that is all zero. A further call for the same chunk adds the later blocks.
+// fillFrom samples e for each block that reaches into the page at start. It returns the
+// page, or nil if that is all zero. A further call for the same page adds the later blocks.
 func (f *follower) fillFrom(e event, start int64) []float32 {
 	if start != f.start {
 		f.start = start
@@ -58,7 +58,7 @@ func (f *follower) fillFrom(e event, start int64) []float32 {
 		if !f.isSampled {
 			f.sampleBlock(e)
 		}
-		if f.end >= start+chunk || !f.nextBlock() {
+		if f.end >= start+pageCells || !f.nextBlock() {
 			break
 		}
 	}
@@ -75,23 +75,23 @@ func (f *follower) sampleBlock(e event) {
 		return
 	}
 	if !f.isFilled {
-		f.values = zeroChunk(f.values)
+		f.values = zeroPage(f.values)
 		f.isFilled = true
 	}
 	e.sample(f.values[c.first-f.start:c.end-f.start], c.first)
 	f.isFresh = false
 }
 
-// zeroChunk clears a chunk, which it makes the first time.
-func zeroChunk(values []float32) []float32 {
+// zeroPage clears a page, which it makes the first time.
+func zeroPage(values []float32) []float32 {
 	if values == nil {
-		return make([]float32, chunk)
+		return make([]float32, pageCells)
 	}
 	clear(values)
 	return values
 }
 
-// cellsOf returns those of e that lie in the block and in the chunk at start.
+// cellsOf returns the cells of e that lie in the block and in the page at start.
 func (f *follower) cellsOf(e event, start int64) cells {
 	if f.end <= start {
 		return cells{}
@@ -100,7 +100,7 @@ func (f *follower) cellsOf(e event, start int64) cells {
 	if to <= from {
 		return cells{}
 	}
-	return cells{first: max(start, f.cell(from)), end: min(start+chunk, f.cell(to), f.end)}
+	return cells{first: max(start, f.cell(from)), end: min(start+pageCells, f.cell(to), f.end)}
 }
 
 func (f *follower) nextBlock() bool {

@@ -11,7 +11,7 @@ import (
 // An interval is when a gate is open, from the start of a block.
 type interval struct{ from, to pulseq.Time }
 
-// appendIntervals appends those of a gate in b, in order of their start.
+// appendIntervals appends the intervals of a gate in b, in order of their start.
 func (c *Card) appendIntervals(list []interval, b *timeline.Block, source channel.Channel) []interval {
 	add := func(start, end, lead pulseq.Time) {
 		if b.Ending == timeline.CutShort {
@@ -43,12 +43,12 @@ type gate struct {
 	follower
 	source    channel.Channel
 	intervals []interval // of the block
-	openings  []cells    // that reach into the current chunk, or past it
+	openings  []cells    // that reach into the current page, or past it
 }
 
-// eachOpening visits the open parts of the chunk at start.
+// eachOpening visits the open parts of the page at start.
 func (g *gate) eachOpening(start int64, visit func(from, to int)) {
-	end := start + chunk
+	end := start + pageCells
 	g.openings = slices.DeleteFunc(g.openings, func(open cells) bool { return open.end <= start })
 	for g.nextBlockBefore(end) {
 		for _, next := range g.intervals {
@@ -79,7 +79,7 @@ func (g *gate) nextBlockBefore(cell int64) bool {
 func (g *gate) fill(start int64) (filled []float32) {
 	g.eachOpening(start, func(from, to int) {
 		if filled == nil {
-			g.values = zeroChunk(g.values)
+			g.values = zeroPage(g.values)
 			filled = g.values
 		}
 		for i := from; i < to; i++ {

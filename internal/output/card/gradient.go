@@ -3,7 +3,6 @@ package card
 import (
 	"math"
 
-	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -20,7 +19,7 @@ type gradient struct {
 func newGradient(f follower, axis int) *gradient {
 	g := &gradient{follower: f, axis: axis, waves: wave.New(f.card.plan.Seq)}
 	for i := range g.lines {
-		g.lines[i] = make([]float32, chunk)
+		g.lines[i] = make([]float32, pageCells)
 	}
 	return g
 }
@@ -57,9 +56,5 @@ func (g *gradient) sample(dst []float32, first int64) {
 			n++
 		}
 	}
-	if n == 1 {
-		kernel.Scale(dst, g.lines[0], weights[0])
-	} else {
-		kernel.Mix(dst, g.lines[0], g.lines[1], g.lines[2], &weights)
-	}
+	wave.Mix(dst, g.lines[:n], &weights)
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/pqrun/pqrun/interp/system"
 )
 
-// A signal returns the chunk that starts at a cell, or nil if that is all zero.
+// A signal returns the page that starts at a cell, or nil if that is all zero.
 type signal interface {
 	fill(start int64) []float32
 }
@@ -41,18 +41,19 @@ type interleaver struct {
 	words [][]int16
 }
 
-// newInterleaver returns one for batches of so many cells. Each follower gets a source of its own.
+// newInterleaver returns an interleaver for batches of a given number of cells. Each follower gets a
+// source of its own.
 func (c *Card) newInterleaver(cells int64, newSource func(*diag.Log) blockSource) *interleaver {
 	l := &interleaver{log: diag.Log{IsQuiet: true}, out: framing.Aligned(int(cells * c.instantSize()))}
 	for _, o := range c.outputs {
 		follow := func() follower { return follower{card: c, blocks: newSource(&l.log), log: &l.log, delay: o.Delay} }
 		l.outputs = append(l.outputs, c.play(o, follow))
 		if c.Type == system.Int16 {
-			l.words = append(l.words, make([]int16, chunk))
+			l.words = append(l.words, make([]int16, pageCells))
 		}
 	}
 	if l.words == nil {
-		l.scaled = make([]float32, chunk)
+		l.scaled = make([]float32, pageCells)
 	}
 	return l
 }
@@ -80,10 +81,10 @@ func (c *Card) play(o output, follow func() follower) outputSampler {
 	return p
 }
 
-// fill works out the chunks from one cell up to another.
+// fill works out the pages from one cell up to another.
 func (l *interleaver) fill(start, end int64) {
-	samples := chunk * len(l.outputs)
-	for rest := l.out; start < end; start += chunk {
+	samples := pageCells * len(l.outputs)
+	for rest := l.out; start < end; start += pageCells {
 		if l.words == nil {
 			floats := framing.View[float32](rest, samples)
 			l.fillFloats(floats, start)

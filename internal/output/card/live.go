@@ -14,7 +14,7 @@ import (
 )
 
 // A Live writes a run that is paced or steered, in one lane. Its followers get their blocks
-// from the leader, so none reads past a gate, and a chunk is filled in as its blocks come.
+// from the leader, so none reads past a gate, and a page is filled in as its blocks come.
 //
 // Commands move the blocks in time, so where a window starts and ends is found as the blocks come.
 type Live struct {
@@ -155,7 +155,7 @@ func (l *Live) reachOf(b *timeline.Block) pulseq.Time {
 
 // followFrom starts new followers on the blocks after a link.
 func (l *Live) followFrom(start *link) {
-	l.lane = l.newInterleaver(chunk, func(*diag.Log) blockSource { return &linkReader{last: start} })
+	l.lane = l.newInterleaver(pageCells, func(*diag.Log) blockSource { return &linkReader{last: start} })
 	l.oldest = nil // so that the blocks that are played can be freed
 }
 
@@ -171,18 +171,18 @@ func (l *Live) addZeros() { l.add(make([]byte, l.instantSize())) }
 // writeUntil writes the cells before one, which no further block may change.
 func (l *Live) writeUntil(until int64) {
 	until = min(until, l.end)
-	piece := int64(chunk)
+	piece := int64(pageCells)
 	if slack := l.pacer.Slack(); slack > 0 {
 		piece = max(1, int64(float64(slack)/l.grid.Period()))
 	}
 
 	for l.next < until && l.pacer.Err() == nil {
-		start := l.next / chunk * chunk
-		l.lane.fill(start, start+chunk)
+		start := l.next / pageCells * pageCells
+		l.lane.fill(start, start+pageCells)
 		if l.lane.log.Err() != nil {
 			return
 		}
-		for filled := min(until, start+chunk); l.next < filled; {
+		for filled := min(until, start+pageCells); l.next < filled; {
 			end := min(filled, l.next+piece)
 			content := l.lane.out[(l.next-start)*l.instantSize() : (end-start)*l.instantSize()]
 			l.pacer.Await(l.timeOf(end))

@@ -1,10 +1,7 @@
 package card
 
 import (
-	"math"
-
 	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -16,15 +13,13 @@ type pulses struct {
 	source  channel.Channel
 	carrier carrier
 	waves   *wave.Waves
-	moments wave.Moments
-	scratch [2][]complex64
+	sampler wave.PulseSampler
+	scratch []complex64
 }
 
 func newPulses(f follower, source channel.Channel) *pulses {
 	p := &pulses{follower: f, source: source, waves: wave.New(f.card.plan.Seq)}
-	for i := range p.scratch {
-		p.scratch[i] = make([]complex64, chunk)
-	}
+	p.scratch = make([]complex64, pageCells)
 	if source.Kind == channel.RFCarrier {
 		p.carrier = f.card.newCarrier(f.delay)
 	}
@@ -55,42 +50,31 @@ func (p *pulses) times() (from, to pulseq.Time) {
 }
 
 func (p *pulses) sample(dst []float32, first int64) {
-	b := &p.block
 	if p.isFresh {
-		p.log.Stop(p.waves.Load(b))
+		p.beginPulse()
 	}
 	if p.log.Err() != nil {
 		return
 	}
-	index, _ := transmitChannel(b, p.source)
-	pulse, weight := b.Transmit(index)
-	t0 := p.since(b.RFStart(), first)
-	period := p.card.grid.Period()
-	samples := p.scratch[0][:len(dst)]
-	modulated := p.scratch[1][:len(dst)]
-
-	envelope := p.waves.Envelope(pulse)
-	envelope.Sample(samples, t0, period)
-	if b.Shifted {
-		if p.isFresh {
-			p.moments.Begin(p.waves)
-		}
-		p.moments.Shift(samples, float64(b.RFStart())+t0, period)
-	}
-
-	var frequency, phase float64
-	if !p.card.NoModulate {
-		frequency, phase = b.RF.At(b.Larmor)
-	}
-	firstTurns := phase/(2*math.Pi) + wave.Turns(frequency, t0) + p.carrier.at(first).Turns()
-	stepTurns := wave.Turns(frequency, period) + p.carrier.step.Turns()
-	wave.Oscillate(modulated, samples, firstTurns, stepTurns)
-
-	if p.source.Kind == channel.RFImaginary {
-		weight *= -1i // which makes that the real part
-	}
-	kernel.Turn(samples, modulated, complex64(weight))
+	samples := p.scratch[:len(dst)]
+	carrier := wave.Carrier{First: p.carrier.at(first).Turns(), Step: p.carrier.step.Turns()}
+	p.sampler.Sample(samples, p.since(p.block.RFStart(), first), p.card.grid.Period(), carrier)
 	for i, v := range samples {
 		dst[i] = real(v)
+	}
+}
+
+func (p *pulses) beginPulse() {
+	if err := p.waves.Load(&p.block); err != nil {
+		p.log.Stop(err)
+		return
+	}
+	index, _ := transmitChannel(&p.block, p.source)
+	p.sampler.Begin(p.waves, index)
+	if p.card.NoModulate {
+		p.sampler.Offsets = wave.Offsets{}
+	}
+	if p.source.Kind == channel.RFImaginary {
+		p.sampler.Weight *= -1i // which turns the imaginary part into the real one
 	}
 }

@@ -28,7 +28,7 @@ func (c *Card) newReference() *reference {
 const (
 	quarterTurn kernel.Angle = 1 << 62
 	halfTurn    kernel.Angle = 1 << 63
-	// A cosine of exactly 0 is not positive. This margin is far above the rounding within a chunk.
+	// A cosine of exactly 0 is not positive. This margin is far above the rounding within a page.
 	tie kernel.Angle = 1 << 20
 	// The wave is high while the angle since it rose is less than this.
 	highFor = halfTurn - 2*tie
@@ -38,7 +38,7 @@ const (
 func (r *reference) sinceRise(cell int64) kernel.Angle { return r.at(cell) + quarterTurn - tie }
 
 func (r *reference) fill(start int64) []float32 {
-	r.values = zeroChunk(r.values)
+	r.values = zeroPage(r.values)
 	angle := r.sinceRise(start)
 	for i := range r.values {
 		if angle < highFor {

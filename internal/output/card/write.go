@@ -12,8 +12,9 @@ import (
 	"github.com/pqrun/pqrun/interp/system"
 )
 
-// A writing is what the lanes share that write a span of a run. A batch is as many chunks as a core's cache holds.
-type writing struct {
+// A sharedOutput is what the lanes have in common while they write a span of a run.
+// A batch is as many pages as a core's cache holds.
+type sharedOutput struct {
 	*Card
 	*cores.Team
 	w        io.Writer
@@ -31,24 +32,24 @@ type writing struct {
 	last       instant // empty if a write has failed
 }
 
-// Write writes a span of a run of the whole plan, in up to so many lanes. If the run
+// Write writes a span of a run of the whole plan, in at most the given number of lanes. If the run
 // fails or is cancelled, the outputs are ramped down from wherever they are.
 func (c *Card) Write(w io.Writer, span timeline.Span, run *timeline.Run, count int) (lanes.Result, error) {
-	t := &writing{
+	t := &sharedOutput{
 		Card:  c,
 		Team:  cores.NewTeam(count),
 		w:     w,
 		plan:  run.Whole(),
 		from:  span.From - c.latest,
-		cells: chunk * max(1, timeline.BatchWork/(chunk*c.instantSize())),
+		cells: pageCells * max(1, timeline.BatchWork/(pageCells*c.instantSize())),
 	}
 	t.first, t.end = c.cellsOf(span)
 	t.farthest = t.end
-	t.origin = t.first / chunk * chunk
+	t.origin = t.first / pageCells * pageCells
 	t.batches = (t.end - t.origin + t.cells - 1) / t.cells
 	run.SkipTo(t.from)
 	t.lead = c.newLeader(run)
-	t.Team.Run(t.newLane(), run.Seq.Verifier.Done(), t.newLane)
+	t.Run(t.newLane(), run.Seq.Verifier.Done(), t.newLane)
 
 	c.warnIfLeftOn(t.last, run.Log)
 	err := run.Finish()
@@ -62,11 +63,11 @@ func (c *Card) Write(w io.Writer, span timeline.Span, run *timeline.Run, count i
 // A lane works out batches with followers of its own.
 type lane struct {
 	*interleaver
-	shared *writing
+	shared *sharedOutput
 	start  int64 // the first cell of the current batch
 }
 
-func (t *writing) newLane() cores.Lane {
+func (t *sharedOutput) newLane() cores.Lane {
 	newSource := func(log *diag.Log) blockSource {
 		run := t.plan.Start(t.lead.Context(), log)
 		run.SkipTo(t.from)

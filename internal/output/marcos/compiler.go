@@ -12,6 +12,17 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
+// The scheduler turns events that overlap in time into one list of instructions.
+//
+// Each track (gradients, pulses, gates, receiver) turns its events into changes, and queues them in order of
+// their cycles. A change can be due before its event: a gate opens early, and a gradient word needs time on
+// the serial link. But no change comes more than a fixed lead before its event. So once all events up to
+// some time are queued, every change before that time less the lead is final. Those changes are merged into
+// the program, and the queues stay short however long the run is.
+//
+// The invariant is that changes reach the program in the order of their cycles, and each at its exact cycle.
+// A change that the FPGA cannot make in time is never moved: it fails the run.
+
 const (
 	// A long block is played in slices, so that its changes take little memory.
 	sliceLength    = 2 * pulseq.Millisecond
@@ -47,7 +58,7 @@ type Compiler struct {
 	resumingAt int64 // the cycle at which the section starts, until its first word; then never
 }
 
-// NewCompiler returns one that writes to w.
+// NewCompiler returns a compiler that writes to w.
 func (c *Console) NewCompiler(ctx context.Context, w io.Writer, log *diag.Log) *Compiler {
 	k := &Compiler{
 		Console:   c,

@@ -85,7 +85,7 @@ func (c *Console) timeOf(cycles float64) pulseq.Time {
 	return pulseq.Time(math.Round(cycles*c.clock.Period()/float64(pulseq.Nanosecond))) * pulseq.Nanosecond
 }
 
-// setUp returns the changes with which every program starts, from cycle 0. It sets so many oscillators.
+// setUp returns the changes with which every program starts, from cycle 0. It sets a given number of oscillators.
 func (c *Console) setUp(oscillatorCount uint8) (changes []change) {
 	const (
 		clearsPhase = 1 << 15

@@ -84,7 +84,7 @@ func (g *gradientTrack) playUntil(until pulseq.Time) {
 	}
 }
 
-// playCells plays those before end, which lie in the current segment.
+// playCells plays the cells before end, which lie in the current segment.
 func (g *gradientTrack) playCells(end int64) {
 	s := &g.segments
 	changing := end
@@ -118,7 +118,7 @@ func (g *gradientTrack) startOf(cell int64) int64 {
 
 // isOn reports whether the waveform is other than zero, at the end of what is played.
 func (g *gradientTrack) isOn() bool {
-	const noise = 1e-3 // of the full scale; old files leave so much in their edges
+	const noise = 1e-3 // of the full scale; old files leave this much in their edges
 	for axis, value := range g.reached {
 		if math.Abs(value*g.gain[axis]) > noise*g.Link.fullScale() {
 			return true

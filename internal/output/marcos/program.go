@@ -25,7 +25,7 @@ const (
 	shortestWait = 3
 	longestWait  = 1<<24 - 1 + shortestWait
 
-	// A wait ends so many cycles before a change, in which all that come with it can be queued.
+	// A wait ends this many cycles before a change, so that all changes of that cycle can be queued.
 	headroom = 64
 	// A buffer holds four values, but the server warns of one that is full.
 	queueDepth = 3

@@ -3,7 +3,6 @@ package marcos
 import (
 	"math"
 
-	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -24,22 +23,17 @@ type pulseTrack struct {
 	HasPhase bool // a Q has been other than 0
 
 	block     *timeline.Block
-	waves     *wave.Waves
 	channels  int
-	envelopes [2]wave.Envelope
-	weights   [2]complex128
-	moments   [2]wave.Moments
+	samplers  [2]wave.PulseSampler
 	next, end int64 // the samples of the pulse that are still to play
 
 	values  [4]int16 // I and Q of both transmitters
 	offAt   int64    // the cycle at which the last pulse ends, unless that is played
 	samples [2][samplesAtOnce]complex64
-	scratch [samplesAtOnce]complex64
 }
 
 func (p *pulseTrack) begin(b *timeline.Block, waves *wave.Waves) {
 	p.block = b
-	p.waves = waves
 	p.next, p.end = 0, 0
 	if b.RF == nil {
 		return
@@ -49,10 +43,8 @@ func (p *pulseTrack) begin(b *timeline.Block, waves *wave.Waves) {
 	p.end = min(int64(b.RF.Samples), int64((b.Duration-b.RFStart()+step-1)/step))
 	p.channels = max(1, b.TransmitChannels())
 	for channel := range p.channels {
-		pulse, weight := b.Transmit(channel)
-		p.envelopes[channel] = waves.Envelope(pulse)
-		p.weights[channel] = weight * complex(p.gainOf(channel), 0)
-		p.moments[channel].Begin(waves)
+		p.samplers[channel].Begin(waves, channel)
+		p.samplers[channel].Weight *= complex(p.gainOf(channel), 0)
 	}
 }
 
@@ -80,8 +72,9 @@ func (p *pulseTrack) cycleOfSample(sample int64) int64 {
 func (p *pulseTrack) playUntil(until pulseq.Time) {
 	for p.next < p.end && p.startOf(p.next) < until {
 		count := int(min(p.end-p.next, samplesAtOnce))
+		step := float64(p.seq.Rasters.RF)
 		for channel := range p.channels {
-			p.sample(p.samples[channel][:count], channel)
+			p.samplers[channel].Sample(p.samples[channel][:count], (float64(p.next)+0.5)*step, step, wave.Carrier{})
 		}
 		if p.next == 0 {
 			p.switchOffBefore(p.cycleOfSample(0))
@@ -92,22 +85,6 @@ func (p *pulseTrack) playUntil(until pulseq.Time) {
 			p.offAt = p.cycleOfSample(p.end)
 		}
 	}
-}
-
-// sample fills dst with the next samples, in codes.
-func (p *pulseTrack) sample(dst []complex64, channel int) {
-	b := p.block
-	step := float64(p.seq.Rasters.RF)
-	t0 := (float64(p.next) + 0.5) * step
-	p.envelopes[channel].Sample(dst, t0, step)
-	if b.Shifted {
-		p.moments[channel].Shift(dst, float64(b.RFStart())+t0, step)
-	}
-
-	frequency, phase := b.RF.At(b.Larmor)
-	modulated := p.scratch[:len(dst)]
-	wave.Oscillate(modulated, dst, phase/(2*math.Pi)+wave.Turns(frequency, t0), wave.Turns(frequency, step))
-	kernel.Turn(dst, modulated, complex64(p.weights[channel]))
 }
 
 func (p *pulseTrack) playSamples(count int) {

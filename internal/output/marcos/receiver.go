@@ -8,7 +8,7 @@ import (
 )
 
 // The receiver's decimator is a CIC filter. Each of its samples is a weighted mean over
-// so many of its periods as it has stages.
+// as many of its periods as it has stages.
 const (
 	stages              = 6
 	fastestRate         = 4 // cycles for a sample
@@ -23,7 +23,7 @@ const (
 // A Reception is how the receiver takes a readout.
 type Reception struct {
 	Samples      int64 // of the file
-	Oversampling int64 // the receiver's samples for each of those
+	Oversampling int64 // the receiver's samples for each sample of the file
 	Rate         int64 // cycles for each of the receiver's samples
 }
 

@@ -24,7 +24,7 @@ type lane struct {
 
 	batch     int64       // the number of the current one
 	hasBlocks bool        // some of it are rendered
-	reached   pulseq.Time // the end of those
+	reached   pulseq.Time // the end of the rendered blocks
 	err       error       // that ended it early
 }
 

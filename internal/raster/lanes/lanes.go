@@ -3,7 +3,7 @@
 // A lane takes the next batch of blocks, renders it into its own buffer, and writes that
 // when its turn comes. So samples are sent by the core that made them, while they are in
 // its cache, and the bytes do not depend on the lanes. A batch is a chunk of the run's
-// index, which the lane decodes by itself. Without those, the lanes take turns to decode.
+// index, which the lane decodes by itself. Without an index, the lanes take turns to decode.
 package lanes
 
 import (
@@ -38,7 +38,7 @@ type rendering struct {
 	sink   sink       // belongs to the lane whose turn it is
 }
 
-// Write writes the header, the frames of run and the end frame, in up to so many lanes. If
+// Write writes the header, the frames of run and the end frame, in at most count lanes. If
 // run fails it ends with an abort frame, unless the output stops inside a block.
 func Write(w io.Writer, header []byte, run *timeline.Run, opts raster.Options, count int) (Result, error) {
 	if err := run.Log.Err(); err != nil {

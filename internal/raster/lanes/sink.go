@@ -9,7 +9,7 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// After a cancellation, so many more bytes may go out to finish a block.
+// After a cancellation, this many more bytes may go out to finish a block.
 const graceBytes = 64 << 20
 
 // A sink is the writer of a stream, and what it has been given. Its first error ends the output.

@@ -126,7 +126,7 @@ func appendTrajectory(b []byte, trajectory [][3]float64) []byte {
 	return b
 }
 
-// close needs no mark for a part of a run: only the last readout of a whole one has the flag for that.
+// close needs no mark for a part of a run: only a whole run has the flag that marks its last readout.
 func (m *mrdWriter) close(bool) error {
 	_, _ = m.out.Write(m.begin(closeMessage)) // its error stays with out
 	return m.out.Flush()

@@ -12,13 +12,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
 	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/support/wording"
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -81,7 +81,7 @@ func New(job *timeline.Job, settings Settings) (*Recorder, error) {
 	return r, job.Finish()
 }
 
-// Begin makes r ready for samples on so many channels. It writes nothing to w before the first readout.
+// Begin makes r ready for samples on a given number of channels. It writes nothing to w before the first readout.
 func (r *Recorder) Begin(w io.Writer, channels int) error {
 	r.channels = channels
 	header, err := r.survey.header(&r.job.Plan, &r.Settings, channels)
@@ -146,21 +146,13 @@ func (r *Recorder) demodulate() error {
 	if err := r.waves.Load(b); err != nil {
 		return err
 	}
-	var moments wave.Moments
-	moments.Begin(r.waves)
-	frequency, phase := b.ADC.At(b.Larmor)
-	phases := r.waves.Shape(b.ADC.PhaseShape)
+	var receiver wave.PhaseSampler
+	receiver.Begin(r.waves)
+	ramp, step := wave.OffsetsOf(b.ADC.At(b.Larmor)).Ramp(b.ADC.Dwell, 0)
 
 	for i := range a.K {
-		since := (float64(i) + 0.5) * float64(b.ADC.Dwell)
-		turns := phase/(2*math.Pi) + wave.Turns(frequency, since)
-		if phases != nil {
-			turns += phases[i] / (2 * math.Pi)
-		}
-		if b.Shifted {
-			turns += moments.ShiftTurns(float64(b.ADCStart()) + since)
-		}
-		phasor := complex64(wave.Phasor(-turns))
+		angle := ramp + kernel.Angle(i)*step + receiver.Extra(int64(i))
+		phasor := complex64(wave.Phasor(-angle.Turns()))
 		for at := i; at < len(a.samples); at += len(a.K) {
 			a.samples[at] *= phasor
 		}

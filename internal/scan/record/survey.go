@@ -59,7 +59,7 @@ type survey struct {
 	readouts, samples int64
 	longest           int64 // readout, in samples
 
-	// These are of the readouts of images.
+	// These describe the readouts of images.
 	coverage        kspace.Coverage
 	lowest, highest counters
 	centre          [2]int32   // the line and the partition at the centre of k-space

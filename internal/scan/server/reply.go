@@ -43,7 +43,7 @@ const NoSamples = "no RX data received"
 
 func (r *Reply) hasSamples() bool { return len(r.I[0])+len(r.I[1])+len(r.Q[0])+len(r.Q[1]) > 0 }
 
-// Counts returns the lengths of the shortest and the longest list of samples, on so many receivers.
+// Counts returns the lengths of the shortest and the longest list of samples, over the receivers in use.
 func (r *Reply) Counts(receivers int) (fewest, most int64) {
 	fewest = math.MaxInt64
 	for _, list := range slices.Concat(r.I[:receivers], r.Q[:receivers]) {

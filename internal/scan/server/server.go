@@ -38,7 +38,7 @@ type Client struct {
 	isLost  bool // a request has had no whole reply, so no further reply can be trusted
 }
 
-// Dial connects to a host and port. The timeout is for that, and for each request beyond its program's time.
+// Dial connects to a host and port. The timeout is for connecting, and for each request beyond its program's time.
 func Dial(ctx context.Context, address string, timeout time.Duration) (*Client, error) {
 	dialer := net.Dialer{Timeout: timeout}
 	conn, err := dialer.DialContext(ctx, "tcp", address)
@@ -72,7 +72,7 @@ func (c *Client) Close() error {
 // Forever is the duration of a program that waits for a trigger.
 const Forever time.Duration = -1
 
-// Run plays a program that lasts so long, and should give so many samples on each receiver.
+// Run plays a program, given its duration and the number of samples that each receiver should give.
 // With an error the reply has what has arrived.
 func (c *Client) Run(program []byte, duration time.Duration, samples int64) (*Reply, error) {
 	head := msgp.AppendBytesHeader(nil, uint32(len(program)))
@@ -194,7 +194,7 @@ func (c *Client) explain(err error) error {
 	case isOfNetwork:
 		return fmt.Errorf("the connection to the server was dropped: %w", err)
 	}
-	return fmt.Errorf("the reply is not that of a MaRCoS server: %w", err)
+	return fmt.Errorf("the reply does not come from a MaRCoS server: %w", err)
 }
 
 type timeoutError time.Duration

@@ -13,7 +13,7 @@ import (
 // Count returns the number of lanes that work is to have.
 func Count() int { return runtime.GOMAXPROCS(0) }
 
-// Run calls work once in each of so many lanes, and waits for all. Lane 0 is the caller's
+// Run calls work once in each of a number of lanes, and waits for all. Lane 0 is the caller's
 // goroutine. Each is to take batches until none is left.
 //
 // As long as busy is open, a core is left to whatever that stands for. It may be nil.

@@ -20,7 +20,7 @@ type Team struct {
 	lanes int
 }
 
-// NewTeam returns a team of up to so many lanes.
+// NewTeam returns a team of at most the given number of lanes.
 func NewTeam(lanes int) *Team { return &Team{Turnstile: NewTurnstile(lanes), lanes: lanes} }
 
 // Run works until no batch is left. The first lane starts alone, on the caller's goroutine, and
@@ -38,7 +38,7 @@ func (t *Team) Run(first Lane, busy <-chan struct{}, newLane func() Lane) {
 	})
 }
 
-// work does up to so many batches in one lane, and reports whether there may be more.
+// work does at most the given number of batches in one lane, and reports whether there may be more.
 func (t *Team) work(lane Lane, batches int64) bool {
 	for range batches {
 		batch, ok := lane.Work()

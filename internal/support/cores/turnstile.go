@@ -24,7 +24,7 @@ type Turnstile struct {
 	_    cacheLine
 }
 
-// NewTurnstile returns one for so many lanes, where it is the turn of batch 0.
+// NewTurnstile returns a turnstile for a number of lanes. It starts with the turn of batch 0.
 func NewTurnstile(lanes int) *Turnstile {
 	t := &Turnstile{isCrowded: lanes > min(Count(), runtime.NumCPU())}
 	for range lanes {

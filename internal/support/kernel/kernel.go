@@ -122,7 +122,7 @@ func Quantize(dst []int16, x []float32, gain float32, shift uint) {
 	quantizeGo(dst[n:], x[n:], gain, shift)
 }
 
-// SetTopBits sets that of dst[i] where first + i × step is below a bound.
+// SetTopBits sets the top bit of dst[i] where first + i × step is below a bound.
 func SetTopBits(dst []int16, first, step, bound Angle) {
 	n := vectors(len(dst)/2) * 2
 	if n > 0 {
@@ -164,7 +164,7 @@ type Angle uint64
 // radiansPerUnit is π / 2³¹ rounded down, which keeps an angle within ±π.
 const radiansPerUnit float32 = 3.1415925 / (1 << 31)
 
-// AngleOf returns the angle of so many turns.
+// AngleOf returns the angle of a number of turns.
 func AngleOf(turns float64) Angle {
 	return Angle(int64((turns-math.RoundToEven(turns))*(1<<63))) << 1
 }

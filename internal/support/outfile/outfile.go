@@ -14,6 +14,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"syscall"
+	"time"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
@@ -27,8 +28,9 @@ type Target struct {
 
 	path, temporary string // both empty for a pipe
 	packer          io.WriteCloser
-	attached        bool // the name stands for an open descriptor
-	hasReader       bool // it is a FIFO or a socket
+	attached        bool  // the name stands for an open descriptor
+	hasReader       bool  // it is a FIFO or a socket
+	quickBytes      int64 // that the reader has taken since the last slow write
 	progress        atomic.Int64
 
 	// OwnerLost is the reason why the new file cannot have the owner of the old one, or nil.
@@ -197,11 +199,16 @@ func (u *unpacked) Write(p []byte) (int, error) {
 	written := 0
 	for written < len(p) {
 		piece := p[written:]
-		if t.hasReader {
-			piece = piece[:min(len(piece), largestPiece)]
+		if t.hasReader && t.quickBytes < bytesToProveQuick {
+			piece = piece[:min(len(piece), smallPiece)]
 		}
 		t.progress.Add(1)
+		start := time.Now()
 		n, err := t.file.Write(piece)
+		t.quickBytes += int64(n)
+		if time.Since(start) > slowWrite {
+			t.quickBytes = 0
+		}
 		written += n
 		if err != nil {
 			return written, t.explain(err)
@@ -210,9 +217,14 @@ func (u *unpacked) Write(p []byte) (int, error) {
 	return written, nil
 }
 
-// A write to a reader returns only when all of it is in the pipe. In pieces of this size, even a
-// reader that takes a few kilobytes in a second is seen to be alive.
-const largestPiece = 16 << 10
+// A write to a reader returns only when all of it is in the pipe. In small pieces, even a reader that takes a
+// few kilobytes in a second is seen to be alive. But they cost a quick reader a quarter of its speed. So a
+// reader gets whole writes once it has taken several times what a pipe holds without a slow write.
+const (
+	smallPiece        = 16 << 10
+	bytesToProveQuick = 4 << 20
+	slowWrite         = 10 * time.Millisecond
+)
 
 // Progress returns a count that is 0 before the first write, and grows whenever the reader
 // has taken a piece. It is safe for concurrent use.

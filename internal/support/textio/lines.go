@@ -75,7 +75,7 @@ func (l *Lines) readLine() bool {
 	}
 }
 
-// EachLine visits the lines of a whole file, which may be compressed, and has up to so many MiB.
+// EachLine visits the lines of a whole file, which may be compressed, and whose size has a limit in MiB.
 // An error of visit ends the reading, and is returned.
 func EachLine(file io.Reader, mostMiB int64, longestLine int, visit func(*Lines) error) error {
 	content, err := Unwrap(file)
@@ -97,7 +97,7 @@ func EachLine(file io.Reader, mostMiB int64, longestLine int, visit func(*Lines)
 	return lines.Err
 }
 
-// ReadAll returns a whole file of up to so many MiB in UTF-8, with LF for each line end.
+// ReadAll returns a whole file, whose size has a limit in MiB, in UTF-8, with LF for each line end.
 func ReadAll(file io.Reader, mostMiB int64) (string, error) {
 	var text strings.Builder
 	err := EachLine(file, mostMiB, int(mostMiB<<20), func(line *Lines) error {

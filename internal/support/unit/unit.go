@@ -10,7 +10,7 @@ import (
 // Gamma is the gyromagnetic ratio of the proton as Pulseq's toolboxes round it, in Hz/T.
 const Gamma = 42.576e6
 
-// So many of a prefixed unit make the plain one.
+// These say how many of a prefixed unit make the plain unit.
 const (
 	Milli = 1e3
 	Micro = 1e6

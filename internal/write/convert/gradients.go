@@ -62,7 +62,7 @@ func (c *converter) writeTrapezoid(g *decode.Gradient, amplitude float64) pulseq
 	return c.out.Add(schema.Trapezoids)
 }
 
-// giveRamps takes those that a trapezoid lacks out of its flat top, since other readers divide by them.
+// giveRamps takes the ramps that a trapezoid lacks out of its flat top, since other readers divide by them.
 func giveRamps(e *pulseq.Trapezoid, raster pulseq.Time) {
 	for _, ramp := range []*pulseq.Time{&e.Rise, &e.Fall} {
 		if *ramp == 0 {

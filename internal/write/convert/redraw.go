@@ -84,7 +84,7 @@ func (c *converter) hasSamples(m mixture) bool {
 	})
 }
 
-// canSample reports whether so many cells after a delay are on the grid, in the block, and within the limit.
+// canSample reports whether a number of cells after a delay are on the grid, in the block, and within the limit.
 func (c *converter) canSample(delay, cells pulseq.Time) bool {
 	b := &c.block
 	raster := c.seq.Rasters.Gradient

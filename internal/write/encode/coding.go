@@ -119,7 +119,7 @@ func (c *coding) stored(yield func(float64) bool) {
 	}
 }
 
-// read yields what a reader makes of that.
+// read yields what a reader makes of the stored values.
 func (c *coding) read(yield func(float64) bool) {
 	if !c.isCoded {
 		c.plain(yield)

@@ -28,7 +28,7 @@ func Define(definitions []pulseq.Definition, key, value string) []pulseq.Definit
 // Seconds returns t as the value of a definition.
 func Seconds(t pulseq.Time) string { return string(schema.AppendReal(nil, t.Seconds())) }
 
-// completeDefinitions sets those that follow from the file, and sorts them all.
+// completeDefinitions sets the definitions that follow from the file, and sorts them all.
 func (w *Writer) completeDefinitions(given []pulseq.Definition) (definitions []pulseq.Definition) {
 	for _, d := range given {
 		d.Value = strings.Trim(d.Value, lex.Blanks+"\r\n")

@@ -70,7 +70,7 @@ func loadTables(s *decode.Sequence) *pulseq.File {
 	}
 }
 
-// loadShapes leaves out one that is unreadable. No block plays that, or the run would have failed.
+// loadShapes leaves out a shape that is unreadable. No block plays such a shape, or the run would have failed.
 func loadShapes(s *decode.Sequence) map[pulseq.ID][]float64 {
 	shapes := map[pulseq.ID][]float64{}
 	cache := s.Shapes.NewCache()

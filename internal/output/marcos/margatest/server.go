@@ -33,7 +33,7 @@ type Answer struct {
 	DropsAfter       float64 // this share of the reply, unless it is 0
 	DropsAfterErrors bool
 	IsSilent         bool
-	Leaves           int // so many samples of each receiver stay in its FIFO, for the next run or for read_rx
+	Leaves           int // this many samples of each receiver stay in its FIFO, for the next run or for read_rx
 }
 
 // Listen serves on loopback until stop is called.

@@ -12,27 +12,28 @@ import (
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// A shelf holds the latest edition of the file.
-type shelf struct {
+// A fileCache holds the latest version of the file.
+type fileCache struct {
 	path string
 	open func(context.Context) (*interp.Sequence, error)
 
 	mu     sync.Mutex
-	latest *edition
+	latest *fileVersion
 }
 
-type edition struct {
+// A fileVersion is the file as it was at one time.
+type fileVersion struct {
 	version string
 	seq     *interp.Sequence
 	err     error
 	users   sync.WaitGroup
 
-	mu     sync.Mutex
-	scenes []*scene // the latest used first
+	mu   sync.Mutex
+	runs []*runCache // the latest used first
 }
 
 // version changes when the file does.
-func (s *shelf) version() string {
+func (s *fileCache) version() string {
 	if s.path == "" {
 		return "fixed"
 	}
@@ -43,50 +44,51 @@ func (s *shelf) version() string {
 	return fmt.Sprint(info.Size(), "-", info.ModTime().UnixNano())
 }
 
-// borrow returns the edition of the file as it is now. Its user calls users.Done.
-func (s *shelf) borrow() *edition {
+// borrow returns the file as it is now. Its user calls users.Done.
+func (s *fileCache) borrow() *fileVersion {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if version := s.version(); s.latest == nil || s.latest.version != version {
 		go s.latest.close()
-		s.latest = &edition{version: version}
+		s.latest = &fileVersion{version: version}
 		s.latest.seq, s.latest.err = s.open(context.Background()) // it serves later requests too
 	}
 	s.latest.users.Add(1)
 	return s.latest
 }
 
-func (s *shelf) close() {
+func (s *fileCache) close() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.latest.close()
 	s.latest = nil
 }
 
-func (e *edition) close() {
+func (e *fileVersion) close() {
 	if e != nil && e.err == nil {
 		e.users.Wait()
 		_ = e.seq.Close() // it was only read
 	}
 }
 
-func (e *edition) sceneOf(key string, opts interp.KSpaceOptions) *scene {
-	const mostScenes = 2
+func (e *fileVersion) runOf(key string, opts interp.KSpaceOptions) *runCache {
+	const mostRuns = 2
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	var wanted *scene
-	if i := slices.IndexFunc(e.scenes, func(s *scene) bool { return s.key == key }); i >= 0 {
-		wanted = e.scenes[i]
-		e.scenes = slices.Delete(e.scenes, i, i+1)
+	var wanted *runCache
+	if i := slices.IndexFunc(e.runs, func(s *runCache) bool { return s.key == key }); i >= 0 {
+		wanted = e.runs[i]
+		e.runs = slices.Delete(e.runs, i, i+1)
 	} else {
-		wanted = &scene{key: key, version: e.version, seq: e.seq, opts: opts}
+		wanted = &runCache{key: key, version: e.version, seq: e.seq, opts: opts}
 		wanted.tiles = make([][tileCount]memo[strips], len(rowNames))
 	}
-	e.scenes = append([]*scene{wanted}, e.scenes[:min(len(e.scenes), mostScenes-1)]...)
+	e.runs = append([]*runCache{wanted}, e.runs[:min(len(e.runs), mostRuns-1)]...)
 	return wanted
 }
 
-type scene struct {
+// A runCache is all that has been worked out for one version of the file, with one set of options.
+type runCache struct {
 	key, version string
 	seq          *interp.Sequence
 	opts         interp.KSpaceOptions
