@@ -17,7 +17,7 @@ var stages = []string{
 	"interp/pulseq support/space",
 	"support/diag layout/channel layout/framing layout/schema",
 	"layout/mat layout/npy interp/control interp/report interp/stream interp/system",
-	"decode/source decode/table layout/digest layout/plane",
+	"decode/source decode/table layout/digest layout/plane layout/trajectory",
 	"decode/asc decode/shape decode/signature",
 	"decode/library",
 	"decode/binary decode/text",

@@ -72,10 +72,11 @@ func (s *Sequence) Check(ctx context.Context, opts Options) (*report.Check, erro
 	if err != nil {
 		return nil, err
 	}
-	result, err := check.Verdict(job.Job, opts.Strict)
-	if err == nil && result.OK {
-		job.CacheIndex()
-	}
+	var result *report.Check
+	job.IndexDuring(func() bool { // so that a window after the check starts at once
+		result, err = check.Verdict(job.Job, opts.Strict)
+		return err == nil && result.OK
+	})
 	return result, err
 }
 

@@ -7,6 +7,7 @@ import (
 	"iter"
 
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
+	"github.com/pqrun/pqrun/internal/layout/trajectory"
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -64,11 +65,11 @@ func (s *Sequence) WriteKSpaceAs(ctx context.Context, w io.Writer, format string
 	if err := job.Finish(); err != nil {
 		return err
 	}
-	batches := func(yield func([]report.KSample, error) bool) {
+	batches := func(yield func(*trajectory.Batch, error) bool) {
 		run := job.StartAgain(ctx)
 		isWanted := true
-		kspace.TraceBatches(run, opts.InferUse, func(samples []report.KSample) bool {
-			isWanted = ctx.Err() == nil && yield(samples, nil)
+		kspace.NewWalker(run, opts.InferUse).TraceBatches(func(batch *trajectory.Batch) bool {
+			isWanted = ctx.Err() == nil && yield(batch, nil)
 			return isWanted
 		})
 		if err := cmp.Or(context.Cause(ctx), run.Finish()); err != nil && (isWanted || ctx.Err() != nil) {

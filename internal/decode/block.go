@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode/library"
@@ -47,6 +48,14 @@ func (g *Gradient) Present() bool { return g.Trapezoid != nil || g.Shaped != nil
 
 // HasInferredEdges reports whether the file leaves First and Last unsaid.
 func (g *Gradient) HasInferredEdges() bool { return g.Shaped != nil && g.Shaped.HasInferredEdges() }
+
+// Peak returns the largest size of the gradient, in Hz/m.
+func (g *Gradient) Peak() float64 {
+	if g.Shaped == nil {
+		return math.Abs(g.Amplitude)
+	}
+	return max(g.Shaped.Peak(), math.Abs(g.First), math.Abs(g.Last))
+}
 
 // LastsNoTime reports whether the event has an amplitude, and nothing in which to play it.
 func (g *Gradient) LastsNoTime() bool { return g.Amplitude != 0 && g.Start == g.End }

@@ -116,7 +116,7 @@ func TestSkimTakesOnlyWhatNextWouldPassInSilence(t *testing.T) {
 		cursor.Next(&b)
 		var want decode.Load
 		if isPlain {
-			want = decode.Load{Duration: b.Duration, Work: seq.WorkOf(&b)}
+			want = decode.Load{Duration: b.Duration, Work: seq.WorkOf(&b, false)}
 		}
 		if got := cursor.Skim(decode.Load{Duration: pulseq.Second, Work: 1e6}); got != want || cursor.Next(&b) == isPlain {
 			t.Errorf("%s gives %+v, want %+v", row, got, want)

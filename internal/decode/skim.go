@@ -21,11 +21,12 @@ func (s *Sequence) gradientWork(busy pulseq.Time) int64 {
 	return realBytes * int64(float64(min(busy, longEnough))*s.cellsPerPicosecond)
 }
 
-// WorkOf returns about how many bytes the samples of a block take.
-func (s *Sequence) WorkOf(b *Block) int64 {
+// WorkOf returns about how many bytes the samples of a block take. isTurned says that the whole run is
+// rotated, so that any gradient may play on all axes.
+func (s *Sequence) WorkOf(b *Block, isTurned bool) int64 {
 	g := &b.Gradients
 	busy := g[0].End - g[0].Start + g[1].End - g[1].Start + g[2].End - g[2].Start
-	if b.Rotation != nil {
+	if isTurned || b.Rotation != nil {
 		busy = 3 * min(busy, b.Busy)
 	}
 

@@ -7,12 +7,12 @@ import (
 	"strings"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/layout/trajectory"
 	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
 	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp/pulseq"
-	"github.com/pqrun/pqrun/interp/report"
 	"github.com/pqrun/pqrun/interp/stream"
 )
 
@@ -23,13 +23,17 @@ func appendSeconds(b []byte, t pulseq.Time) []byte {
 
 // writeKSpaceCSV writes a header and a row for each sample.
 func writeKSpaceCSV(w io.Writer, k KSpace) error {
-	return k.writeRows(w, []byte("t,kx,ky,kz\n"), func(row []byte, s *report.KSample) []byte {
-		row = appendSeconds(row, s.Time)
-		for _, k := range s.K {
-			row = append(row, ',')
-			row = strconv.AppendFloat(row, k, 'g', -1, 64)
+	return k.writeRows(w, []byte("t,kx,ky,kz\n"), func(rows []byte, batch *trajectory.Batch) []byte {
+		for i := range batch.Rows {
+			s := batch.Sample(i)
+			rows = appendSeconds(rows, s.Time)
+			for _, k := range s.K {
+				rows = append(rows, ',')
+				rows = strconv.AppendFloat(rows, k, 'g', -1, 64)
+			}
+			rows = append(rows, '\n')
 		}
-		return append(row, '\n')
+		return rows
 	})
 }
 

@@ -6,12 +6,12 @@ import (
 	"io"
 
 	"github.com/pqrun/pqrun/internal/layout/mat"
+	"github.com/pqrun/pqrun/internal/layout/trajectory"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/support/spool"
 	"github.com/pqrun/pqrun/interp/pulseq"
-	"github.com/pqrun/pqrun/interp/report"
 )
 
 // writeMAT writes the arrays of an npz for MATLAB and Octave.
@@ -99,8 +99,11 @@ func (p *picker) Write(numbers []byte) (int, error) {
 func writeKSpaceMAT(w io.Writer, k KSpace) error {
 	var matrices []mat.Matrix
 	for column, name := range []string{"t", "kx", "ky", "kz"} {
-		appendValue := func(row []byte, s *report.KSample) []byte {
-			return appendFloat(row, [...]float64{s.Time.Seconds(), s.K[0], s.K[1], s.K[2]}[column])
+		appendValue := func(values []byte, batch *trajectory.Batch) []byte {
+			for i := range batch.Rows {
+				values = appendFloat(values, batch.Rows[i][column])
+			}
+			return values
 		}
 		matrices = append(matrices, mat.Matrix{
 			Name:      name,

@@ -6,9 +6,10 @@ import (
 	"io"
 	"math"
 
+	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/layout/npy"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
-	"github.com/pqrun/pqrun/interp/report"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 )
 
 // writeNPZ writes an archive for numpy.load.
@@ -58,11 +59,24 @@ func appendFloat(b []byte, v float64) []byte { return le.AppendUint64(b, math.Fl
 func writeKSpaceNPY(w io.Writer, k KSpace) error {
 	const columns = 4
 	head := npy.Head{Type: "<f8", Shape: []int64{k.Count, columns}}
-	return k.writeRows(w, head.Bytes(), func(row []byte, s *report.KSample) []byte {
-		row = appendFloat(row, s.Time.Seconds())
-		for _, k := range s.K {
-			row = appendFloat(row, k)
+	if _, err := w.Write(head.Bytes()); err != nil {
+		return err
+	}
+
+	var unwritten []kernel.Vector
+	for batch, err := range k.Batches {
+		if err != nil {
+			return err
 		}
-		return row
-	})
+		unwritten = batch.Buffered()
+		if !batch.IsFull() {
+			continue
+		}
+		if _, err := w.Write(framing.Bytes(unwritten)); err != nil {
+			return err
+		}
+		unwritten = nil
+	}
+	_, err := w.Write(framing.Bytes(unwritten))
+	return err
 }

@@ -6,13 +6,13 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/layout/trajectory"
 	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/output/card"
 	"github.com/pqrun/pqrun/internal/output/marcos"
 	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
 	"github.com/pqrun/pqrun/internal/timeline"
-	"github.com/pqrun/pqrun/interp/report"
 	"github.com/pqrun/pqrun/interp/stream"
 )
 
@@ -61,21 +61,19 @@ func (v *frameVisitor) Write(frames []byte) (int, error) {
 // KSpace is the positions of the ADC samples of a run that has been checked.
 type KSpace struct {
 	Count   int64
-	Batches iter.Seq2[[]report.KSample, error]
+	Batches iter.Seq2[*trajectory.Batch, error]
 }
 
 const bufferSize = 256 << 10
 
-// writeRows writes a head, and then what appendRow makes of each sample.
-func (k KSpace) writeRows(w io.Writer, head []byte, appendRow func([]byte, *report.KSample) []byte) error {
+// writeRows writes a head, and then what appendRows makes of each batch.
+func (k KSpace) writeRows(w io.Writer, head []byte, appendRows func([]byte, *trajectory.Batch) []byte) error {
 	rows := slices.Clone(head)
-	for samples, err := range k.Batches {
+	for batch, err := range k.Batches {
 		if err != nil {
 			return err
 		}
-		for i := range samples {
-			rows = appendRow(rows, &samples[i])
-		}
+		rows = appendRows(rows, batch)
 		if len(rows) < bufferSize {
 			continue
 		}

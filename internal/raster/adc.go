@@ -10,7 +10,11 @@ func (r *Renderer) sendADC(p *framePlan) {
 	var event framing.Event
 	event.Samples = uint32(b.ADC.Samples)
 	event.Frequency, event.Phase = b.ADC.At(b.Larmor)
-	first, step := r.modulation(&event).Ramp(p.step, p.first)
+	offsets, hasCurvedShift := r.modulation(&event), false
+	if b.ADC.PhaseShape == 0 {
+		offsets, hasCurvedShift = r.addFlatShift(offsets, b.ADCStart(), p)
+	}
+	first, step := offsets.Ramp(p.step, p.first)
 	first += kernel.Angle(p.skip) * step
 
 	head, body := r.addFrame(framing.ADC, p.start, p.step, p.count)
@@ -19,9 +23,13 @@ func (r *Renderer) sendADC(p *framePlan) {
 	r.Out.Samples += int64(p.count)
 
 	dst := framing.View[float32](body[framing.ADCPrefix:], p.count)
-	if b.ADC.PhaseShape == 0 && !b.Shifted {
+	switch {
+	case b.ADC.PhaseShape == 0 && !hasCurvedShift:
 		kernel.PhaseRamp(dst, first, step)
-	} else if r.load() {
+	case b.ADC.PhaseShape == 0 && r.canTabulateShift(b.ADCStart(), p):
+		weights, areas := r.shiftTables(b.ADCStart(), p)
+		kernel.PhaseSum(dst, first+b.Phase, step, &weights, &areas)
+	case r.load():
 		r.samplePhases(dst, p, first, step)
 	}
 }

@@ -4,13 +4,15 @@ import (
 	"unsafe"
 
 	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
 const (
 	arenaFloats = 1 << 19
 	slotBits    = 12
-	// A frame is made of up to three gradients, or of a pulse with and without its frequency.
-	frameFloats = 4 * (framing.MaxSamples + alignment)
+	// A frame is made of up to three gradients, or of a pulse with and without its frequency,
+	// or of three tables of areas with two floats for each sample.
+	frameFloats = 6 * (framing.MaxSamples + alignment)
 	alignment   = 8 // floats in a vector
 
 	golden = 0x9e3779b97f4a7c15 // spreads a hash over the high bits
@@ -37,6 +39,14 @@ func (k *key) start(f form, size int, offset int64) {
 	k.formAndSize = uint64(size)<<8 | uint64(f)
 	k.offset = uint64(offset)
 }
+
+// The step of samples shares a word with their form and their number.
+const (
+	stepShift        = 24
+	longestStepInKey = 1 << (64 - stepShift)
+)
+
+func (k *key) addStep(step pulseq.Time) { k.formAndSize |= uint64(step) << stepShift }
 
 // pair packs two small numbers into a word of a key.
 func pair[A, B ~int | ~int32](a A, b B) uint64 { return uint64(uint32(a)) | uint64(b)<<32 }
@@ -112,4 +122,8 @@ func (c *cache) store(s *slot, n int) []float32 {
 
 func asComplex(floats []float32) []complex64 {
 	return unsafe.Slice((*complex64)(unsafe.Pointer(&floats[0])), len(floats)/2)
+}
+
+func asDoubles(floats []float32) []float64 {
+	return unsafe.Slice((*float64)(unsafe.Pointer(&floats[0])), len(floats)/2)
 }

@@ -53,7 +53,7 @@ func (r *Renderer) sampleLines(p *framePlan, t *track) {
 
 // sampleLine returns where in the cache n samples of an own axis lie, from the cell that starts at a time.
 func (r *Renderer) sampleLine(own int, start pulseq.Time, n int) int {
-	k := r.lineKey(&r.block.Gradients[own], start, n)
+	k := r.lineKey(&r.block.Gradients[own], start, n, false)
 	s := r.lines.claim(&k)
 	if s.isStored() {
 		return s.at
@@ -66,7 +66,8 @@ func (r *Renderer) sampleLine(own int, start pulseq.Time, n int) int {
 	return s.at
 }
 
-func (r *Renderer) lineKey(g *decode.Gradient, start pulseq.Time, n int) (k key) {
+// lineKey returns the key of n samples of a line. Samples on the raster do not show the edges of most shapes.
+func (r *Renderer) lineKey(g *decode.Gradient, start pulseq.Time, n int, showsEdges bool) (k key) {
 	eventStart := r.block.Start + g.Start
 	offset := int64(start - eventStart)
 	if t := g.Trapezoid; t != nil {
@@ -76,7 +77,7 @@ func (r *Renderer) lineKey(g *decode.Gradient, start pulseq.Time, n int) (k key)
 	}
 
 	k.start(ofShape, n, offset)
-	showsEdges := g.Shaped.Times <= 0 && eventStart%r.rasters.Gradient != 0
+	showsEdges = showsEdges || g.Shaped.Times <= 0 && eventStart%r.rasters.Gradient != 0
 	if wave.OnlyEdges(g) {
 		k.start(ofEdges, n, offset)
 		showsEdges = true

@@ -64,6 +64,7 @@ type Renderer struct {
 	// kept for speed
 	waves         *wave.Waves
 	lines, pulses cache
+	areas         cache // empty until a shift needs it
 	layouts       layouts
 	phasors       phasors
 	scratch       struct{ pulse, shift, shifted []complex64 }

@@ -25,9 +25,9 @@ func (r *Renderer) sendRF(p *framePlan) {
 	event.Channels = uint16(b.TransmitChannels())
 	event.Use = b.RF.Use
 	event.Frequency, event.Phase = b.RF.At(b.Larmor)
-	offsets := r.modulation(&event)
+	offsets, hasCurvedShift := r.addFlatShift(r.modulation(&event), b.RFStart(), p)
 	phasor := r.phasors.of(offsets.Turns)
-	if b.Shifted {
+	if hasCurvedShift {
 		r.sampleShift(r.scratch.shift[:p.count], p)
 	}
 
@@ -35,7 +35,7 @@ func (r *Renderer) sendRF(p *framePlan) {
 		pulse, weight := b.Transmit(channel)
 		r.pulses.makeRoom()
 		samples := r.samplePulse(pulse, offsets.Frequency, p)[p.skip:]
-		if b.Shifted {
+		if hasCurvedShift {
 			kernel.Multiply(r.scratch.shifted[:p.count], samples, r.scratch.shift)
 			samples = r.scratch.shifted
 		}
@@ -82,17 +82,6 @@ func (r *Renderer) samplePulse(pulse int, frequency float64, p *framePlan) []com
 		envelope.Sample(samples, p.centre(0), step)
 	}
 	return samples
-}
-
-// sampleShift fills dst with the phasors of the shift of the field of view.
-func (r *Renderer) sampleShift(dst []complex64, p *framePlan) {
-	if !r.load() {
-		return
-	}
-	origin := float64(r.block.RFStart())
-	for i := range dst {
-		dst[i] = complex64(wave.Phasor(r.rfMoments.ShiftTurns(origin + p.centre(p.skip+i))))
-	}
 }
 
 const phasorBits = 8

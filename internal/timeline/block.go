@@ -3,6 +3,7 @@ package timeline
 import (
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/decode/library"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/support/space"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -23,9 +24,9 @@ type Block struct {
 	Transform *space.Matrix
 	matrix    space.Matrix // room for one that positioning makes
 
-	Shifted bool       // the pulse and the readout get the phase of the shift
-	Shift   [3]float64 // m, along the block's own axes
-	Turns   float64    // the phase that the shift has gathered by the block's start
+	Shifted bool         // the pulse and the readout get the phase of the shift
+	Shift   [3]float64   // m, along the block's own axes
+	Phase   kernel.Angle // the phase that the shift has gathered by the block's start
 }
 
 // An Ending says what a block has to do with the early end of a steered run.

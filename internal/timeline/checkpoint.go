@@ -3,6 +3,7 @@ package timeline
 import (
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -10,6 +11,7 @@ import (
 type checkpoint struct {
 	decode.Position
 	now    pulseq.Time
+	phase  kernel.Angle // of the shift
 	labels []labelValue // to be applied in order, to labels that are all 0
 }
 
@@ -27,7 +29,7 @@ func (c *clock) checkpoint(room []labelValue) checkpoint {
 			room = append(room, labelValue{label: uint16(label), isSet: isSet, value: value})
 		}
 	}
-	return checkpoint{Position: c.cursor.Position(), now: c.now, labels: room}
+	return checkpoint{Position: c.cursor.Position(), now: c.now, phase: c.phase, labels: room}
 }
 
 // restore moves c to a checkpoint that counts from an origin, in a pass. It is to go on until a limit.
@@ -35,6 +37,7 @@ func (c *clock) restore(pass int, origin, at *checkpoint, until limit) {
 	c.pass = pass
 	c.until = until
 	c.now = origin.now + at.now
+	c.phase = origin.phase + at.phase
 	c.labels.restore(pass, origin.labels, at.labels)
 	c.followLabels()
 

@@ -4,6 +4,7 @@ import (
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -21,16 +22,17 @@ type clock struct {
 	skipsMiddle bool
 
 	// moving
-	cursor       *decode.Cursor
-	labels       labels
-	now          pulseq.Time
-	pass         int
-	passStart    pulseq.Time
-	hasPlayed    bool // a block of this pass
-	skipping     bool // ONCE leaves the blocks out
-	switches     Switches
-	until        limit
-	isPartOfPass bool // the clock was moved into it, and does not know its start
+	cursor           *decode.Cursor
+	labels           labels
+	now              pulseq.Time
+	pass             int
+	passStart        pulseq.Time
+	phase, passPhase kernel.Angle // of the shift: now, and at the start of the pass
+	hasPlayed        bool         // a block of this pass
+	skipping         bool         // ONCE leaves the blocks out
+	switches         Switches
+	until            limit
+	isPartOfPass     bool // the clock was moved into it, and does not know its start
 }
 
 // init puts c before the first block. Faults of the plan go to the log.
@@ -125,6 +127,7 @@ func (c *clock) startNextPass() bool {
 	}
 	c.pass++
 	c.passStart = c.now
+	c.passPhase = c.phase
 	c.hasPlayed = false
 	c.isPartOfPass = false
 	c.cursor.Seek(decode.Position{}, c.endOfPass())
@@ -147,6 +150,7 @@ func (c *clock) passOverMiddle() {
 	case c.skipsMiddle && !leavesGrid || !c.hasPlayed:
 		c.pass = c.lastPass() - 1
 		c.now += middlePasses * length
+		c.phase += kernel.Angle(middlePasses) * (c.phase - c.passPhase)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -23,8 +24,9 @@ type Index struct {
 
 type passIndex struct {
 	start, duration pulseq.Time
-	parts           []part  // those that have marks
-	marksBefore     []int64 // each part
+	phase           kernel.Angle // that the shift gathers in it
+	parts           []part       // those that have marks
+	marksBefore     []int64      // each part
 	marks           int64
 	work            int64
 	overrun         pulseq.Time
@@ -80,6 +82,7 @@ func (x *Index) mark(n int64) mark {
 	later := n / x.middle.marks // than the second pass
 	m := x.middle.mark(1+int(later), n%x.middle.marks)
 	m.origin.now += pulseq.Time(later) * x.middle.duration
+	m.origin.phase += kernel.Angle(later) * x.middle.phase
 	return m
 }
 
@@ -121,7 +124,7 @@ type IndexCache struct{ kept atomic.Pointer[keptIndex] }
 
 type keptIndex struct {
 	*Index
-	timing string // of its plan
+	key string // of its plan
 }
 
 // indexOf surveys a plan, unless m has its index. m may be nil. With an error, the index has only warnings.
@@ -129,13 +132,13 @@ func (m *IndexCache) indexOf(ctx context.Context, plan *Plan) (*Index, error) {
 	if m == nil {
 		return survey(ctx, plan)
 	}
-	timing := plan.timingKey()
-	if kept := m.kept.Load(); kept != nil && kept.timing == timing {
+	key := plan.indexKey()
+	if kept := m.kept.Load(); kept != nil && kept.key == key {
 		return kept.Index, nil
 	}
 	index, err := survey(ctx, plan)
 	if err == nil {
-		m.kept.Store(&keptIndex{Index: index, timing: timing})
+		m.kept.Store(&keptIndex{Index: index, key: key})
 	}
 	return index, err
 }

@@ -3,6 +3,7 @@ package timeline
 import (
 	"cmp"
 	"context"
+	"sync"
 
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -142,6 +143,22 @@ func (j *Job) CacheIndex() {
 	}
 }
 
+// IndexDuring builds the index on other cores while some work keeps one core busy, and leaves it
+// in the policy's cache. The work reports whether the index is still wanted.
+func (j *Job) IndexDuring(work func() (isWanted bool)) {
+	ctx, cancel := context.WithCancel(j.Ctx)
+	defer cancel()
+	var surveying sync.WaitGroup
+	if j.Indexes != nil && j.index == nil {
+		plan := j.Whole()
+		surveying.Go(func() { _, _ = j.Indexes.indexOf(ctx, &plan) }) // whoever needs the index meets its error
+	}
+	if !work() {
+		cancel()
+	}
+	surveying.Wait()
+}
+
 // preflight checks the whole run without a sample. The guards come first, so that a fault of the
 // file and one that a guard finds are told in the order of their blocks.
 func (j *Job) preflight() {
@@ -159,7 +176,11 @@ func (j *Job) guardWholeRun() {
 	if len(guards) > 0 {
 		plan := j.Plan
 		plan.Window = Everything
-		plan.Start(j.Ctx, j.Log, guards...).PlayToEnd()
+		plan.Position.NewMeter = nil // no limit of a whole run depends on a phase
+		j.IndexDuring(func() bool {
+			plan.Start(j.Ctx, j.Log, guards...).PlayToEnd()
+			return j.Log.Err() == nil
+		})
 	}
 }
 

@@ -39,8 +39,9 @@ type part struct {
 // A marker summarises parts with a clock.
 type marker struct {
 	*clock
-	ctx   context.Context
-	block Block
+	ctx    context.Context
+	block  Block
+	placer placer // which has a meter if there is a shift
 
 	marks      []checkpoint
 	markLabels []labelValue
@@ -57,8 +58,11 @@ func (m *marker) summarise(pass int, from *checkpoint, until int64) (p part) {
 	var unmarked int64 // work
 	b := &m.block
 	for m.next(b) {
+		if m.placer.meter != nil {
+			m.placer.Block(b)
+		}
 		p.overrun = max(p.overrun, b.Busy-b.Duration)
-		unmarked += min(m.plan.Seq.WorkOf(&b.Block), 2*BatchWork) // a larger block is a chunk all the same
+		unmarked += min(m.plan.WorkOf(b), 2*BatchWork) // a larger block is a chunk all the same
 		if unmarked >= m.spacing {
 			m.mark()
 			p.work += unmarked
@@ -80,7 +84,8 @@ func (m *marker) summarise(pass int, from *checkpoint, until int64) (p part) {
 
 // skim follows a block that was played. It passes over plain ones, and returns their work, which is less than a bound.
 func (m *marker) skim(bound int64) int64 {
-	if m.offGrid { // then any block may give a warning
+	// Off the grid any block may give a warning, and a position changes the phase or the work of any.
+	if m.offGrid || m.placer.meter != nil || m.placer.Rotation != nil {
 		return 0
 	}
 	load := m.cursor.Skim(decode.Load{Duration: schema.MaxDuration - m.now, Work: bound})

@@ -62,13 +62,18 @@ func AsStored(seq *decode.Sequence) Plan {
 	return Plan{Seq: seq, Repeats: 1, WithoutField: IgnoreField, Window: Everything}
 }
 
-// timingKey tells apart the plans of a sequence whose indexes differ.
-func (p *Plan) timingKey() string {
+// indexKey tells apart the plans of a sequence whose indexes differ.
+func (p *Plan) indexKey() string {
 	policy := IgnoreField
 	if p.Seq.HasPPM && p.Larmor == 0 {
 		policy = p.WithoutField
 	}
 	key := fmt.Sprintf("%d %q %d", p.Repeats, p.RepeatLabel, policy)
+	if at := &p.Position; at.hasShift() {
+		key += fmt.Sprint(" ", at.Scale, at.Rotation, at.Shift)
+	} else if at.Rotation != nil {
+		key += " turned"
+	}
 	for _, name := range slices.Sorted(maps.Keys(p.SoftDelays)) {
 		key += fmt.Sprintf(" %q=%d", name, p.SoftDelays[name])
 	}
@@ -78,8 +83,11 @@ func (p *Plan) timingKey() string {
 // Key tells apart the plans of a sequence whose whole runs differ.
 func (p *Plan) Key() string {
 	at := &p.Position
-	return fmt.Sprint(p.timingKey(), p.Larmor, at.Scale, at.Rotation, at.Shift)
+	return fmt.Sprint(p.indexKey(), p.Larmor, at.Scale, at.Rotation, at.Shift)
 }
+
+// WorkOf returns about how many bytes the samples of a block take.
+func (p *Plan) WorkOf(b *Block) int64 { return p.Seq.WorkOf(&b.Block, p.Position.Rotation != nil) }
 
 // PlaysOnce reports whether the run has the labels that the file's own directives give.
 func (p *Plan) PlaysOnce() bool { return p.Repeats == 1 && p.RepeatLabel == "" }

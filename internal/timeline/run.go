@@ -60,7 +60,7 @@ func (p *Plan) StartAs(ctx context.Context, role Role, log *diag.Log, guards []G
 	r := &Run{Plan: *p, Log: log, Role: role, ctx: ctx, window: WindowTracker{Window: p.Window}, work: workBetweenPolls}
 	r.clock.init(&r.Plan, log)
 	if role != AsPlanned || !p.Position.isNone() {
-		r.placer.init(p.Position, log)
+		r.placer.init(p.Position, &r.clock)
 		r.stages = append(r.stages, &r.placer)
 	}
 	for _, guard := range guards {

@@ -5,13 +5,13 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// canSkip reports whether r can do without some of its blocks. A steerer, a shift and most guards need all.
+// canSkip reports whether r can do without some of its blocks. A steerer and most guards need all.
 func (r *Run) canSkip() bool {
 	guards := len(r.stages) - len(r.windowGuards)
 	if !r.Position.isNone() {
 		guards-- // the placer is none
 	}
-	return r.index != nil && r.Role == AsPlanned && guards == 0 && !r.Position.hasShift()
+	return r.index != nil && r.Role == AsPlanned && guards == 0
 }
 
 // SkipTo moves a run that has just started to the last checkpoint before a time, if it

@@ -14,8 +14,9 @@ import (
 
 // The survey is the parallel preflight: it finds the faults of a run, and makes the index.
 //
-// A block depends on the earlier blocks only through a little state: the time, the labels, and the values at
-// which the gradients were left. So the rows are cut into parts, and lanes summarise the parts side by side,
+// A block depends on the earlier blocks only through a little state: the time, the labels, the phase of
+// the shift, and the values at which the gradients were left.
+// So the rows are cut into parts, and lanes summarise the parts side by side,
 // each as if the run began with it. Such a summary is a guess. One clock then goes through the parts in
 // order. Where the real state at the start of a part cannot change what the part does, the guess holds: the
 // clock adds the summary to its state, and leaps over the part. It plays any other part itself.
@@ -30,7 +31,7 @@ const (
 	leastForLanes = 128 << 10
 )
 
-// survey plays a plan without samples, and without its window and its position.
+// survey plays a plan without samples, and without its window.
 func survey(ctx context.Context, plan *Plan) (*Index, error) {
 	log := new(diag.Log)
 	s := surveyor{marker: newMarker(ctx, plan, log), ends: plan.Seq.Cut(mostParts, leastPart)}
@@ -52,6 +53,7 @@ func survey(ctx context.Context, plan *Plan) (*Index, error) {
 func newMarker(ctx context.Context, plan *Plan, log *diag.Log) *marker {
 	m := &marker{clock: new(clock), ctx: ctx}
 	m.init(plan, log)
+	m.placer.init(plan.Position, m.clock)
 	return m
 }
 
@@ -94,6 +96,7 @@ func (s *surveyor) surveyPass() (p passIndex) {
 	s.next(&s.block)
 	s.until = s.endOfRun()
 	p.duration = s.now - p.start
+	p.phase = s.phase - s.passPhase
 	return p
 }
 
@@ -161,7 +164,9 @@ func (s *surveyor) labelsHold(guess *part, from *checkpoint) bool {
 		size := max(int64(l.value), -int64(l.value))
 		mayOverflow := !fitsLabel(size + guess.largestLabel + int64(s.pass))
 		maySkip := l.label == schema.Once && l.value != everyPass && s.plan.Repeats > 1
-		if mayOverflow || maySkip {
+		isSwitch := l.label == schema.NoRotation || l.label == schema.NoScale
+		changesPhase := isSwitch && l.value != 0 && s.plan.Position.hasShift()
+		if mayOverflow || maySkip || changesPhase {
 			return false
 		}
 	}

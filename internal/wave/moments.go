@@ -1,6 +1,9 @@
 package wave
 
-import "github.com/pqrun/pqrun/internal/timeline"
+import (
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/interp/pulseq"
+)
 
 // Moments integrates the gradients of a block exactly, up to times that do not decrease.
 type Moments struct {
@@ -11,7 +14,7 @@ type Moments struct {
 // Begin puts m at the start of the current block of w.
 func (m *Moments) Begin(w *Waves) {
 	for axis := range m.axes {
-		m.axes[axis].begin(&w.Lines[axis])
+		m.axes[axis].begin(&w.Lines[axis], w.Lines[axis].Amplitude)
 	}
 	m.block = w.block
 }
@@ -27,7 +30,7 @@ func (m *Moments) At(t float64) (k [3]float64) {
 
 // ShiftTurns returns the phase that the shift of the field of view has gathered by t.
 func (m *Moments) ShiftTurns(t float64) float64 {
-	turns := m.block.Turns
+	turns := m.block.Phase.Turns()
 	for axis, k := range m.At(t) {
 		turns += float64(m.block.Shift[axis] * k) // not fused, on any processor
 	}
@@ -41,12 +44,73 @@ func (m *Moments) Shift(samples []complex64, t0, step float64) {
 	}
 }
 
-// Area makes b the current block, and returns At its end. So Waves are a timeline.Meter.
+// Area returns ∫G dt over b, in 1/m along its own axes. It may make b the current block. So Waves are a timeline.Meter.
 func (w *Waves) Area(b *timeline.Block) (area [3]float64, err error) {
-	if err := w.LoadGradients(b); err != nil {
-		return area, err
+	for axis := range b.Gradients {
+		g := &b.Gradients[axis]
+		if g.Shaped != nil || g.End > b.Duration {
+			return w.areaByForm(b)
+		}
+		if t := g.Trapezoid; t != nil {
+			area[axis] = g.Amplitude * (float64(t.Rise+2*t.Flat+t.Fall) * (secondsPerPicosecond / 2))
+		}
 	}
-	var m Moments
-	m.Begin(w)
-	return m.At(float64(b.Duration)), nil
+	return area, nil
+}
+
+const secondsPerPicosecond = 1 / float64(pulseq.Second)
+
+func (w *Waves) areaByForm(b *timeline.Block) (area [3]float64, err error) {
+	var form Form
+	form.Set(b)
+	unit, isNew := w.areas.Find(&form)
+	if isNew {
+		if err := w.LoadGradients(b); err != nil {
+			w.areas.clear() // it has the form, and no value
+			return area, err
+		}
+		for axis := range unit {
+			w.Lines[axis].Integrate(unit[axis:axis+1], float64(b.Duration), 0)
+		}
+	}
+	for axis := range area {
+		area[axis] = unit[axis] * AmplitudeOf(&b.Gradients[axis])
+	}
+	return area, nil
+}
+
+// Integrate fills dst with the areas of the line up to t0, t0 + step and so on, in s, before the amplitude.
+func (l *Line) Integrate(dst []float64, t0, step float64) {
+	var w walker
+	w.begin(l, 1)
+	for i := range dst {
+		dst[i] = w.integral(timeOf(i, t0, step))
+	}
+}
+
+// FlatShift returns what the shift of the field of view does between two times of a block, if all gradients
+// along the shift are constant there. It is then a frequency offset, and a phase at an origin in the block.
+func FlatShift(b *timeline.Block, origin, from, to pulseq.Time) (offsets Offsets, isFlat bool) {
+	if to > b.Duration {
+		return offsets, false
+	}
+	offsets.Turns = b.Phase.Turns()
+	for axis, shift := range &b.Shift {
+		g := &b.Gradients[axis]
+		t := g.Trapezoid
+		frequency := float64(shift * g.Amplitude)
+		switch {
+		case shift == 0 || g.End == 0 || to <= g.Start:
+		case t == nil:
+			return offsets, false
+		case from >= g.End:
+			offsets.Turns += float64(frequency * (float64(t.Rise+2*t.Flat+t.Fall) * (secondsPerPicosecond / 2)))
+		case from >= g.Start+t.Rise && to <= g.End-t.Fall:
+			offsets.Frequency += frequency
+			offsets.Turns += float64(frequency * (float64(2*(origin-g.Start)-t.Rise) * (secondsPerPicosecond / 2)))
+		default:
+			return offsets, false
+		}
+	}
+	return offsets, true
 }

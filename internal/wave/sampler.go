@@ -30,6 +30,11 @@ func OffsetsOf(frequency, phase float64) Offsets {
 	return Offsets{Frequency: frequency, Turns: phase / (2 * math.Pi)}
 }
 
+// Plus returns the sum of two offsets.
+func (o Offsets) Plus(other Offsets) Offsets {
+	return Offsets{Frequency: o.Frequency + other.Frequency, Turns: o.Turns + other.Turns}
+}
+
 // A Carrier is the phase of an oscillator, in turns: at the first sample, and from each sample to the next.
 type Carrier struct{ First, Step float64 }
 

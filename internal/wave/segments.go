@@ -19,6 +19,16 @@ type Segment struct {
 	Inferred [3]bool
 }
 
+// AddSquares adds ∫G Gᵀ dt over s to a sum, with the time in picoseconds.
+func (s *Segment) AddSquares(sum *[3][3]float64) {
+	for i := range sum {
+		for k := range sum[i] {
+			products := s.From[i]*(2*s.From[k]+s.To[k]) + s.To[i]*(s.From[k]+2*s.To[k])
+			sum[i][k] += (s.End - s.Start) * products / 6
+		}
+	}
+}
+
 // Segments walks a block from its start to its end. No segment is empty, and a step lies between two of them.
 type Segments struct {
 	Segment
@@ -30,11 +40,20 @@ type Segments struct {
 // Begin puts s before the first segment of the current block of w.
 func (s *Segments) Begin(w *Waves) {
 	for axis := range s.axes {
-		s.axes[axis].begin(&w.Lines[axis])
+		s.axes[axis].begin(&w.Lines[axis], w.Lines[axis].Amplitude)
 	}
 	s.End = 0
 	s.duration = float64(w.block.Duration)
 	s.transform = w.block.Transform
+}
+
+// BeginForm is Begin for the form of the block: its own axes, at an amplitude of 1.
+func (s *Segments) BeginForm(w *Waves) {
+	s.Begin(w)
+	s.transform = nil
+	for axis := range s.axes {
+		s.axes[axis].amplitude = 1
+	}
 }
 
 // Next moves to the next segment, and reports whether there is one.

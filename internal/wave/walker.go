@@ -8,8 +8,9 @@ import (
 
 // A walker follows a line forwards, piece by piece, in Hz/m.
 type walker struct {
-	line *Line
-	next int // the point at which the piece ends
+	line      *Line
+	amplitude float64
+	next      int // the point at which the piece ends
 
 	start, end float64
 	from, to   float64
@@ -18,8 +19,8 @@ type walker struct {
 	last       float64 // once it is past the line: the value of the last point, which lies at start
 }
 
-func (w *walker) begin(line *Line) {
-	*w = walker{line: line, end: math.Inf(1)}
+func (w *walker) begin(line *Line, amplitude float64) {
+	*w = walker{line: line, amplitude: amplitude, end: math.Inf(1)}
 	if line.points > 0 {
 		w.end = line.time(0)
 	}
@@ -38,7 +39,7 @@ func (w *walker) advance() {
 	w.from = w.to
 	if w.next == 0 { // the line starts with a step from zero
 		_, first := w.line.point(0)
-		w.from = first * w.line.Amplitude
+		w.from = first * w.amplitude
 	}
 
 	w.next++
@@ -52,7 +53,7 @@ func (w *walker) advance() {
 	}
 	end, to := w.line.point(w.next)
 	w.end = end
-	w.to = to * w.line.Amplitude
+	w.to = to * w.amplitude
 	w.slope = (w.to - w.from) / (w.end - w.start)
 }
 

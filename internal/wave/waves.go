@@ -25,6 +25,7 @@ type Waves struct {
 	measured map[envelopeKey]Measures
 	spectra  map[envelopeKey]*spectrum
 	effect   Effect
+	areas    FormCache[[3]float64] // of each line, before its amplitude
 }
 
 // New returns the waves of no block yet.

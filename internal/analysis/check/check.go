@@ -14,6 +14,7 @@ import (
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -60,11 +61,19 @@ type Checker struct {
 	isInside bool // it is in the window, so that what happens in it counts
 	waves    *wave.Waves
 
+	// for the quick check
+	form             wave.Form
+	forms            wave.FormCache[formVerdict]
+	mixture          kernel.Matrix
+	harmless         harmless
+	takesNoShortcuts bool // which tests hold the quick check against
+
 	// what the run has left so far
 	axes       [3]axis
+	unmeasured mixedForm // the last block, if its amplitudes are not in axes yet
 	sampler    sampler
-	nerves     *nerves   // nil without their parameters
-	spectrum   *spectrum // nil without forbidden bands
+	nerves     *nerves    // nil without their parameters
+	bands      *bandWatch // nil without forbidden bands
 	heating    [2]heating
 	delays     delays
 	readoutEnd pulseq.Time // of the last readout; 0 before the first
@@ -114,8 +123,9 @@ func newChecker(run *timeline.Run, scanner Scanner, window timeline.Window) *Che
 		c.result.PeakStimulation = new(0.0)
 	}
 	if len(c.limits.ForbiddenBands) > 0 {
-		c.spectrum = newSpectrum(c.limits.ForbiddenBands, c.checkBand)
+		c.bands = newBandWatch(c.limits.ForbiddenBands, c.gamma, c.checkBand)
 	}
+	c.updateHarmless()
 	return c
 }
 
@@ -148,11 +158,6 @@ func (c *Checker) Block(b *timeline.Block) {
 	if c.gateLead > 0 {
 		c.checkGateLead()
 	}
-
-	if err := c.waves.LoadGradients(b); err != nil {
-		c.log.Stop(err)
-		return
-	}
 	c.checkGradients()
 }
 
@@ -180,6 +185,7 @@ func (c *Checker) CopyFrom(other timeline.Stage) {
 	c.followsOnlyPulses = false
 	c.site = from.site
 	c.axes = from.axes
+	c.unmeasured = from.unmeasured
 	c.sampler = from.sampler
 	c.readoutEnd = from.readoutEnd
 	for i := range c.heating {
@@ -188,8 +194,8 @@ func (c *Checker) CopyFrom(other timeline.Stage) {
 	if c.nerves != nil {
 		*c.nerves = *from.nerves
 	}
-	if c.spectrum != nil {
-		c.spectrum.copyFrom(from.spectrum)
+	if c.bands != nil {
+		c.bands.copyFrom(from.bands)
 	}
 }
 

@@ -39,12 +39,12 @@ func TraceStimulation(run *timeline.Run, scanner Scanner, step float64, visit fu
 func (n *nerves) trace(s *stretch, stride int64, visit func(cell int64, level float64)) {
 	advance := func(cell, steps int64, rise *[3]float64) {
 		var square float64
-		for axis := range n.axes {
-			a, slew := &n.axes[axis], rise[axis]*n.toSlew
+		for axis := range rise {
+			slew := rise[axis] * n.toSlew
 			if steps > 1 {
-				a.skip(slew, steps-1)
+				n.skipAxis(axis, slew, steps-1)
 			}
-			level := a.step(slew)
+			level := n.stepAxis(axis, slew)
 			square += level * level
 		}
 		visit(cell, math.Sqrt(square))
@@ -97,7 +97,8 @@ func Spectrum(run *timeline.Run, scanner Scanner) *report.Spectrum {
 		if origin < 0 {
 			origin = b.Start
 		}
-		s.follow(b.Start-origin, segment)
+		start := b.Start - origin
+		s.follow(start+pulseq.Time(segment.Start), start+pulseq.Time(segment.End), &segment.From, &segment.Slope)
 	})
 	s.end()
 

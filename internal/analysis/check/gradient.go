@@ -80,11 +80,22 @@ func (c *Checker) checkGradients() {
 	if c.block.Duration == 0 {
 		return
 	}
+	if !c.takesNoShortcuts {
+		if f := c.quickFormOf(c.block); f != nil && c.passQuickly(f) {
+			return
+		}
+	}
+
+	if err := c.waves.LoadGradients(c.block); err != nil {
+		c.log.Stop(err)
+		return
+	}
+	c.measureBlockBefore()
 	var segments wave.Segments
 	for segments.Begin(c.waves); segments.Next(); {
 		c.followSegment(&segments.Segment)
-		if c.spectrum != nil {
-			c.spectrum.follow(c.site.start, &segments.Segment)
+		if c.bands != nil {
+			c.bands.addSegment(c.site.start, &segments.Segment)
 		}
 	}
 	c.judgeGradients()
@@ -92,11 +103,12 @@ func (c *Checker) checkGradients() {
 
 // endGradients follows the run into the silence after it.
 func (c *Checker) endGradients() {
+	c.measureBlockBefore()
 	end := float64(c.site.end - c.site.start)
 	c.followSegment(&wave.Segment{Start: end, End: end + float64(c.seq.Rasters.Gradient)})
 	c.judgeGradients()
-	if c.spectrum != nil {
-		c.spectrum.end()
+	if c.bands != nil {
+		c.bands.end()
 	}
 }
 
@@ -160,6 +172,7 @@ func (c *Checker) judgeGradients() {
 		c.judgeAxis(i, strongest)
 	}
 	c.checkNerves()
+	c.updateHarmless()
 }
 
 func (c *Checker) judgeAxis(i int, strongest float64) {
@@ -191,6 +204,11 @@ func (c *Checker) checkPeak(r *rule, axis int, p peak, toSI, limit float64, repo
 	}
 }
 
+// stepLimit returns the step that the slew limit allows in one raster, in T/m.
+func (c *Checker) stepLimit() float64 {
+	return cmp.Or(c.limits.Slew, usualSlew) * c.seq.Rasters.Gradient.Seconds()
+}
+
 // checkStep judges the largest step of the block on an axis, and reports whether it is an error.
 func (c *Checker) checkStep(i int, strongest float64) bool {
 	a := &c.axes[i]
@@ -198,7 +216,7 @@ func (c *Checker) checkStep(i int, strongest float64) bool {
 		return false
 	}
 	size := a.step.size / c.gamma
-	limit := cmp.Or(c.limits.Slew, usualSlew) * c.seq.Rasters.Gradient.Seconds()
+	limit := c.stepLimit()
 	rounding := limit
 	if !c.isGuard {
 		around := max(a.amplitude.size, a.peakBefore)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
@@ -14,11 +15,16 @@ var stimulationRule = rule{
 	message: "nerve stimulation, most of it from %s, reaches %s, past the limit of %s",
 }
 
+const stimulationThreshold = 1
+
 // nerves runs the SAFE model (Hebrank and Gebhardt, 2000) on the gradient raster.
 type nerves struct {
 	toSlew float64 // from the difference of two samples to T/m/s
 	settle int64   // samples after which the filters have all but reached a constant input
-	axes   [3]nerve
+	// Each axis has three low-pass filters of its slew rate. These are by filter, and then by axis.
+	filters   kernel.Filters
+	logDecay  [3]kernel.Vector
+	oneSample *kernel.Response
 
 	// of the current block
 	peakSquare float64
@@ -26,50 +32,47 @@ type nerves struct {
 	peakAxis   int
 }
 
-// A nerve is three low-pass filters of the slew rate on one axis.
-type nerve struct {
-	gain, weight, logDecay [3]float64
-	state                  [3]float64
-}
-
 func newNerves(parameters *[3]system.SAFE, raster pulseq.Time, gamma float64) *nerves {
 	const timeConstantsToSettle = 20
-	n := &nerves{toSlew: 1 / (gamma * raster.Seconds())}
+	n := &nerves{toSlew: 1 / (gamma * raster.Seconds()), oneSample: new(kernel.Response)}
 	for axis, p := range parameters {
-		a := &n.axes[axis]
 		for i, tau := range p.Tau {
-			a.gain[i] = float64(raster) / float64(tau+raster)
-			a.weight[i] = p.A[i] * p.Scale / p.Limit
-			a.logDecay[i] = math.Log1p(-a.gain[i])
+			gain := float64(raster) / float64(tau+raster)
+			n.oneSample.Take[i][axis] = gain
+			n.oneSample.Keep[i][axis] = 1 - gain
+			n.logDecay[i][axis] = math.Log1p(-gain)
+			n.filters.Weight[i][axis] = p.A[i] * p.Scale / p.Limit
 			n.settle = max(n.settle, int64(timeConstantsToSettle*(tau+raster)/raster))
 		}
 	}
 	return n
 }
 
-// step takes a sample of the slew rate, and returns the stimulation.
-func (a *nerve) step(slew float64) float64 {
-	a.state[0] += (slew - a.state[0]) * a.gain[0]
-	a.state[1] += (math.Abs(slew) - a.state[1]) * a.gain[1]
-	a.state[2] += (slew - a.state[2]) * a.gain[2]
-	return a.weight[0]*math.Abs(a.state[0]) + a.weight[1]*a.state[1] + a.weight[2]*math.Abs(a.state[2])
+// stepAxis takes a sample of the slew rate on an axis, and returns the stimulation from that axis.
+func (n *nerves) stepAxis(axis int, slew float64) (level float64) {
+	for i, input := range [3]float64{slew, math.Abs(slew), slew} {
+		state := &n.filters.State[i][axis]
+		*state += (input - *state) * n.oneSample.Take[i][axis]
+		level += n.filters.Weight[i][axis] * math.Abs(*state)
+	}
+	return level
 }
 
-// skip takes a number of steps with the same slew rate at once.
-func (a *nerve) skip(slew float64, steps int64) {
+// skipAxis takes a number of steps with the same slew rate at once.
+func (n *nerves) skipAxis(axis int, slew float64, steps int64) {
 	const negligible = 1e-30 // and still far from the denormal numbers, which are slow
 	for i, input := range [3]float64{slew, math.Abs(slew), slew} {
-		if gap := a.state[i] - input; math.Abs(gap) > negligible {
-			input += gap * math.Exp(a.logDecay[i]*float64(steps))
+		if gap := n.filters.State[i][axis] - input; math.Abs(gap) > negligible {
+			input += gap * math.Exp(n.logDecay[i][axis]*float64(steps))
 		}
-		a.state[i] = input
+		n.filters.State[i][axis] = input
 	}
 }
 
 func (n *nerves) step(cell int64, slew *[3]float64) {
-	x := n.axes[0].step(slew[0])
-	y := n.axes[1].step(slew[1])
-	z := n.axes[2].step(slew[2])
+	x := n.stepAxis(0, slew[0])
+	y := n.stepAxis(1, slew[1])
+	z := n.stepAxis(2, slew[2])
 	square := x*x + y*y + z*z
 	if square <= n.peakSquare {
 		return
@@ -89,7 +92,7 @@ func (n *nerves) step(cell int64, slew *[3]float64) {
 // follow takes the next samples.
 func (n *nerves) follow(s *stretch) {
 	var first, later [3]float64
-	for axis := range n.axes {
+	for axis := range later {
 		first[axis] = s.jump[axis] * n.toSlew
 		later[axis] = s.rise[axis] * n.toSlew
 	}
@@ -102,18 +105,49 @@ func (n *nerves) follow(s *stretch) {
 		}
 	}
 	if cell < s.end {
-		for axis := range n.axes {
-			n.axes[axis].skip(later[axis], s.end-cell)
+		for axis := range later {
+			n.skipAxis(axis, later[axis], s.end-cell)
 		}
 	}
 }
 
+// appendSteps appends the steps that follow would take for the samples of a form. It takes at most
+// mostSingle samples of a ramp singly, and the rest in one step. n may be nil.
+func (n *nerves) appendSteps(steps []kernel.FilterStep, s *stretch, mostSingle int64) []kernel.FilterStep {
+	if n == nil {
+		return nil
+	}
+	steps = append(steps, kernel.FilterStep{Input: scaled(s.jump, n.toSlew), Response: n.oneSample})
+	later := kernel.FilterStep{Input: scaled(s.rise, n.toSlew), Response: n.oneSample}
+	left := s.end - s.cell - 1
+	if later.Input != [3]float64{} {
+		for range min(left, n.settle, mostSingle) {
+			steps = append(steps, later)
+			left--
+		}
+	}
+	if left == 0 {
+		return steps
+	}
+
+	later.Response = new(kernel.Response)
+	for i := range n.logDecay {
+		for axis := range later.Input {
+			const negligible = 1e-200 // and its product with a state is still no denormal number
+			kept := max(math.Exp(n.logDecay[i][axis]*float64(left)), negligible)
+			later.Response.Keep[i][axis] = kept
+			later.Response.Take[i][axis] = 1 - kept
+		}
+	}
+	return append(steps, later)
+}
+
 // level returns the stimulation that the filters hold.
 func (n *nerves) level() (level float64) {
-	for _, a := range n.axes {
+	for axis := range 3 {
 		var held float64
-		for i, weight := range a.weight {
-			held += weight * math.Abs(a.state[i])
+		for i, weight := range &n.filters.Weight {
+			held += weight[axis] * math.Abs(n.filters.State[i][axis])
 		}
 		level = math.Hypot(level, held)
 	}
@@ -125,23 +159,30 @@ func (n *nerves) level() (level float64) {
 func (n *nerves) safeSlewAt(level float64) float64 {
 	const leastRoom = 0.01
 	var perSlew float64
-	for _, a := range n.axes {
-		perSlew = math.Hypot(perSlew, a.weight[0]+a.weight[1]+a.weight[2])
+	for axis := range 3 {
+		weight := &n.filters.Weight
+		perSlew = math.Hypot(perSlew, weight[0][axis]+weight[1][axis]+weight[2][axis])
 	}
 	return max(1-level, leastRoom) / perSlew
 }
 
 func (c *Checker) checkNerves() {
-	const threshold = 1
 	n := c.nerves
 	if n == nil {
 		return
 	}
 	level := math.Sqrt(n.peakSquare)
 	n.peakSquare = 0
-	c.raise(c.result.PeakStimulation, level)
-	if level > threshold {
+	c.raiseStimulation(level)
+	if level > stimulationThreshold {
 		at := pulseq.Time(n.peakCell) * c.seq.Rasters.Gradient
-		c.found(&stimulationRule, channel.Axes[n.peakAxis], at, level, threshold)
+		c.found(&stimulationRule, channel.Axes[n.peakAxis], at, level, stimulationThreshold)
+	}
+}
+
+func (c *Checker) raiseStimulation(level float64) {
+	const nothing = 1e-30 // and more than the kernel adds to silence
+	if level > nothing {
+		c.raise(c.result.PeakStimulation, level)
 	}
 }

@@ -25,9 +25,10 @@ func (s *stretch) at(cell int64) (sample [3]float64) {
 // A sampler cuts the segments of a run into stretches. So it knows every sample that
 // the stream has, without working them out one by one.
 type sampler struct {
-	grid      raster.Grid
-	previous  [3]float64 // the last sample so far
-	stretches [2]stretch
+	grid          raster.Grid
+	previous      [3]float64 // the last sample so far
+	stretches     [2]stretch
+	hasLoneSample bool // a sample has fallen on the last point of a line
 }
 
 // follow returns the samples in a segment of the block that starts at origin. They
@@ -47,6 +48,7 @@ func (s *sampler) follow(origin pulseq.Time, segment *wave.Segment) []stretch {
 			alone.first[axis] = segment.From[axis] + segment.Ending[axis]
 		}
 		s.join(alone)
+		s.hasLoneSample = true
 		count++
 		cell++
 		since += period

@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
@@ -43,8 +42,9 @@ type spectrum struct {
 
 	// moving
 	bins   [3][]float64
-	full   int         // the count of the bins that are
-	binEnd pulseq.Time // of the one that is being filled
+	full   int         // the number of bins that are full
+	binEnd pulseq.Time // of the bin that is being filled
+	from   pulseq.Time // earlier gradients are left out
 	scaled []float64
 	lines  []complex128
 }
@@ -95,18 +95,46 @@ func (s *spectrum) copyFrom(other *spectrum) {
 	}
 	s.full = other.full
 	s.binEnd = other.binEnd
+	s.from = other.from
 }
 
 func (s *spectrum) windowLength() pulseq.Time { return pulseq.Time(len(s.hann)) * s.bin }
 
-// follow takes a segment of the block that starts at origin.
-func (s *spectrum) follow(origin pulseq.Time, segment *wave.Segment) {
-	start := origin + pulseq.Time(segment.Start)
-	end := origin + pulseq.Time(segment.End)
+// windowEnd returns the end of the window that closes next.
+func (s *spectrum) windowEnd() pulseq.Time { return s.binEnd + pulseq.Time(len(s.hann)-s.full-1)*s.bin }
+
+// restart forgets all gradients, and moves to the start of the window that ends at a time.
+func (s *spectrum) restart(windowEnd pulseq.Time) {
+	for _, bins := range s.bins {
+		clear(bins)
+	}
+	s.full = 0
+	s.from = windowEnd - s.windowLength()
+	s.binEnd = s.from + s.bin
+}
+
+// squareForEnergy returns the largest squared amplitude that a band can have in a window, for each
+// unit of ∫(Hann × G)² dt. The square of a bin's mean is at most the mean of its squares.
+func (s *spectrum) squareForEnergy(band system.Band) float64 {
+	first, last := s.lineAt(band.From), s.lineAt(band.To)
+	lines := float64(len(s.hann))
+	if first > 0 { // each line then has a mirror image with half of the energy
+		lines /= 2
+	}
+	return slices.Max(s.toSquare[first:last+1]) * lines / float64(s.bin)
+}
+
+func (s *spectrum) lineAt(frequency float64) int {
+	return int(math.Round(frequency * s.windowLength().Seconds()))
+}
+
+// follow takes the gradients between two times, where they are straight. slope is for each picosecond.
+func (s *spectrum) follow(start, end pulseq.Time, from, slope *[3]float64) {
 	length := s.windowLength()
-	for t := start; t < end; {
+	first := max(start, s.from)
+	for t := first; t < end; {
 		// The windows in the middle of a long constant stretch are all alike.
-		if t-start > 2*length && end-t > 2*length && segment.Slope == [3]float64{} {
+		if t-first > 2*length && end-t > 2*length && *slope == [3]float64{} {
 			skipped := (end - t - length) / length * length
 			t += skipped
 			s.binEnd += skipped
@@ -116,7 +144,7 @@ func (s *spectrum) follow(origin pulseq.Time, segment *wave.Segment) {
 		share := float64(until-t) / float64(s.bin)
 		middle := float64(t-start+until-start) / 2
 		for axis := range s.bins {
-			s.bins[axis][s.full] += share * (segment.From[axis] + segment.Slope[axis]*middle)
+			s.bins[axis][s.full] += share * (from[axis] + slope[axis]*middle)
 		}
 		t = until
 		if t == s.binEnd {
@@ -154,11 +182,10 @@ func (s *spectrum) end() {
 }
 
 func (s *spectrum) measure(axis int) {
-	lineAt := func(frequency float64) int { return int(math.Round(frequency * s.windowLength().Seconds())) }
 	s.fft.Coefficients(s.lines, floats.MulTo(s.scaled, s.bins[axis], s.hann))
 	for _, band := range s.bands {
 		var square float64
-		for k, last := lineAt(band.From), lineAt(band.To); k <= last; k++ {
+		for k, last := s.lineAt(band.From), s.lineAt(band.To); k <= last; k++ {
 			square += s.squareOf(k)
 		}
 		s.visit(axis, band, s.binEnd, math.Sqrt(square))

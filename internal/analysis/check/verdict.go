@@ -66,7 +66,10 @@ func CheckerOf(run *timeline.Run) *Checker {
 }
 
 func (c *Checker) countBlock() {
-	c.isInside = c.window.Touches(c.block)
+	if isInside := c.window.Touches(c.block); isInside != c.isInside {
+		c.isInside = isInside
+		c.updateHarmless()
+	}
 	if c.isInside {
 		c.result.Blocks++
 		c.result.Duration += c.block.Duration.Seconds()

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/pqrun/pqrun/internal/support/kernel"
 )
 
 const (
@@ -46,14 +48,9 @@ func (c *Coverage) Add(k *[3]float64) {
 		c.step = [3]float64{}
 	}
 
+	c.widen(k)
 	var stepSquared, missSquared float64
 	for axis, value := range k {
-		if value < c.Lowest[axis] { // min would also look for NaN
-			c.Lowest[axis] = value
-		}
-		if value > c.Highest[axis] {
-			c.Highest[axis] = value
-		}
 		step := value - c.last[axis]
 		if c.count == 1 {
 			c.step[axis] = step
@@ -73,6 +70,45 @@ func (c *Coverage) Add(k *[3]float64) {
 	c.Samples++
 }
 
+// AddReadout is Add for all samples of a readout. It sets squares to their squared
+// distances from the centre, and returns the least of those.
+func (c *Coverage) AddReadout(r *PlacedReadout, squares []float64) (leastSquare float64) {
+	count := r.Count()
+	measures := r.Route.Measures()
+	if mayLeaveGrid := !c.isOffGrid && len(measures.Steps) > 1; mayLeaveGrid || c.Samples == 0 || count < 2 {
+		var k [3]float64
+		for i := range count {
+			r.Put(&k, i)
+			c.Add(&k)
+		}
+	} else {
+		r.Put(&c.first, 0)
+		r.Put(&c.last, count-1)
+		c.step = r.Mixture.Apply(&measures.Steps[0])
+		c.LongestStep = max(c.LongestStep, measures.longestStepWith(&r.Mixture))
+		c.count = int64(count)
+		c.Samples += int64(count)
+	}
+
+	var reach kernel.Range
+	copy(reach.Least[:], c.Lowest[:])
+	copy(reach.Greatest[:], c.Highest[:])
+	leastSquare = reach.Widen(squares, &r.Origin, &r.Mixture, &r.Route.Samples)
+	c.Lowest, c.Highest = [3]float64(reach.Least[:]), [3]float64(reach.Greatest[:])
+	return leastSquare
+}
+
+func (c *Coverage) widen(k *[3]float64) {
+	for axis, value := range k {
+		if value < c.Lowest[axis] { // min would also look for NaN
+			c.Lowest[axis] = value
+		}
+		if value > c.Highest[axis] {
+			c.Highest[axis] = value
+		}
+	}
+}
+
 // EndReadout follows the last sample of a readout.
 func (c *Coverage) EndReadout() {
 	if c.count == 0 {
@@ -84,7 +120,7 @@ func (c *Coverage) EndReadout() {
 		return
 	}
 
-	var moving []int
+	moving := make([]int, 0, len(c.step))
 	for axis := range c.step {
 		if math.Abs(c.last[axis]-c.first[axis]) > stillness {
 			moving = append(moving, axis)

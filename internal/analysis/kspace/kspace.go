@@ -12,7 +12,6 @@ import (
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
-	"github.com/pqrun/pqrun/interp/report"
 )
 
 // leavesK is the use of a pulse that does not move k, and of no pulse.
@@ -68,29 +67,6 @@ func Count(run *timeline.Run, inferUse bool) (count int64) {
 	}
 }
 
-// Trace yields the samples in the window of run. With inferUse, a pulse of no stated use
-// refocuses if it is above 90°. Errors go to the run's log.
-func Trace(run *timeline.Run, inferUse bool, yield func(report.KSample) bool) {
-	TraceBatches(run, inferUse, func(samples []report.KSample) bool {
-		for i := range samples {
-			if !yield(samples[i]) {
-				return false
-			}
-		}
-		return true
-	})
-}
-
-// TraceBatches is Trace for several samples at a time, which are good until yield returns.
-func TraceBatches(run *timeline.Run, inferUse bool, yield func([]report.KSample) bool) {
-	w := NewWalker(run, inferUse)
-	for w.NextBlock() {
-		if !w.yieldSamples(yield) {
-			return
-		}
-	}
-}
-
 // useOfPulse returns Excitation, Refocusing or leavesK.
 func (t *tracer) useOfPulse() pulseq.Use {
 	if t.block.RF == nil {
@@ -120,4 +96,4 @@ func (t *tracer) guessUse() pulseq.Use {
 	return pulseq.Excitation
 }
 
-func (t *tracer) pulseCentre() float64 { return float64(t.block.RFStart() + t.block.RF.Centre) }
+func pulseCentreOf(b *timeline.Block) float64 { return float64(b.RFStart() + b.RF.Centre) }

@@ -1,9 +1,9 @@
 package kspace
 
 import (
+	"github.com/pqrun/pqrun/internal/layout/trajectory"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
-	"github.com/pqrun/pqrun/interp/report"
 )
 
 // mostSamples is of one readout, which Readouts holds whole.
@@ -30,15 +30,18 @@ func (r *Readouts) Next() bool {
 	w := r.walker
 	r.K = r.K[:0]
 	for len(r.K) == 0 {
-		if !w.NextBlock() {
+		route, ok := w.NextRoute()
+		if !ok {
 			return false
 		}
-		if count := w.end - w.sample; count > mostSamples {
+		if count := w.end - w.first; count > mostSamples {
 			r.run.Log.Stop(r.run.Seq.ErrorAt(r.Block.Place, pulseq.KindLimit,
 				"the readout has %d samples, past the limit of %d for received data", count, mostSamples))
 			return false
 		}
-		w.yieldSamples(r.keep)
+		if !w.yieldBlock(route, r.keep) {
+			return false
+		}
 		if w.IsInside() {
 			for _, change := range r.Block.Changes {
 				r.Labels[change.Label-1] = change.Value
@@ -48,9 +51,9 @@ func (r *Readouts) Next() bool {
 	return true
 }
 
-func (r *Readouts) keep(samples []report.KSample) bool {
-	for i := range samples {
-		r.K = append(r.K, InFieldOfView(&r.run.Plan, samples[i].K))
+func (r *Readouts) keep(batch *trajectory.Batch) bool {
+	for i := range batch.Rows {
+		r.K = append(r.K, InFieldOfView(&r.run.Plan, batch.Sample(i).K))
 	}
 	return true
 }

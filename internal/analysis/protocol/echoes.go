@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
@@ -17,17 +18,17 @@ const tie = 1e-6
 type weighting struct {
 	tensor [3][3]float64 // ∫k kᵀ dt, in s/m²
 	moment [3]float64    // ∫G t dt, in s/m
-	origin float64       // the excitation, in picoseconds of the current block
+	origin float64       // the excitation, in seconds from the start of the current block
 	at     pulseq.Time   // the same in the run
 
 	// rephasing is when spins of all frequencies are in phase: at the excitation, mirrored by each refocusing pulse.
 	rephasing pulseq.Time
 }
 
-// enter takes up a piece of the block that starts at a time.
-func (w *weighting) enter(p *kspace.Piece, start pulseq.Time) {
-	centre := start + pulseq.Time(p.Start)
-	switch p.After {
+// enter follows the centre of a pulse with a use, or of none, at a time in the block that starts at a time.
+func (w *weighting) enter(after pulseq.Use, at float64, start pulseq.Time) {
+	centre := start + pulseq.Time(at)
+	switch after {
 	case pulseq.Excitation:
 		*w = weighting{at: centre, rephasing: centre}
 	case pulseq.Refocusing:
@@ -36,29 +37,34 @@ func (w *weighting) enter(p *kspace.Piece, start pulseq.Time) {
 			w.moment[axis] = -w.moment[axis]
 		}
 	}
-	w.origin = float64(w.at - start)
+	w.origin = (w.at - start).Seconds()
 }
-
-// Three points of Gauss and Legendre integrate k², which is a quartic, exactly.
-var (
-	gaussPlaces  = [3]float64{0.5 - math.Sqrt(0.15), 0.5, 0.5 + math.Sqrt(0.15)}
-	gaussWeights = [3]float64{5.0 / 18, 8.0 / 18, 5.0 / 18}
-)
 
 // follow adds a piece from its start until a time.
 func (w *weighting) follow(p *kspace.Piece, until float64) {
-	const second = float64(pulseq.Second)
-	length := until - p.Start
-	for i, place := range gaussPlaces {
-		t := p.Start + place*length
-		dt := gaussWeights[i] * length / second
-		k := p.At(t)
-		for axis := range k {
-			gradient := p.G[axis] + p.Slope[axis]*place*length
-			w.moment[axis] += gradient * (t - w.origin) / second * dt
-			for other := range k {
-				w.tensor[axis][other] += k[axis] * k[other] * dt
-			}
+	var s kspace.Integrals
+	s.Add(p, until)
+	for axis := range w.moment {
+		w.moment[axis] += s.GT[axis] - w.origin*s.G[axis]
+		for other := range w.moment {
+			w.tensor[axis][other] += s.KK[axis][other]
+		}
+	}
+}
+
+// followForm adds a stretch in which k is origin + m × the area of a form, by the integrals of that form.
+func (w *weighting) followForm(s *kspace.Integrals, origin *[3]float64, m *kernel.Matrix) {
+	var mean [3]float64 // ∫(k - origin) dt
+	for axis := range mean {
+		mean[axis] = m.Row(axis, &s.K)
+		w.moment[axis] += m.Row(axis, &s.GT) - w.origin*m.Row(axis, &s.G)
+	}
+	for axis := range mean {
+		row := [3]float64{m.Row(axis, &s.KK[0]), m.Row(axis, &s.KK[1]), m.Row(axis, &s.KK[2])}
+		atOrigin := origin[axis]*s.Duration + mean[axis]
+		for other := range axis + 1 {
+			w.tensor[axis][other] += atOrigin*origin[other] + origin[axis]*mean[other] + m.Row(other, &row)
+			w.tensor[other][axis] = w.tensor[axis][other]
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
 	"github.com/pqrun/pqrun/internal/layout/schema"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
@@ -38,6 +39,7 @@ type reporter struct {
 	weighting weighting
 	readout   readout
 	coverage  kspace.Coverage
+	squares   []float64 // of the distances of the current readout from the centre
 
 	pulseWaves *wave.Waves  // apart from those of the walker, whose gradients must stay loaded
 	effect     *wave.Effect // of the current block's pulse
@@ -47,15 +49,19 @@ type reporter struct {
 
 // Describe follows a run. inferUse is as for k-space. Errors go to the run's log.
 func Describe(run *timeline.Run, inferUse bool, gamma float64) *report.Protocol {
-	r := &reporter{Walker: kspace.NewWalker(run, inferUse), plan: &run.Plan, gamma: gamma}
+	return describe(run, kspace.NewWalker(run, inferUse), gamma)
+}
+
+func describe(run *timeline.Run, walker *kspace.Walker, gamma float64) *report.Protocol {
+	r := &reporter{Walker: walker, plan: &run.Plan, gamma: gamma}
 	r.pulseWaves = wave.New(run.Seq)
-	for r.NextBlock() {
+	for route, ok := r.NextRoute(); ok; route, ok = r.NextRoute() {
 		if r.Block.RF != nil {
 			var err error
 			r.effect, err = r.pulseWaves.Effect(r.Block)
 			run.Log.Stop(err)
 		}
-		r.followBlock()
+		r.followBlock(route)
 		if r.IsInside() && r.Block.RF != nil {
 			run.Log.Stop(r.pulses.add(r.Block, r.pulseWaves, r.effect))
 		}
@@ -63,7 +69,7 @@ func Describe(run *timeline.Run, inferUse bool, gamma float64) *report.Protocol 
 	return r.finish()
 }
 
-func (r *reporter) followBlock() {
+func (r *reporter) followBlock(route *kspace.Route) {
 	b := r.Block
 	if r.IsInside() {
 		r.duration += b.Duration
@@ -77,30 +83,40 @@ func (r *reporter) followBlock() {
 		}
 	}
 
+	if first, end := r.WantedSamples(); route != nil && (first == end || end-first == b.ADC.Samples) {
+		r.followRoute(route)
+	} else if r.BeginPieces() {
+		r.followPieces()
+	}
+	r.endReadout()
+}
+
+func (r *reporter) followPieces() {
+	b := r.Block
 	r.pulses.gradient = [3]float64{}
 	for r.NextPiece() {
-		r.pulses.notePiece(b, &r.Piece)
+		r.NoteGradientAtPulse(b, &r.pulses.gradient)
 		if r.After == pulseq.Excitation {
-			r.excite()
+			r.excite(r.Start, r.G)
 		}
-		r.weighting.enter(&r.Piece, b.Start)
+		r.weighting.enter(r.After, r.Start, b.Start)
 		r.followSamples()
 		r.weighting.follow(&r.Piece, r.End)
 		if r.IsInside() {
 			r.gradients.add(&r.Piece)
 		}
 	}
-	r.endReadout()
 }
 
-func (r *reporter) excite() {
+// excite starts a shot at a time in the block, under a gradient.
+func (r *reporter) excite(at float64, gradient [3]float64) {
 	r.endReadout()
 	r.centre.endShot()
 	if r.shots.current == nil { // what comes before the first excitation is noise
 		r.coverage = kspace.Coverage{}
 	}
 	frequency, _ := r.Block.RF.At(r.Block.Larmor)
-	r.shots.begin(r.Block.Start+pulseq.Time(r.Start), r.slices.slicesOf(r.effect, frequency, r.G), r.IsInside())
+	r.shots.begin(r.Block.Start+pulseq.Time(at), r.slices.slicesOf(r.effect, frequency, gradient), r.IsInside())
 }
 
 func (r *reporter) followSamples() {
@@ -196,13 +212,15 @@ func (r *reporter) reportSampling() {
 	}
 }
 
+// A weaker gradient, in Hz/m, is only what rotations leave.
+const off = 1e-3
+
 // gradientLoad is what heats the gradient coils.
 type gradientLoad struct {
-	squares, on [3]float64 // (Hz/m)² ps, and ps
+	squares, on kernel.Vector // (Hz/m)² ps, and ps
 }
 
 func (g *gradientLoad) add(p *kspace.Piece) {
-	const off = 1e-3 // Hz/m, which rotations leave
 	length := p.End - p.Start
 	for axis, from := range p.G {
 		to := from + p.Slope[axis]*length
@@ -218,7 +236,7 @@ func (g *gradientLoad) report(p *report.Protocol, gamma float64) {
 		return
 	}
 	duration := p.Duration * float64(pulseq.Second)
-	for axis := range g.on {
+	for axis := range p.GradientRMS {
 		p.GradientRMS[axis] = math.Sqrt(g.squares[axis]/duration) / gamma * unit.Milli
 		p.GradientDutyCycle[axis] = g.on[axis] / duration
 	}

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/analysis/kspace"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -30,17 +29,6 @@ type pulses struct {
 	list        []report.Pulse
 	indexes     map[pulseKey]int
 	isTruncated bool
-}
-
-func (s *pulses) notePiece(b *timeline.Block, p *kspace.Piece) {
-	if b.RF == nil {
-		return
-	}
-	if centre := float64(b.RFStart() + b.RF.Centre); p.Start <= centre && centre < p.End {
-		for axis := range s.gradient {
-			s.gradient[axis] = p.G[axis] + p.Slope[axis]*(centre-p.Start)
-		}
-	}
 }
 
 func (s *pulses) add(b *timeline.Block, waves *wave.Waves, effect *wave.Effect) error {

@@ -1,6 +1,7 @@
 package library
 
 import (
+	"math"
 	"math/cmplx"
 	"sync/atomic"
 
@@ -97,6 +98,9 @@ type ShapedGradient struct {
 
 // HasInferredEdges reports whether neither the row nor a time shape gives the first and last value.
 func (e *ShapedGradient) HasInferredEdges() bool { return e.LacksEdges && e.Times <= 0 }
+
+// Peak returns the largest size of a sample of a complete gradient, in Hz/m.
+func (e *ShapedGradient) Peak() float64 { return math.Abs(e.Amplitude) * e.facts.Peak }
 
 // StatedEdges returns the first and last value, or zeros if those are to be inferred.
 func (e *ShapedGradient) StatedEdges() (first, last float64) {

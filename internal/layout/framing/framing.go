@@ -112,8 +112,12 @@ func View[T int16 | float32 | complex64 | label | Head](b []byte, n int) []T {
 	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(b))), n)
 }
 
+type number interface {
+	int16 | uint16 | int32 | uint32 | int64 | uint64 | float32 | float64 | complex64
+}
+
 // Bytes returns values as they lie in memory, which is little-endian.
-func Bytes[T int16 | uint16 | int32 | uint32 | int64 | uint64 | float32 | float64 | complex64](values []T) []byte {
+func Bytes[T number | ~[4]float64](values []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(*new(T))))
 }
 

@@ -45,7 +45,7 @@ func (l *lane) fill(run *timeline.Run) bool {
 		if !run.Next(b) {
 			break
 		}
-		work += run.Seq.WorkOf(&b.Block)
+		work += run.WorkOf(b)
 	}
 	return l.taken > 0
 }

@@ -43,6 +43,15 @@ func oscillateAVX2(dst, x *complex64, fine *[Stretch]complex64, coarse *complex6
 //go:noescape
 func interleaveAVX2(dst, a, b, c, d *int16, n int)
 
+//go:noescape
+func rowsAVX2(dst *Vector, x, y, z *float64, n int, times *Times, origin *[3]float64, m *Matrix)
+
+//go:noescape
+func widenRangeAVX2(r *Range, squares, x, y, z *float64, n int, origin *[3]float64, m *Matrix) float64
+
+//go:noescape
+func phaseSumAVX2(dst *float32, x, y, z *float64, n int, w *[3]float64, first, step Angle, bias float64, unit float32)
+
 // These take a positive multiple of 16.
 
 //go:noescape
@@ -52,3 +61,14 @@ func quantizeAVX2(dst *int16, x *float32, n int, gain float32, shift uint)
 //
 //go:noescape
 func setTopBitsAVX2(dst *int16, n int, angles *[4]Angle, step, bound Angle)
+
+// These take any positive n.
+
+//go:noescape
+func rangeAVX2(r *Range, m *Matrix, points *[3]float64, n int)
+
+//go:noescape
+func timeAboveAVX2(sum *Vector, m *Matrix, edges *Edge, n int, size float64)
+
+//go:noescape
+func filtersAVX2(f *Filters, m *Matrix, extra *Vector, steps *FilterStep, n int, least float64) float64

@@ -20,3 +20,16 @@ func phaseRampAVX2(_ *float32, _ int, _, _ Angle, _ float32) {}
 func oscillateAVX2(_, _ *complex64, _ *[Stretch]complex64, _ *complex64, _ int) {}
 
 func interleaveAVX2(_, _, _, _, _ *int16, _ int) {}
+
+func rangeAVX2(*Range, *Matrix, *[3]float64, int) {}
+
+func timeAboveAVX2(*Vector, *Matrix, *Edge, int, float64) {}
+
+func filtersAVX2(*Filters, *Matrix, *Vector, *FilterStep, int, float64) float64 { return 0 }
+
+func rowsAVX2(_ *Vector, _, _, _ *float64, _ int, _ *Times, _ *[3]float64, _ *Matrix) {}
+
+func phaseSumAVX2(_ *float32, _, _, _ *float64, _ int, _ *[3]float64, _, _ Angle, _ float64, _ float32) {
+}
+
+func widenRangeAVX2(_ *Range, _, _, _, _ *float64, _ int, _ *[3]float64, _ *Matrix) float64 { return 0 }
