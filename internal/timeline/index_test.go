@@ -11,8 +11,10 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode/decodetest"
 	"github.com/pqrun/pqrun/internal/support/diag"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/support/proptest"
 	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"pgregory.net/rapid"
 )
@@ -50,6 +52,9 @@ func randomPlan(t *rapid.T) timeline.Plan {
 	for _, row := range rare {
 		rows[random.IntN(len(rows))] = row
 	}
+	if rapid.Bool().Draw(t, "unscaled") { // which changes the phase of a shift in all later parts
+		rows[len(rows)/3] = "0 0 0 0 0 9"
+	}
 	padding := strings.Repeat("#", 128<<10)
 	text := decodetest.Version(5, "TotalDuration 1;[BLOCKS];1 40 "+strings.Join(rows, ";1 40 ")+";"+padding+
 		";[TRAP];1 5 10 10 10 0;2 5 10 15 10 0;3 5 10 10 10 380"+gradients+
@@ -65,6 +70,8 @@ func randomPlan(t *rapid.T) timeline.Plan {
 	plan.RepeatLabel = rapid.SampledFrom([]string{"", "REP", "NEW"}).Draw(t, "label")
 	plan.WithoutField = timeline.AssumeField
 	plan.Position.Scale = rapid.SampledFrom([]*[3]float64{nil, {1, 2, 3}}).Draw(t, "scale")
+	plan.Position.Shift = rapid.SampledFrom([][3]float64{{}, {1, 2, 3}}).Draw(t, "shift")
+	plan.Position.NewMeter = func() timeline.Meter { return wave.New(plan.Seq) }
 	if rapid.Bool().Draw(t, "set") {
 		plan.SoftDelays = map[string]pulseq.Time{"TE": 500 * us}
 	}
@@ -78,6 +85,7 @@ type seen struct {
 	first, last   float64
 	changes       string
 	isTransformed bool
+	phase         kernel.Angle
 }
 
 func see(list []seen, run *timeline.Run) []seen {
@@ -85,6 +93,9 @@ func see(list []seen, run *timeline.Run) []seen {
 	for run.Next(&b) {
 		s := seen{index: b.Index, pass: b.Pass, start: b.Start, end: b.End(), isTransformed: b.Transform != nil}
 		s.first, s.last = b.Gradients[2].First, b.Gradients[2].Last
+		if b.Shifted {
+			s.phase = b.Phase
+		}
 		if len(b.Changes) > 0 {
 			s.changes = fmt.Sprint(b.Changes)
 		}
@@ -161,6 +172,7 @@ func TestWindowThatSkipsIsThePlainOne(t *testing.T) {
 				plan.Window.To = plan.Window.From + 9*pulseq.Millisecond
 			}
 			plan.Repeats += rapid.IntRange(0, 1).Draw(t, "more repeats") // which the memory must notice
+			plan.Position.Shift[0] += float64(rapid.IntRange(0, 1).Draw(t, "more shift"))
 
 			plain := plainJob(ctx, plan)
 			job, _ := plan.Prepare(ctx, timeline.Policy{Indexes: memory})

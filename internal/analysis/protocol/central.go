@@ -169,7 +169,7 @@ func leadingNavigators(train []candidate) int {
 	if count < 1 {
 		return 0
 	}
-	near := first.across(train[count].nearest) / 2
+	near := first.across(train[count].nearest)/2 - tie // so that rounding does not decide for a line half way
 	comesBack := slices.ContainsFunc(train[count:], func(c candidate) bool { return first.across(c.nearest) < near })
 	if comesBack && first.across([3]float64{}) < near {
 		return count

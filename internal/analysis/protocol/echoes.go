@@ -162,9 +162,12 @@ func (e *echo) bValue() float64 {
 // isLike reports whether two echoes differ by no more than phase encoding explains.
 func (e *echo) isLike(other *echo) bool {
 	const share, least = 0.02, 1 // s/mm²
-	allowed := max(least, share*e.bValue()) / perSquareMillimetre
-	for axis, row := range e.tensor {
-		for column, value := range row {
+	allowed := least / perSquareMillimetre
+	if relative := share * (e.tensor[0][0] + e.tensor[1][1] + e.tensor[2][2]); relative > allowed {
+		allowed = relative
+	}
+	for axis := range e.tensor {
+		for column, value := range &e.tensor[axis] {
 			if math.Abs(value-other.tensor[axis][column]) > allowed {
 				return false
 			}
