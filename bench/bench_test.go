@@ -1,11 +1,14 @@
 package main
 
 import (
+	"bytes"
+	"errors"
 	"io"
 	"path/filepath"
 	"testing"
 
 	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/system"
 )
 
 func render(t testing.TB, path string) interp.Summary {
@@ -56,5 +59,38 @@ func BenchmarkRender(b *testing.B) {
 				b.SetBytes(render(b, path).Bytes)
 			}
 		})
+	}
+}
+
+// playOnScanner does all that the benchmark asks of a workload beside its plain render.
+func playOnScanner(t testing.TB, path string) {
+	t.Helper()
+	profile, err := system.Read("scanner.toml", bytes.NewReader(scannerProfile))
+	if err != nil {
+		t.Fatal(err)
+	}
+	seq, err := interp.Open(t.Context(), path, profile)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer seq.Close()
+	_, errRender := seq.Render(t.Context(), io.Discard, interp.Options{FOV: position(), Strict: true})
+	_, errReport := seq.Report(t.Context(), interp.KSpaceOptions{})
+	if err := errors.Join(errRender, errReport); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestWorkloadsKeepToTheScanner(t *testing.T) {
+	for _, l := range workloads[:3] {
+		playOnScanner(t, generated(t, l, 0.01))
+	}
+}
+
+// BenchmarkRenderOnScanner is a part of that profile too.
+func BenchmarkRenderOnScanner(b *testing.B) {
+	path := generated(b, workloads[0], 0.5)
+	for b.Loop() {
+		playOnScanner(b, path)
 	}
 }

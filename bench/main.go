@@ -22,7 +22,7 @@ type harness struct {
 	only, keep, json           string
 	scale                      float64
 	runs                       int
-	quick, growth              bool
+	quick, scanner, growth     bool
 }
 
 func main() {
@@ -36,6 +36,7 @@ func main() {
 	flag.Float64Var(&h.scale, "scale", 1, "the size of the workloads; the targets are for 1")
 	flag.IntVar(&h.runs, "runs", 3, "take the median of this many runs")
 	flag.BoolVar(&h.quick, "quick", false, "only render text to the null device")
+	flag.BoolVar(&h.scanner, "scanner", false, "with -quick, time the run with a position and limits too")
 	flag.BoolVar(&h.growth, "growth", false, "render ten times the input too, which needs 1 GB of disk")
 	flag.Parse()
 	if err := h.run(flag.Args()); err != nil {

@@ -54,6 +54,9 @@ func (h *harness) measureWorkload(l workload) error {
 	h.judgeRenderings(l)
 
 	steps := []func(workload, string) error{h.measureScaling}
+	if l.name != "shapes" && (!h.quick || h.scanner) {
+		steps = append(steps, h.measureScannerRun)
+	}
 	if l.name == "gre" && !h.quick {
 		steps = append(steps, h.measureStart, h.measureWindows, h.measureCommands, h.measureRaw, h.measureLive)
 		steps = append(steps, h.measureMaRCoS, h.measureReport, h.measureViewer)
@@ -108,22 +111,29 @@ func (h *harness) measureStart(_ workload, path string) error {
 	return err
 }
 
-// measureWindows renders in this process, since only a Sequence that stays open can remember its check.
 func (h *harness) measureWindows(_ workload, path string) error {
+	ratio, err := h.windowRatio(path, stream.FOV{})
+	h.atLeast(50, ratio, "gre: a whole render, times as long as one second after a check")
+	return err
+}
+
+// windowRatio returns the time of a whole render over that of its slowest second. It renders
+// in this process, since only a Sequence that stays open can remember its check.
+func (h *harness) windowRatio(path string, fov stream.FOV) (float64, error) {
 	ctx := context.Background()
 	seq, err := interp.Open(ctx, path, nil)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	defer seq.Close()
-	checked, err := seq.Check(ctx, interp.Options{})
+	checked, err := seq.Check(ctx, interp.Options{FOV: fov})
 	if err != nil {
-		return err
+		return 0, err
 	}
 
 	renderOf := func(window stream.Window) trial {
 		return timed(func() error {
-			_, err := seq.Render(ctx, io.Discard, interp.Options{Window: window})
+			_, err := seq.Render(ctx, io.Discard, interp.Options{Window: window, FOV: fov})
 			return err
 		})
 	}
@@ -133,10 +143,10 @@ func (h *harness) measureWindows(_ workload, path string) error {
 		trials = append(trials, renderOf(stream.Window{From: from, To: from + pulseq.Second}))
 	}
 	times, err := race(3*h.runs, trials...)
-	if err == nil {
-		h.atLeast(50, times[0]/slices.Max(times[1:]), "gre: a whole render, times as long as one second after a check")
+	if err != nil {
+		return 0, err
 	}
-	return err
+	return times[0] / slices.Max(times[1:]), nil
 }
 
 func (h *harness) measureCommands(_ workload, path string) error {

@@ -1,6 +1,7 @@
 package wave
 
 import (
+	"math"
 	"math/cmplx"
 
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -33,7 +34,10 @@ const maxMeasured = 1 << 14
 func (w *Waves) Measure(b *timeline.Block, channel int) (Measures, error) {
 	pulse, weight := b.Transmit(channel)
 	key := envelopeKey{PulseShapes: ShapesOfPulse(b), pulse: int32(pulse)}
-	m, isKnown := w.measured[key]
+	m, isKnown := w.lastMeasures, key == w.lastMeasured // most runs play one pulse many times in a row
+	if !isKnown {
+		m, isKnown = w.measured[key]
+	}
 	if !isKnown {
 		if err := w.Load(b); err != nil {
 			return m, err
@@ -45,8 +49,12 @@ func (w *Waves) Measure(b *timeline.Block, channel int) (Measures, error) {
 		m = envelope.measure()
 		w.measured[key] = m
 	}
+	w.lastMeasured, w.lastMeasures = key, m
 
-	size := cmplx.Abs(weight)
+	size := math.Abs(real(weight))
+	if imag(weight) != 0 {
+		size = cmplx.Abs(weight)
+	}
 	return Measures{Peak: size * m.Peak, Energy: size * size * m.Energy}, nil
 }
 

@@ -19,13 +19,15 @@ import (
 type Waves struct {
 	Lines [3]Line
 
-	block    *timeline.Block
-	shapes   *shape.Cache
-	rasters  pulseq.Rasters
-	measured map[envelopeKey]Measures
-	spectra  map[envelopeKey]*spectrum
-	effect   Effect
-	areas    FormCache[[3]float64] // of each line, before its amplitude
+	block        *timeline.Block
+	shapes       *shape.Cache
+	rasters      pulseq.Rasters
+	measured     map[envelopeKey]Measures
+	spectra      map[envelopeKey]*spectrum
+	lastMeasured envelopeKey
+	lastMeasures Measures
+	effect       Effect
+	areas        FormCache[[3]float64] // of each line, before its amplitude
 }
 
 // New returns the waves of no block yet.

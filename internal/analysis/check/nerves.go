@@ -22,7 +22,8 @@ type nerves struct {
 	toSlew float64 // from the difference of two samples to T/m/s
 	settle int64   // samples after which the filters have all but reached a constant input
 	// Each axis has three low-pass filters of its slew rate. These are by filter, and then by axis.
-	filters   kernel.Filters
+	filters   kernel.Filters // their states, times their weights
+	weight    [3]kernel.Vector
 	logDecay  [3]kernel.Vector
 	oneSample *kernel.Response
 
@@ -38,10 +39,10 @@ func newNerves(parameters *[3]system.SAFE, raster pulseq.Time, gamma float64) *n
 	for axis, p := range parameters {
 		for i, tau := range p.Tau {
 			gain := float64(raster) / float64(tau+raster)
-			n.oneSample.Take[i][axis] = gain
 			n.oneSample.Keep[i][axis] = 1 - gain
 			n.logDecay[i][axis] = math.Log1p(-gain)
-			n.filters.Weight[i][axis] = p.A[i] * p.Scale / p.Limit
+			n.weight[i][axis] = p.A[i] * p.Scale / p.Limit
+			n.oneSample.Take[i][axis] = gain * n.weight[i][axis]
 			n.settle = max(n.settle, int64(timeConstantsToSettle*(tau+raster)/raster))
 		}
 	}
@@ -51,9 +52,9 @@ func newNerves(parameters *[3]system.SAFE, raster pulseq.Time, gamma float64) *n
 // stepAxis takes a sample of the slew rate on an axis, and returns the stimulation from that axis.
 func (n *nerves) stepAxis(axis int, slew float64) (level float64) {
 	for i, input := range [3]float64{slew, math.Abs(slew), slew} {
-		state := &n.filters.State[i][axis]
-		*state += (input - *state) * n.oneSample.Take[i][axis]
-		level += n.filters.Weight[i][axis] * math.Abs(*state)
+		state := n.oneSample.Keep[i][axis]*n.filters[i][axis] + n.oneSample.Take[i][axis]*input
+		n.filters[i][axis] = state
+		level += math.Abs(state)
 	}
 	return level
 }
@@ -62,10 +63,11 @@ func (n *nerves) stepAxis(axis int, slew float64) (level float64) {
 func (n *nerves) skipAxis(axis int, slew float64, steps int64) {
 	const negligible = 1e-30 // and still far from the denormal numbers, which are slow
 	for i, input := range [3]float64{slew, math.Abs(slew), slew} {
-		if gap := n.filters.State[i][axis] - input; math.Abs(gap) > negligible {
+		input *= n.weight[i][axis]
+		if gap := n.filters[i][axis] - input; math.Abs(gap) > negligible {
 			input += gap * math.Exp(n.logDecay[i][axis]*float64(steps))
 		}
-		n.filters.State[i][axis] = input
+		n.filters[i][axis] = input
 	}
 }
 
@@ -136,7 +138,7 @@ func (n *nerves) appendSteps(steps []kernel.FilterStep, s *stretch, mostSingle i
 			const negligible = 1e-200 // and its product with a state is still no denormal number
 			kept := max(math.Exp(n.logDecay[i][axis]*float64(left)), negligible)
 			later.Response.Keep[i][axis] = kept
-			later.Response.Take[i][axis] = 1 - kept
+			later.Response.Take[i][axis] = (1 - kept) * n.weight[i][axis]
 		}
 	}
 	return append(steps, later)
@@ -146,8 +148,8 @@ func (n *nerves) appendSteps(steps []kernel.FilterStep, s *stretch, mostSingle i
 func (n *nerves) level() (level float64) {
 	for axis := range 3 {
 		var held float64
-		for i, weight := range &n.filters.Weight {
-			held += weight[axis] * math.Abs(n.filters.State[i][axis])
+		for i := range n.filters {
+			held += math.Abs(n.filters[i][axis])
 		}
 		level = math.Hypot(level, held)
 	}
@@ -160,8 +162,7 @@ func (n *nerves) safeSlewAt(level float64) float64 {
 	const leastRoom = 0.01
 	var perSlew float64
 	for axis := range 3 {
-		weight := &n.filters.Weight
-		perSlew = math.Hypot(perSlew, weight[0][axis]+weight[1][axis]+weight[2][axis])
+		perSlew = math.Hypot(perSlew, n.weight[0][axis]+n.weight[1][axis]+n.weight[2][axis])
 	}
 	return max(1-level, leastRoom) / perSlew
 }

@@ -138,7 +138,7 @@ func (c *Checker) passNervesQuickly(f *quickForm) bool {
 	if n == nil {
 		return true
 	}
-	before := n.filters.State
+	before := n.filters
 	var fromLastSample kernel.Vector
 	for i, sample := range &c.sampler.previous {
 		fromLastSample[i] = -sample * n.toSlew
@@ -153,12 +153,12 @@ func (c *Checker) passNervesQuickly(f *quickForm) bool {
 		if 4*roundingMargin*n.filters.Run(&c.mixture, &fromLastSample, f.wholeRamps) < harmless*harmless {
 			return true
 		}
-		n.filters.State = before
+		n.filters = before
 	}
 
 	square := n.filters.Run(&c.mixture, &fromLastSample, f.slews)
 	if !(square*roundingMargin < stimulationThreshold*stimulationThreshold) {
-		n.filters.State = before
+		n.filters = before
 		return false
 	}
 	if square > peak*peak {

@@ -146,22 +146,24 @@ func TestWindowWithMoreEntriesThanTheJournalHoldsIsMeasured(t *testing.T) {
 func TestJumpBetweenSamplesCountsInAKnownForm(t *testing.T) {
 	const first, second, third = ";1 10 0 1 0 0 0 0", ";1 10 0 2 0 0 0 0", ";1 10 0 3 0 0 0 0"
 	const silence = ";1 10 0 0 0 0 0 0"
-	warmUp := "[BLOCKS]" + strings.Repeat(first+silence, 3)
+	// A slow, strong trapezoid sets the peak amplitude, so that only a jump can call for the plain check.
+	const strong = ";[TRAP];9 1 100000 0 100000 0"
+	warmUp := "[BLOCKS];1 20000 0 9 0 0 0 0" + strings.Repeat(first+silence, 3)
 	for name, c := range map[string]struct {
 		body string
 		jump float64
 	}{
 		"at an inferred first edge": {
-			warmUp + second + ";[GRADIENTS];1 0.001 1 0 0;2 0.0011 1 0 0" +
+			warmUp + second + strong + ";[GRADIENTS];1 0.001 1 0 0;2 0.0011 1 0 0" +
 				decodetest.Shapes("0.3 0.5 0.7 0.9 1 0.8 0.6 0.4 0.2 0.1"),
 			0.3 * 0.0011,
 		},
 		"at a small step within the block": {
-			warmUp + second + ";[TRAP];1 0.01 0 20 50 20;2 0.011 0 20 50 20",
+			warmUp + second + strong + ";1 0.01 0 20 50 20;2 0.011 0 20 50 20",
 			0.011,
 		},
 		"from an inferred last edge into a ramp": {
-			warmUp + first + third + ";[TRAP];3 -0.0004 40 20 40 0;[GRADIENTS];1 0.001 1 0 0" +
+			warmUp + first + third + strong + ";3 -0.0004 40 20 40 0;[GRADIENTS];1 0.001 1 0 0" +
 				decodetest.Shapes("0.1 0.3 0.5 0.7 0.9 1 0.8 0.6 0.4 0.2"),
 			0.2*0.001 + 0.0004/8,
 		},

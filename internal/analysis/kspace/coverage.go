@@ -70,9 +70,9 @@ func (c *Coverage) Add(k *[3]float64) {
 	c.Samples++
 }
 
-// AddReadout is Add for all samples of a readout. It sets squares to their squared
-// distances from the centre, and returns the least of those.
-func (c *Coverage) AddReadout(r *PlacedReadout, squares []float64) (leastSquare float64) {
+// AddReadout is Add for all samples of a readout. It sets squares to their squared distances from the
+// centre. It returns the least of those, and a sample before which all are farther off by more than a margin.
+func (c *Coverage) AddReadout(r *PlacedReadout, squares []float64, margin float64) (leastSquare float64, from int) {
 	count := r.Count()
 	measures := r.Route.Measures()
 	if mayLeaveGrid := !c.isOffGrid && len(measures.Steps) > 1; mayLeaveGrid || c.Samples == 0 || count < 2 {
@@ -93,9 +93,18 @@ func (c *Coverage) AddReadout(r *PlacedReadout, squares []float64) (leastSquare 
 	var reach kernel.Range
 	copy(reach.Least[:], c.Lowest[:])
 	copy(reach.Greatest[:], c.Highest[:])
-	leastSquare = reach.Widen(squares, &r.Origin, &r.Mixture, &r.Route.Samples)
+	const groupSize = 512
+	leastSquare = math.Inf(1)
+	for first := 0; first < count; first += groupSize {
+		samples := r.Route.Samples.From(first)
+		square := reach.Widen(squares[first:min(first+groupSize, count)], &r.Origin, &r.Mixture, &samples)
+		if first > 0 && math.Sqrt(square)+margin < math.Sqrt(leastSquare) {
+			from = first
+		}
+		leastSquare = min(leastSquare, square)
+	}
 	c.Lowest, c.Highest = [3]float64(reach.Least[:]), [3]float64(reach.Greatest[:])
-	return leastSquare
+	return leastSquare, from
 }
 
 func (c *Coverage) widen(k *[3]float64) {

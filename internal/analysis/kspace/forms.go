@@ -85,6 +85,12 @@ func (w *Walker) buildRoute() *Route {
 			}
 		}
 	}
+	// An axis without a gradient has a weight of 0, so any table serves. One that is read anyway costs least.
+	for axis := range route.Samples {
+		if w.Waves.Lines[axis].Amplitude == 0 {
+			route.Samples[axis] = route.Samples[max(axis-1, 0)]
+		}
+	}
 	const bytesForPiece, bytesForSample = 400, 32 // with their measures
 	w.routes.Charge(bytesForPiece*(len(route.Legs[0].Pieces)+len(route.Legs[1].Pieces)) + bytesForSample*int(walk.end))
 	return route

@@ -46,15 +46,17 @@ func (s *Integrals) Add(p *Piece, until float64) {
 	for i, place := range gaussPlaces {
 		t := p.Start + place*length
 		dt := gaussWeights[i] * length / second
-		k := p.At(t)
+		var k [3]float64
+		p.put(&k, t)
 		for axis := range k {
 			area := (p.G[axis] + p.Slope[axis]*place*length) * dt
 			s.G[axis] += area
 			s.GT[axis] += area * (t / second)
 			s.K[axis] += k[axis] * dt
-			for other := range k {
-				s.KK[axis][other] += k[axis] * k[other] * dt
-			}
+			row, weighted := &s.KK[axis], k[axis]*dt
+			row[0] += weighted * k[0]
+			row[1] += weighted * k[1]
+			row[2] += weighted * k[2]
 		}
 	}
 }

@@ -68,16 +68,19 @@ func (r *reporter) followReadout(route *kspace.Route) {
 		}
 	}
 	r.squares = slices.Grow(r.squares[:0], physical.Count())[:physical.Count()]
-	leastSquare := r.coverage.AddReadout(inView, r.squares) // a rotation changes no distance from the centre
-	r.readout.takeAll(&physical, r.Block, nearestOf(r.squares, leastSquare))
+	// A rotation changes no distance from the centre.
+	leastSquare, from := r.coverage.AddReadout(inView, r.squares, nearTie)
+	r.readout.takeAll(&physical, r.Block, from+nearestOf(r.squares[from:], leastSquare))
 	r.noteEchoPiece(route)
 }
 
+// A sample that is farther off than the nearest by this, in 1/m, has no part in a tie.
+const nearTie = 1000 * tie
+
 // nearestOf returns the sample that readout.add would take for the nearest, by the squares of their distances.
 func nearestOf(squares []float64, leastSquare float64) int {
-	const ties = 1000 // a sample that is farther off than this has no part in a tie
 	least := math.Sqrt(leastSquare)
-	nearEnough := (least + ties*tie) * (least + ties*tie)
+	nearEnough := (least + nearTie) * (least + nearTie)
 	nearest := 0
 	for nearest < len(squares)-1 && squares[nearest] > nearEnough {
 		nearest++

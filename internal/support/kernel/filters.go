@@ -13,8 +13,8 @@ type FilterStep struct {
 }
 
 // Filters are three low-pass filters on each axis. The middle one takes the size of its input.
-// The level of an axis is the weighted sum of the sizes of its states.
-type Filters struct{ State, Weight [3]Vector }
+// The level of an axis is the sum of the sizes of its three states.
+type Filters [3]Vector
 
 // Adding this to every input keeps a state that only decays away from the denormal numbers, which are slow.
 const leastInput = 1e-40
@@ -39,8 +39,8 @@ func filtersGo(f *Filters, m *Matrix, extra *Vector, steps []FilterStep) (peakSq
 			added[axis] = leastInput
 			var level float64
 			for k, taken := range [3]float64{input, math.Abs(input), input} {
-				f.State[k][axis] = float64(r.Keep[k][axis]*f.State[k][axis]) + float64(r.Take[k][axis]*taken)
-				level += float64(f.Weight[k][axis] * math.Abs(f.State[k][axis]))
+				f[k][axis] = float64(r.Keep[k][axis]*f[k][axis]) + float64(r.Take[k][axis]*taken)
+				level += math.Abs(f[k][axis])
 			}
 			squares[axis] = float64(level * level)
 		}

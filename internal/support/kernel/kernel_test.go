@@ -215,6 +215,7 @@ func BenchmarkKernels(b *testing.B) {
 		{"SetTopBits", 2, func() { SetTopBits(words, firstAngle, advance, 1<<63) }},
 		{"Interleave", 2, func() { Interleave(words, rows) }},
 		{"PhaseRamp", 4, func() { PhaseRamp(reals, firstAngle, advance) }},
+		{"PhaseSum", 4, func() { PhaseSum(reals, firstAngle, advance, &origin, &table) }},
 	} {
 		b.Run(fmt.Sprint(k.name, "/", n), func(b *testing.B) {
 			b.SetBytes(k.bytes * n)

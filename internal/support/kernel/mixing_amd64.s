@@ -85,7 +85,7 @@ loop:
 
 // func filtersAVX2(f *Filters, m *Matrix, extra *Vector, steps *FilterStep, n int, least float64) float64
 //
-// Y10 to Y12 hold the states. The fourth place of every weight is 0.
+// Y10 to Y12 hold the states. The fourth place of every response is 0.
 TEXT ·filtersAVX2(SB), NOSPLIT, $0-56
 	MOVQ         f+0(FP), DI
 	MOVQ         m+8(FP), AX
@@ -114,10 +114,7 @@ loop:
 
 	VANDPD       Y9, Y10, Y3
 	VANDPD       Y9, Y12, Y5
-	VMULPD       96(DI), Y3, Y3
-	VMULPD       128(DI), Y11, Y4
-	VMULPD       160(DI), Y5, Y5
-	VADDPD       Y4, Y3, Y3
+	VADDPD       Y11, Y3, Y3
 	VADDPD       Y5, Y3, Y3
 	VMULPD       Y3, Y3, Y3
 	VEXTRACTF128 $1, Y3, X4

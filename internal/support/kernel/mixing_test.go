@@ -110,8 +110,7 @@ func TestFiltersFollowTheirStepResponse(t *testing.T) {
 	var response Response
 	var start Filters
 	for k, keep := range keeps {
-		response.Keep[k], response.Take[k] = Vector{keep, keep, keep}, Vector{1 - keep, 1 - keep, 1 - keep}
-		start.Weight[k] = Vector{1, 2, float64(k)}
+		response.Keep[k], response.Take[k] = Vector{keep, keep, keep}, Vector{1, 2, float64(k)}
 	}
 	const count = 20
 	steps := slices.Repeat([]FilterStep{{Input: table.At(0), Response: &response}}, count)
@@ -125,7 +124,7 @@ func TestFiltersFollowTheirStepResponse(t *testing.T) {
 	for axis, value := range input {
 		var level float64
 		for k, keep := range keeps {
-			level += start.Weight[k][axis] * math.Abs(value) * (1 - math.Pow(keep, count))
+			level += response.Take[k][axis] * math.Abs(value) * (1 - math.Pow(keep, count)) / (1 - keep)
 		}
 		want += level * level
 	}
