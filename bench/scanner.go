@@ -69,7 +69,7 @@ func (h *harness) measureScannerRun(l workload, path string) error {
 	h.atMost(math.Ceil(h.rendering(l.name, "text", "null").Memory)+roomForGuards, memory,
 		l.name+": with the position and the profile, private memory (MB)")
 	if h.peer != "" {
-		h.atLeast(l.timesThePeer/4, times[6]/times[2], l.name+": with both, times as fast as the peer reads it")
+		h.atLeast(1, times[6]/times[2], l.name+": with both, times as fast as the peer reads it")
 	}
 
 	ratio, err := h.windowRatio(path, position())

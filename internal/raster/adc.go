@@ -11,7 +11,7 @@ func (r *Renderer) sendADC(p *framePlan) {
 	event.Samples = uint32(b.ADC.Samples)
 	event.Frequency, event.Phase = b.ADC.At(b.Larmor)
 	offsets, hasCurvedShift := r.modulation(&event), false
-	if b.ADC.PhaseShape == 0 {
+	if b.Shifted && b.ADC.PhaseShape == 0 {
 		offsets, hasCurvedShift = r.addFlatShift(offsets, b.ADCStart(), p)
 	}
 	first, step := offsets.Ramp(p.step, p.first)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -97,6 +98,10 @@ func (r *Renderer) sendGradient(p *framePlan) {
 	r.Out.Samples += int64(p.count)
 
 	dst := framing.View[float32](body, p.count)
+	if p.mixed == 1 { // as most frames are, for which gathering the lines would take as long as scaling them
+		kernel.Scale(dst, r.lines.arena[p.at[0]:], r.weights[p.track][p.axes[0]])
+		return
+	}
 	var lines [3][]float32
 	var weights [3]float32
 	for i, own := range p.axes[:p.mixed] {

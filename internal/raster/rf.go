@@ -25,7 +25,10 @@ func (r *Renderer) sendRF(p *framePlan) {
 	event.Channels = uint16(b.TransmitChannels())
 	event.Use = b.RF.Use
 	event.Frequency, event.Phase = b.RF.At(b.Larmor)
-	offsets, hasCurvedShift := r.addFlatShift(r.modulation(&event), b.RFStart(), p)
+	offsets, hasCurvedShift := r.modulation(&event), false
+	if b.Shifted {
+		offsets, hasCurvedShift = r.addFlatShift(offsets, b.RFStart(), p)
+	}
 	phasor := r.phasors.of(offsets.Turns)
 	if hasCurvedShift {
 		r.sampleShift(r.scratch.shift[:p.count], p)
