@@ -74,6 +74,9 @@ func (l *lineForm) setShaped(g *decode.Gradient) {
 	l.details[2] = math.Float64bits(g.Last/amplitude + 0)
 }
 
+// IgnoreSilenceAfter makes f stand for every block that lasts at least until a time at which all events are over.
+func (f *Form) IgnoreSilenceAfter(busy pulseq.Time) { f.duration = min(f.duration, busy) }
+
 func (f *Form) hash() uint64 {
 	const golden = 0x9e3779b97f4a7c15 // spreads a hash over the high bits
 	hash := uint64(f.duration + 3*f.Extra[0] + 5*f.Extra[1] + 7*f.Extra[2] + 11*f.Extra[3])

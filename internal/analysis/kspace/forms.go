@@ -10,7 +10,8 @@ import (
 // through a form is worked out once: its pieces, the integrals that a report needs, and the area at each ADC
 // sample. A block that has such a route is passed with a few products, and is never cut into pieces.
 //
-// Whether a block has a route depends on that block alone, so a window gives the bits of the whole run.
+// For samples, every block that can have a route gets one, so a window gives the bits of the whole run.
+// A report needs much more of a route, which pays only if the form comes again. So its first block has none.
 
 // A Route is the way of k through a form. All its values are to be multiplied by a block's mixture.
 type Route struct {
@@ -26,7 +27,7 @@ type Route struct {
 
 // A Leg is pieces along which k does not jump. Their k starts at zero.
 type Leg struct {
-	Pieces []Piece
+	Pieces []Piece // only for a report
 	Area   [3]float64
 }
 
@@ -49,8 +50,11 @@ func (w *Walker) findRoute() *Route {
 	if b.ADC != nil {
 		w.form.Extra[1], w.form.Extra[2], w.form.Extra[3] = b.ADCStart(), b.ADC.Dwell, pulseq.Time(1+b.ADC.Samples)
 	}
-	route, _ := w.routes.Find(&w.form)
-	if *route == nil && w.loadGradients() {
+	if !w.IsForReport {
+		w.form.IgnoreSilenceAfter(b.Busy + 1)
+	}
+	route, isNew := w.routes.Find(&w.form)
+	if isTooEarly := isNew && w.IsForReport; *route == nil && !isTooEarly && w.loadGradients() {
 		*route = w.buildRoute()
 	}
 	return *route
@@ -74,7 +78,9 @@ func (w *Walker) buildRoute() *Route {
 			leg = &route.Legs[1]
 			walk.K = [3]float64{}
 		}
-		leg.Pieces = append(leg.Pieces, walk.Piece)
+		if w.IsForReport {
+			leg.Pieces = append(leg.Pieces, walk.Piece)
+		}
 		leg.Area = walk.At(walk.End)
 		walk.NoteGradientAtPulse(b, &route.AtCentre)
 		for samples := walk.NextSamples(); len(samples) > 0; samples = walk.NextSamples() {
@@ -100,10 +106,8 @@ func (w *Walker) buildRoute() *Route {
 // any pulse, and returns the pulse's use, or else 0.
 func (w *Walker) PassLeg(leg *Leg) (after pulseq.Use) {
 	t := w.tracer
-	if len(leg.Pieces) > 0 {
-		for axis := range t.origin {
-			t.origin[axis] += w.Mixture.Row(axis, &leg.Area)
-		}
+	for axis := range t.origin {
+		t.origin[axis] += w.Mixture.Row(axis, &leg.Area)
 	}
 	after = t.pending
 	if after != leavesK {

@@ -65,8 +65,9 @@ func (w *Walker) yieldRoute(route *Route, yield func(*trajectory.Batch) bool) bo
 			return false
 		}
 	}
-	w.PassLeg(&route.Legs[0])
-	w.PassLeg(&route.Legs[1])
+	if w.PassLeg(&route.Legs[0]) != leavesK {
+		w.PassLeg(&route.Legs[1])
+	}
 	return true
 }
 

@@ -61,6 +61,8 @@ type Walker struct {
 	Waves *wave.Waves
 	// Mixture is that of the block, if it has a route.
 	Mixture kernel.Matrix
+	// IsForReport gives routes their pieces, and so their measures.
+	IsForReport bool
 	// TakesNoShortcuts gives no block a route. Tests hold the routes against that.
 	TakesNoShortcuts bool
 

@@ -53,6 +53,7 @@ func Describe(run *timeline.Run, inferUse bool, gamma float64) *report.Protocol 
 }
 
 func describe(run *timeline.Run, walker *kspace.Walker, gamma float64) *report.Protocol {
+	walker.IsForReport = true
 	r := &reporter{Walker: walker, plan: &run.Plan, gamma: gamma}
 	r.pulseWaves = wave.New(run.Seq)
 	for route, ok := r.NextRoute(); ok; route, ok = r.NextRoute() {
