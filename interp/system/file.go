@@ -27,6 +27,10 @@ type file struct {
 		Outputs    []storedOutput `toml:"output"`
 	}
 	MaRCoS *storedMaRCoS
+
+	Amplifier    storedAmplifiers
+	EddyCurrents []storedEddyCurrent    `toml:"eddy_current"`
+	Response     *struct{ File string } `toml:"gradient_response"`
 }
 
 type storedLimits struct {
@@ -70,8 +74,9 @@ func (q *quantity) UnmarshalText(text []byte) error {
 
 // A converter reads quantities, and keeps its first error.
 type converter struct {
-	gamma float64
-	err   error
+	folder string // of the profile, from which the files that it names are found
+	gamma  float64
+	err    error
 }
 
 func (c *converter) fail(key string, err error) {
@@ -142,8 +147,8 @@ func (c *converter) inverts(key string, sign *int) bool {
 	return sign != nil && *sign < 0
 }
 
-func (f *file) profile() (*Profile, error) {
-	var c converter
+func (f *file) profile(folder string) (*Profile, error) {
+	c := converter{folder: folder}
 	p := &Profile{
 		Name:   f.Name,
 		B0:     c.positive("b0", f.B0, unit.Field),
@@ -180,6 +185,7 @@ func (f *file) profile() (*Profile, error) {
 		p.Raw.Outputs = append(p.Raw.Outputs, c.output(fmt.Sprintf("raw.output %d: ", i+1), &f.Raw.Outputs[i]))
 	}
 	p.MaRCoS = c.marcos(f.MaRCoS)
+	p.Hardware = c.hardware(f)
 	return p, c.err
 }
 

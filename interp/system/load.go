@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -31,13 +32,13 @@ func Load(path string) (*Profile, error) {
 	return Read(path, file)
 }
 
-// Read is Load for the content of a file called name.
+// Read is Load for the content of a file called name. The files that it names are found from that name's folder.
 func Read(name string, r io.Reader) (*Profile, error) {
 	text, err := textio.ReadAll(r, mostMiB)
 	if err != nil {
 		return nil, diag.InputError(name, err)
 	}
-	p, err := parse([]byte(text))
+	p, err := parse([]byte(text), filepath.Dir(name))
 	if err != nil {
 		return nil, locate(name, text, err)
 	}
@@ -89,7 +90,7 @@ func startsWithDigit(text string) bool {
 	return text != "" && text[0] >= '0' && text[0] <= '9'
 }
 
-func parse(text []byte) (*Profile, error) {
+func parse(text []byte, folder string) (*Profile, error) {
 	// The version comes first: a later one explains unknown keys.
 	var head struct{ Format int }
 	if err := toml.Unmarshal(text, &head); err != nil {
@@ -106,7 +107,7 @@ func parse(text []byte) (*Profile, error) {
 	if f.Format != formatVersion {
 		return nil, fmt.Errorf("a profile starts with its format version: format = %d", formatVersion)
 	}
-	p, err := f.profile()
+	p, err := f.profile(folder)
 	if err != nil {
 		return nil, err
 	}

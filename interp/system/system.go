@@ -1,4 +1,4 @@
-// Package system describes a scanner: its field, its limits and its outputs.
+// Package system describes a scanner: its field, its limits, its outputs and its hardware.
 // docs/profiles.md defines the file that holds a [Profile].
 package system
 
@@ -8,14 +8,15 @@ import (
 
 // A Profile describes a scanner in SI units. What is zero is not known, or not limited.
 type Profile struct {
-	Name    string
-	B0      float64        // T
-	Larmor  float64        // Hz; instead of B0
-	Gamma   float64        // Hz/T; 0 is the proton's 42.576 MHz/T
-	Rasters pulseq.Rasters // what times are checked against, and those of a file before 1.4 that defines none
-	Limits  Limits
-	Raw     Raw
-	MaRCoS  *MaRCoS // nil on another console
+	Name     string
+	B0       float64        // T
+	Larmor   float64        // Hz; instead of B0
+	Gamma    float64        // Hz/T; 0 is the proton's 42.576 MHz/T
+	Rasters  pulseq.Rasters // what times are checked against, and those of a file before 1.4 that defines none
+	Limits   Limits
+	Raw      Raw
+	MaRCoS   *MaRCoS // nil on another console
+	Hardware Hardware
 }
 
 // Limits are what a sequence must keep to.

@@ -36,7 +36,13 @@ func (p *Profile) Validate() error {
 	if p.B0 != 0 && p.Larmor != 0 {
 		return errors.New("b0 and larmor are both given: keep one")
 	}
-	return cmp.Or(p.Limits.validateStimulation(), p.Limits.validateBands(), p.Raw.Validate(), p.MaRCoS.validate())
+	return cmp.Or(
+		p.Limits.validateStimulation(),
+		p.Limits.validateBands(),
+		p.Raw.Validate(),
+		p.MaRCoS.validate(),
+		p.Hardware.validate(),
+	)
 }
 
 func (p *Profile) sizes() []keyed {

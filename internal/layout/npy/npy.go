@@ -1,5 +1,5 @@
-// Package npy writes NumPy's arrays and archives, and reads arrays of complex numbers. The
-// libraries for that need a whole array in memory.
+// Package npy writes and reads NumPy's arrays and archives. The libraries for that need a
+// whole array in memory, and take as much of that as a file's head claims.
 package npy
 
 import (

@@ -81,10 +81,15 @@ func readHead(file *io.SectionReader) (head Head, offset int64, err error) {
 	if _, err := io.ReadFull(file, start); err != nil {
 		return head, 0, err
 	}
+	return findHead(start)
+}
+
+// findHead is readHead for the start of a file.
+func findHead(start []byte) (head Head, offset int64, err error) {
 	const lengthAt = len(magic) + 2
 	switch {
 	case bytes.HasPrefix(start, []byte("PK")):
-		return head, 0, errors.New("this is an archive (npz): save the samples alone, with numpy.save")
+		return head, 0, errors.New("this is an archive (npz): save the array alone, with numpy.save")
 	case !bytes.HasPrefix(start, []byte(magic)) || len(start) < lengthAt+4:
 		return head, 0, errors.New("this is no NumPy array (npy): write one with numpy.save")
 	}

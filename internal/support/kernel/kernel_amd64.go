@@ -26,6 +26,14 @@ func multiplyAVX2(dst, x, y *complex64, n int)
 func rampAVX2(dst *float32, n int, first, step float64)
 
 //go:noescape
+func cubicAVX2(dst *float32, n int, first float32, c *[4]float32)
+
+// straightAVX2 stops before the first vector with a value outside the line.
+//
+//go:noescape
+func straightAVX2(values *float32, n int, s *Straight) int
+
+//go:noescape
 func narrowAVX2(dst *float32, x *float64, n int)
 
 //go:noescape
@@ -72,3 +80,6 @@ func timeAboveAVX2(sum *Vector, m *Matrix, edges *Edge, n int, size float64)
 
 //go:noescape
 func filtersAVX2(f *Filters, m *Matrix, extra *Vector, steps *FilterStep, n int, least float64) float64
+
+//go:noescape
+func weightedSumAVX2(sum, rows *Vector, weights *float64, n int)

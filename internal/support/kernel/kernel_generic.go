@@ -33,3 +33,9 @@ func phaseSumAVX2(_ *float32, _, _, _ *float64, _ int, _ *[3]float64, _, _ Angle
 }
 
 func widenRangeAVX2(_ *Range, _, _, _, _ *float64, _ int, _ *[3]float64, _ *Matrix) float64 { return 0 }
+
+func cubicAVX2(*float32, int, float32, *[4]float32) {}
+
+func straightAVX2(*float32, int, *Straight) int { return 0 }
+
+func weightedSumAVX2(_, _ *Vector, _ *float64, _ int) {}
