@@ -18,7 +18,7 @@ import (
 // DiagramOptions are Options for a diagram.
 type DiagramOptions struct {
 	KSpaceOptions
-	// Show adds rows: labels, triggers, slew, moment, and with a profile that has its parameters, stimulation.
+	// Show adds rows: labels, triggers, slew, moment, drive, and with a profile that has its parameters, stimulation.
 	Show []string
 	// OnlyRows leaves RF, the ADC and the gradients out.
 	OnlyRows bool
@@ -34,7 +34,9 @@ func (s *Sequence) DiagramWith(ctx context.Context, columns int, opts DiagramOpt
 	if err := s.validateDiagram(columns, opts.Show); err != nil {
 		return nil, err
 	}
-	job, err := s.prepare(ctx, &opts.Options, forPictures)
+	picturing := forPictures
+	picturing.needsDrive = slices.Contains(opts.Show, "drive")
+	job, err := s.prepare(ctx, &opts.Options, picturing)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +51,7 @@ func (s *Sequence) DiagramWith(ctx context.Context, columns int, opts DiagramOpt
 	d := sketch.Empty()
 	d.Title, _ = s.seq.Definition(schema.SequenceName)
 	if !opts.OnlyRows {
-		sketch.Draw(job.Start(), d)
+		sketch.Draw(job.Job, d)
 	}
 	for _, name := range opts.Show {
 		d.Rows = append(d.Rows, sketch.DrawRow(name, job.Job))

@@ -21,16 +21,18 @@
 // Every method takes the soft delays, the repeats, the field, Strict, OnWarning and OnProgress.
 // In this table "no" is an error of the kind [pulseq.KindOption], and a dash means that the option has no effect.
 //
-//	                              Window  FOV  Commands  Control, Lead  NoModulate
-//	Frames, Render, RenderRaw     yes     yes  yes       yes            yes
-//	RenderAs npz, mat, csv        yes     yes  yes       no             yes
-//	RenderAs marcos, Scan         blocks  yes  yes       no             no
-//	JoinData                      blocks  yes  yes       no             -
-//	Diagram                       yes     yes  yes       no             yes
-//	Check, Report, KSpace, Info   yes     yes  yes       no             -
-//	Blocks                        yes     no   no        no             -
-//	Convert, WriteFile            no      no   no        no             -
+//	                              Window  FOV, RFScale, Shim  Commands  Control, Lead  NoModulate  Drive
+//	Frames, Render                yes     yes                 yes       yes            yes         yes
+//	RenderRaw                     yes     yes                 yes       yes            yes         -
+//	RenderAs npz, mat, csv        yes     yes                 yes       no             yes         yes
+//	RenderAs marcos, Scan         blocks  yes                 yes       no             no          -
+//	JoinData                      blocks  yes                 yes       no             -           -
+//	Diagram                       yes     yes                 yes       no             yes         yes
+//	Check, Report, KSpace, Info   yes     yes                 yes       no             -           -
+//	Blocks                        yes     no                  no        no             -           no
+//	Convert, WriteFile            no      no                  no        no             -           no
 //
-// CommandFile goes with Commands. Spectrum, Timings, Repetitions and DescribeBlock are like Info.
+// NoCorrection counts wherever there is a drive, and for k-space. CommandFile goes with Commands.
+// Spectrum, Timings, Repetitions and DescribeBlock are like Info.
 // NoPreflight makes a render start at once, but Scan always checks the whole run first.
 package interp

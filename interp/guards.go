@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/pqrun/pqrun/internal/analysis/check"
+	"github.com/pqrun/pqrun/internal/hardware"
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/output/card"
 	"github.com/pqrun/pqrun/internal/output/marcos"
@@ -30,6 +31,9 @@ func (s *Sequence) attachConsoles(r *output.Request, plan *timeline.Plan, p purp
 	if wantsMaRCoS {
 		r.Console, errMaRCoS = marcos.New(plan, described, s.gamma())
 	}
+	if r.Console != nil && p.wantsSamples {
+		r.Console.GradientLimit = s.profile.Limits.Gradient
+	}
 	switch err := cmp.Or(errCard, errMaRCoS); {
 	case err != nil && p.wantsSamples:
 		return diag.Errorf(pulseq.KindOption, "%v", err)
@@ -53,15 +57,16 @@ func (s *Sequence) guards(r *output.Request, plan *timeline.Plan, p purpose, che
 		}
 	}
 	if p.listsFindings {
-		scanner := withConsoles(s.checkedAgainst(), r)
+		scanner := withConsoles(s.checkedAgainst(), r, plan.Drive)
 		add(check.ListingGuard(plan, scanner), true)
 	} else {
-		add(check.LimitGuard(plan, withConsoles(s.scanner(), r)))
+		add(check.LimitGuard(plan, withConsoles(s.scanner(), r, plan.Drive)))
 	}
 	add(check.WindowGuard(plan, s.scanner(), r.Live != nil && r.Live.EndsAtRest))
 	if r.Card != nil {
 		add(r.Card.Guard(), true)
 	}
+	add(output.EarlyDriveGuard(), plan.PlaysDrive && p.wantsSamples && p.target != output.ForCard)
 	if r.Console != nil { // a render that starts at once finds the same as it compiles
 		add(r.Console.Guard(), checksFirst || !p.wantsSamples)
 	}
@@ -69,7 +74,7 @@ func (s *Sequence) guards(r *output.Request, plan *timeline.Plan, p purpose, che
 }
 
 // withConsoles adds to a scanner what the consoles of a request add to its run.
-func withConsoles(scanner check.Scanner, r *output.Request) check.Scanner {
+func withConsoles(scanner check.Scanner, r *output.Request, drive *hardware.Drive) check.Scanner {
 	if r.Card != nil {
 		scanner.GateLead = r.Card.GateLead()
 	}
@@ -78,6 +83,9 @@ func withConsoles(scanner check.Scanner, r *output.Request) check.Scanner {
 		for axis, gradient := range r.Console.Gradients {
 			scanner.Shims[axis] = gradient.Offset
 		}
+	}
+	if r.Card != nil || r.Console != nil {
+		scanner.GateLead += drive.RFAdvance()
 	}
 	return scanner
 }

@@ -24,7 +24,8 @@ func (s *Sequence) Info(ctx context.Context, opts Options) (*report.Info, error)
 
 // Timings ranges over the blocks of the run, with their times and the ids of their events.
 func (s *Sequence) Timings(ctx context.Context, opts Options) iter.Seq2[report.BlockTiming, error] {
-	return rangeOver(ctx, s, opts, forTiming, func(run *timeline.Run, yield func(report.BlockTiming) bool) {
+	return rangeOver(ctx, s, opts, forTiming, func(job *timeline.Job, yield func(report.BlockTiming) bool) {
+		run := job.Start()
 		var b timeline.Block
 		for run.Next(&b) {
 			if !yield(timingOf(&b)) {
@@ -37,7 +38,8 @@ func (s *Sequence) Timings(ctx context.Context, opts Options) iter.Seq2[report.B
 // Repetitions is Timings for the blocks that begin a repetition: those that set TRID or,
 // in a file that never does, those with an excitation.
 func (s *Sequence) Repetitions(ctx context.Context, opts Options) iter.Seq2[report.BlockTiming, error] {
-	return rangeOver(ctx, s, opts, forTiming, func(run *timeline.Run, yield func(report.BlockTiming) bool) {
+	return rangeOver(ctx, s, opts, forTiming, func(job *timeline.Job, yield func(report.BlockTiming) bool) {
+		run := job.Start()
 		repetitions := repetition.Find(s.seq)
 		waves := wave.New(s.seq)
 		var b timeline.Block

@@ -24,16 +24,18 @@ type purpose struct {
 	onLimit      live.LimitPolicy // for a run without samples
 	checksFirst  bool             // whatever the options say
 	ignoresField bool             // it has no use for frequencies and phases
+	isPicture    bool
+	needsDrive   bool // though it has no samples of it
 }
 
 // The purposes of the methods that want no samples.
 var (
 	forTiming   = purpose{onLimit: live.IgnoreLimit, ignoresField: true}
 	forFigures  = purpose{onLimit: live.WarnOfLimit, ignoresField: true}
-	forPictures = purpose{onLimit: live.WarnOfLimit, checksFirst: true}
+	forPictures = purpose{onLimit: live.WarnOfLimit, checksFirst: true, isPicture: true}
 	forKSpace   = purpose{onLimit: live.EndAtLimit, ignoresField: true}
 	forData     = purpose{onLimit: live.EndAtLimit}
-	forCheck    = purpose{onLimit: live.IgnoreLimit, listsFindings: true}
+	forCheck    = purpose{onLimit: live.IgnoreLimit, listsFindings: true, needsDrive: true}
 )
 
 // forSamples returns the purpose of a render.
@@ -53,6 +55,9 @@ func (s *Sequence) prepare(ctx context.Context, opts *Options, p purpose) (*outp
 	if p.ignoresField {
 		plan.WithoutField = timeline.IgnoreField
 	}
+	if err := s.attachDrive(&plan, opts, p); err != nil {
+		return nil, err
+	}
 	request := &output.Request{Header: headerOf(&plan, opts), NoModulate: opts.NoModulate}
 	policy := timeline.Policy{
 		Log:         newLog(opts, p),
@@ -64,6 +69,7 @@ func (s *Sequence) prepare(ctx context.Context, opts *Options, p purpose) (*outp
 		return nil, err
 	}
 
+	warnOfUnusedShim(&plan, opts, p, policy.Log)
 	request.Live = s.steering(opts, p)
 	mustBeWhole := request.Live != nil && p.onLimit == live.FailAtLimit
 	policy.CheckFirst = p.checksFirst || mustBeWhole || p.wantsSamples && !opts.NoPreflight
@@ -114,7 +120,7 @@ type item interface {
 
 // rangeOver turns a walk over a run into an iterator, which ends with the run's error if it has one.
 func rangeOver[T item](
-	ctx context.Context, s *Sequence, opts Options, p purpose, walk func(*timeline.Run, func(T) bool),
+	ctx context.Context, s *Sequence, opts Options, p purpose, walk func(*timeline.Job, func(T) bool),
 ) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		var nothing T
@@ -124,7 +130,7 @@ func rangeOver[T item](
 			return
 		}
 
-		walk(job.Start(), func(item T) bool {
+		walk(job.Job, func(item T) bool {
 			if ctx.Err() != nil {
 				job.Log.Stop(context.Cause(ctx))
 			} else if !yield(item, nil) {

@@ -26,17 +26,25 @@ type KSpaceOptions struct {
 
 // KSpace ranges over the positions of the ADC samples. They are exact integrals of the
 // gradients, from zero at the centre of an excitation, and mirrored at the centre of a refocusing pulse.
+// The gradients are those that the profile predicts: with its GIRF, and with NoCorrection through its hardware.
 func (s *Sequence) KSpace(ctx context.Context, opts KSpaceOptions) iter.Seq2[report.KSample, error] {
-	return rangeOver(ctx, s, opts.Options, forKSpace, func(run *timeline.Run, yield func(report.KSample) bool) {
-		kspace.Trace(run, opts.InferUse, yield)
+	return rangeOver(ctx, s, opts.Options, forKSpace, func(job *timeline.Job, yield func(report.KSample) bool) {
+		s.walkKSpace(job, &opts).Trace(yield)
 	})
 }
 
 // KSpacePath ranges over the whole way of k, between the samples too.
 func (s *Sequence) KSpacePath(ctx context.Context, opts KSpaceOptions) iter.Seq2[report.KPoint, error] {
-	return rangeOver(ctx, s, opts.Options, forKSpace, func(run *timeline.Run, yield func(report.KPoint) bool) {
-		kspace.Path(run, opts.InferUse, 0, yield)
+	return rangeOver(ctx, s, opts.Options, forKSpace, func(job *timeline.Job, yield func(report.KPoint) bool) {
+		s.walkKSpace(job, &opts).Path(0, yield)
 	})
+}
+
+// walkKSpace returns a walker over the predicted field. Errors go to the run's log.
+func (s *Sequence) walkKSpace(job *timeline.Job, opts *KSpaceOptions) *kspace.Walker {
+	prediction, err := s.prediction(&opts.Options, output.ForAnalysis)
+	job.Log.Stop(err)
+	return kspace.NewWalker(job.Start(), opts.InferUse).Predict(job, prediction)
 }
 
 // WriteKSpaceNPY writes what KSpace yields as a NumPy array, with the columns t, kx, ky and kz in s and 1/m.
@@ -60,6 +68,11 @@ func (s *Sequence) WriteKSpaceAs(ctx context.Context, w io.Writer, format string
 		return err
 	}
 
+	prediction, err := s.prediction(&opts.Options, output.ForAnalysis)
+	if err != nil {
+		return err
+	}
+
 	// Counting finds the faults of the run before there is output.
 	count := kspace.Count(job.Start(), opts.InferUse)
 	if err := job.Finish(); err != nil {
@@ -68,7 +81,7 @@ func (s *Sequence) WriteKSpaceAs(ctx context.Context, w io.Writer, format string
 	batches := func(yield func(*trajectory.Batch, error) bool) {
 		run := job.StartAgain(ctx)
 		isWanted := true
-		kspace.NewWalker(run, opts.InferUse).TraceBatches(func(batch *trajectory.Batch) bool {
+		kspace.NewWalker(run, opts.InferUse).Predict(job.Job, prediction).TraceBatches(func(batch *trajectory.Batch) bool {
 			isWanted = ctx.Err() == nil && yield(batch, nil)
 			return isWanted
 		})

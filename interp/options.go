@@ -30,6 +30,13 @@ type Options struct {
 	Window stream.Window // by times or by blocks
 	FOV    stream.FOV
 
+	RFScale *float64   // multiplies every pulse; nil is 1
+	Shim    [3]float64 // T/m, on the physical axes; it is added to the drive
+
+	// Raw output and MaRCoS get the drive: what the amplifiers must be sent for the field to be the file's waveform.
+	Drive        bool // the other formats and a diagram have the drive too
+	NoCorrection bool // the drive is the file's waveform with the shims, whatever the profile's hardware does to it
+
 	NoModulate  bool // leave the frequency and phase offsets out of the samples
 	Strict      bool // warnings are errors
 	NoPreflight bool // start at once, without checking the whole run first
@@ -54,10 +61,12 @@ type Options struct {
 
 // The largest values of options.
 const (
-	maxField  = 1e3  // T
-	maxLarmor = 1e12 // Hz
-	maxLead   = 3600 * pulseq.Second
-	maxScale  = 1e6
+	maxField   = 1e3  // T
+	maxLarmor  = 1e12 // Hz
+	maxLead    = 3600 * pulseq.Second
+	maxScale   = 1e6
+	maxRFScale = 1e3
+	maxShim    = 10 // T/m
 )
 
 // Validate returns an error for options that fit no sequence.
@@ -72,6 +81,10 @@ func (o *Options) Validate() error {
 		return errors.New("the field must be from 0 to 1000 T, and the Larmor frequency from 0 to 1e12 Hz")
 	case o.Lead < 0 || o.Lead > maxLead:
 		return errors.New("the lead must be positive, and at most an hour")
+	case o.RFScale != nil && !(*o.RFScale >= 0 && *o.RFScale <= maxRFScale):
+		return errors.New("the scale of the pulses must be from 0 to 1000")
+	case !(max(math.Abs(o.Shim[0]), math.Abs(o.Shim[1]), math.Abs(o.Shim[2])) <= maxShim):
+		return errors.New("a shim can be up to 10 T/m")
 	case o.B0 != 0 && o.Larmor != 0:
 		return errors.New("both the field and the Larmor frequency are given: keep one")
 	}
@@ -105,3 +118,5 @@ func validateFOV(fov stream.FOV) error {
 	}
 	return nil
 }
+
+func (o *Options) setsAmplifiers() bool { return o.RFScale != nil || o.Shim != [3]float64{} || o.Drive }

@@ -23,6 +23,7 @@ func (s *Sequence) plan(o *Options) (timeline.Plan, error) {
 		Larmor:       cmp.Or(o.Larmor, o.B0*s.gamma(), s.profile.Larmor, s.profile.B0*s.gamma()),
 		Position:     s.position(o.FOV),
 		PoseMovesAll: o.PoseMovesAll,
+		RFScale:      o.RFScale,
 		Window: timeline.Window{
 			From:  o.Window.From,
 			To:    cmp.Or(o.Window.To, timeline.Everything.To),

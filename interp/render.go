@@ -134,6 +134,11 @@ func headerOf(plan *timeline.Plan, opts *Options) *stream.Header {
 		Repeats:     plan.Repeats,
 		RepeatLabel: opts.RepeatLabel,
 		SoftDelays:  opts.SoftDelays,
+		RFScale:     opts.RFScale,
+		Drive:       opts.Drive,
+	}
+	if opts.Drive && opts.Shim != [3]float64{} {
+		h.Shim = &opts.Shim
 	}
 	if opts.Window != (stream.Window{}) {
 		h.Window = &opts.Window

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/pqrun/pqrun/internal/analysis/check"
@@ -50,13 +51,15 @@ type JoinOptions struct {
 	Demodulated bool // that console has taken the receiver's phase out
 }
 
-func (s *Sequence) recording(opts *DataOptions) record.Settings {
+func (s *Sequence) recording(opts *DataOptions, target output.Target) (record.Settings, error) {
+	prediction, err := s.prediction(&opts.Options, target)
 	return record.Settings{
-		Format:   cmp.Or(opts.Format, OutputMRD),
-		InferUse: opts.InferUse,
-		System:   s.profile.Name,
-		Gamma:    s.gamma(),
-	}
+		Format:     cmp.Or(opts.Format, OutputMRD),
+		InferUse:   opts.InferUse,
+		System:     s.profile.Name,
+		Gamma:      s.gamma(),
+		Prediction: prediction,
+	}, err
 }
 
 // Scan plays the run on the MaRCoS console of the profile, and writes what that receives to w. It checks
@@ -66,8 +69,12 @@ func (s *Sequence) recording(opts *DataOptions) record.Settings {
 // one, and Scan returns when the current one has ended.
 func (s *Sequence) Scan(ctx context.Context, w io.Writer, opts ScanOptions) error {
 	defer queueOf(&opts.Options).Close()
+	recording, err := s.recording(&opts.DataOptions, output.ForMaRCoS)
+	if err != nil {
+		return err
+	}
 	settings := scan.Settings{
-		Settings: s.recording(&opts.DataOptions),
+		Settings: recording,
 		Connection: scan.Connection{
 			Address:  opts.Server,
 			Timeout:  opts.Timeout,
@@ -129,11 +136,17 @@ func (s *Sequence) JoinData(
 	if err != nil {
 		return diag.InputError(name, err)
 	}
-	job, err := s.prepare(ctx, &opts.Options, forData)
+	joining := forData
+	joining.needsDrive = !opts.Demodulated && slices.ContainsFunc(s.profile.Hardware.EddyCurrents,
+		func(e system.EddyCurrent) bool { return e.To == "b0" })
+	job, err := s.prepare(ctx, &opts.Options, joining)
 	if err != nil {
 		return err
 	}
-	settings := s.recording(&opts.DataOptions)
+	settings, err := s.recording(&opts.DataOptions, output.ForAnalysis)
+	if err != nil {
+		return err
+	}
 	settings.IsDemodulated = opts.Demodulated
 	recorder, err := record.New(job.Job, settings)
 	if err != nil {

@@ -70,6 +70,9 @@ func (s *Sequence) Convert(ctx context.Context, w io.Writer, e Encoding, opts Op
 	if opts.hasCommands() {
 		return diag.Errorf(pulseq.KindOption, "a sequence is converted without commands")
 	}
+	if opts.setsAmplifiers() {
+		return diag.Errorf(pulseq.KindOption, "a sequence is converted without a scale of the pulses, a shim or a drive")
+	}
 	keepsPPM := e.Format != Text14
 	job, err := s.prepare(ctx, &opts, purpose{onLimit: live.IgnoreLimit, ignoresField: keepsPPM})
 	if err != nil {
@@ -129,7 +132,11 @@ func withDraft(
 // Blocks ranges over the blocks of the run with their events in full, which the
 // caller may keep. opts can have no positioning, and a window yields whole blocks.
 func (s *Sequence) Blocks(ctx context.Context, units pulseq.Units, opts Options) iter.Seq2[*pulseq.Block, error] {
-	return rangeOver(ctx, s, opts, forTiming, func(run *timeline.Run, yield func(*pulseq.Block) bool) {
+	return rangeOver(ctx, s, opts, forTiming, func(job *timeline.Job, yield func(*pulseq.Block) bool) {
+		run := job.Start()
+		if opts.setsAmplifiers() {
+			run.Log.Stop(diag.Errorf(pulseq.KindOption, "blocks come without a scale of the pulses, a shim or a drive"))
+		}
 		if opts.FOV != (stream.FOV{}) {
 			run.Log.Stop(diag.Errorf(pulseq.KindOption, "blocks come without positioning"))
 		}

@@ -51,6 +51,9 @@ func newCall(line *cli.Context) (c call, err error) {
 	if err == nil && c.IsSet("system") {
 		c.profile, err = system.Load(c.String("system"))
 	}
+	if err == nil {
+		err = readHardwareFlags(line, &c.profile.Hardware)
+	}
 	return c, err
 }
 

@@ -25,6 +25,7 @@ const (
 	runGroup      = "Run:"
 	windowGroup   = "Window:"
 	positionGroup = "Position:"
+	hardwareGroup = "Hardware:"
 )
 
 // runFlags say what is played.
@@ -46,7 +47,7 @@ func runFlags() []cli.Flag {
 	}
 }
 
-// playFlags are runFlags, the window and the position, and then a command's own.
+// playFlags are runFlags, the window, the position and the hardware, and then a command's own.
 func playFlags(own ...cli.Flag) []cli.Flag {
 	placing := []cli.Flag{
 		textFlag(windowGroup, "from", "start at `TIME`, such as 1.2s"),
@@ -56,16 +57,29 @@ func playFlags(own ...cli.Flag) []cli.Flag {
 		textFlag(positionGroup, "fov-shift", "move the field of view by `X,Y,Z`, such as 10mm,0,0"),
 		textFlag(positionGroup, "fov-rotate",
 			"turn it by `TURNS`, such as z:90deg,x:15deg, or by a quaternion W,X,Y,Z"),
+
+		textFlag(hardwareGroup, "rf-scale", "multiply every pulse by `FACTOR`"),
+		textFlag(hardwareGroup, "shim", "add `X,Y,Z` to the drive of the gradients, such as 0.1mT/m,0,0"),
+		switchFlag(hardwareGroup, "no-correction", "do not correct for the profile's amplifiers and eddy currents"),
+		textFlag(hardwareGroup, "girf", "take the gradient response from `FILE`.npz, and not from the profile"),
+		&cli.StringSliceFlag{
+			Category:  hardwareGroup,
+			Name:      "table",
+			Usage:     "take an amplifier's table from a file, and not from the profile: `gx=FILE`.npy",
+			KeepSpace: true,
+		},
 	}
 	return slices.Concat(runFlags(), placing, own)
 }
 
 func readOptions(c *cli.Context) (interp.Options, error) {
 	o := interp.Options{
-		RepeatLabel: c.String("repeat-label"),
-		Strict:      c.Bool("strict"),
-		NoModulate:  c.Bool("no-modulate"),
-		NoPreflight: c.Bool("no-preflight"),
+		RepeatLabel:  c.String("repeat-label"),
+		Strict:       c.Bool("strict"),
+		NoModulate:   c.Bool("no-modulate"),
+		NoPreflight:  c.Bool("no-preflight"),
+		Drive:        c.Bool("drive"),
+		NoCorrection: c.Bool("no-correction"),
 	}
 	r := &flagReader{flagValues: c}
 	readRun(r, &o)
@@ -74,6 +88,8 @@ func readOptions(c *cli.Context) (interp.Options, error) {
 	readFlag(r, "blocks", &o.Window, parseBlocks)
 	readFlag(r, "from", &o.Window.From, parseTime)
 	readFlag(r, "to", &o.Window.To, parseTime)
+	readFlag(r, "rf-scale", &o.RFScale, parseRFScale)
+	readFlag(r, "shim", &o.Shim, parseShim)
 	readFlag(r, "lead", &o.Lead, parsePositiveTime)
 	readFlag(r, "pmc", &o.PoseMovesAll, parsePMC)
 	if r.err != nil {

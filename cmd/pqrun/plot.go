@@ -30,6 +30,7 @@ func plotCommand() *cli.Command {
 			switchFlag(outputGroup, "spectrum", "draw the spectrum of the gradients, with the forbidden bands"),
 			textFlag(outputGroup, "show", "add `ROWS` from "+strings.Join(diagram.RowNames(), ",")),
 			switchFlag(outputGroup, "no-modulate", "leave frequency and phase offsets out of the phases"),
+			driveFlag(),
 			inferUseFlag(),
 		),
 		Action: withCall(draw),

@@ -31,6 +31,7 @@ func renderCommand() *cli.Command {
 			outFlag("write to `FILE`, or - for standard output; a name that ends in .zst or .gz is compressed"),
 			formatFlag("render"),
 			switchFlag(outputGroup, "no-modulate", "leave frequency and phase offsets out of the samples"),
+			driveFlag(),
 			switchFlag(outputGroup, "no-preflight", "start at once, and end a bad run with an abort frame"),
 			textFlag(liveGroup, "lead", "keep the output at most `TIME` ahead of the wall clock"),
 			textFlag(rawGroup, "rate", "sample at `RATE`, such as 100kHz"),

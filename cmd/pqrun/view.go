@@ -128,6 +128,9 @@ func (c *call) optionsWith(settings url.Values) (interp.KSpaceOptions, error) {
 	opts.RepeatLabel = c.opts.RepeatLabel
 	opts.B0 = c.opts.B0
 	opts.Larmor = c.opts.Larmor
+	opts.RFScale = c.opts.RFScale
+	opts.Shim = c.opts.Shim
+	opts.NoCorrection = c.opts.NoCorrection
 	opts.AssumeField = true
 	r := &flagReader{flagValues: pageFlags(settings)}
 	readRun(r, &opts.Options)

@@ -77,9 +77,29 @@ type Drive struct {
 	Shims   [3]float64 // Hz/m, that the operator adds
 }
 
-// IsCorrected reports whether the drive differs from the field in more than its shims.
-func (d *Drive) IsCorrected() bool {
-	return d.DistortsGradients() || d.HasB0() || d.RFDelay != 0 || !d.RFCurve.IsStraight()
+// ChangesGradients reports whether the drive of any axis differs from its field. A nil Drive changes nothing.
+func (d *Drive) ChangesGradients() bool {
+	return d != nil && (d.DistortsGradients() || d.Shims != [3]float64{})
+}
+
+// ChangesPulses reports whether the samples of a pulse differ from the file's, in more than their times.
+func (d *Drive) ChangesPulses() bool { return d != nil && (d.HasB0() || !d.RFCurve.IsStraight()) }
+
+// RFAdvance returns by how much the drive of a pulse comes before its field. It takes a nil Drive too.
+func (d *Drive) RFAdvance() pulseq.Time {
+	if d == nil {
+		return 0
+	}
+	return d.RFDelay
+}
+
+// OfPulse returns the drive for the peak of a pulse, and the words that a message puts
+// before the pulse's name for it. It takes a nil Drive too.
+func (d *Drive) OfPulse(peak float64) (prefix string, drive float64) {
+	if d == nil || d.RFCurve.IsStraight() {
+		return "", peak
+	}
+	return "the drive of ", d.RFCurve.DriveFor(peak)
 }
 
 // Output returns the output of an axis on a console that has an offset of its own. A full scale of 0 is none.

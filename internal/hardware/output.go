@@ -81,6 +81,14 @@ func (o *Output) Convert(values []float32) {
 // An Interval is the values from one to another.
 type Interval struct{ Least, Greatest float64 }
 
+// Everything is the interval of all values.
+var Everything = Interval{Least: math.Inf(-1), Greatest: math.Inf(1)}
+
+// Within returns the part of i that lies in another interval.
+func (i Interval) Within(other Interval) Interval {
+	return Interval{Least: max(i.Least, other.Least), Greatest: min(i.Greatest, other.Greatest)}
+}
+
 // Holds reports whether another interval lies within i.
 func (i Interval) Holds(other Interval) bool {
 	return other.Least >= i.Least && other.Greatest <= i.Greatest

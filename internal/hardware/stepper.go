@@ -17,6 +17,8 @@ import (
 type Stepper struct {
 	*Inverse
 	Piece
+	// FromSlopes is what the lags add to the channels in the segment. It jumps at every corner of a gradient.
+	FromSlopes kernel.Vector
 
 	state    State // at the end of the segment
 	change   State // the slope of each mode, at its start
@@ -80,12 +82,14 @@ func (s *Stepper) Enter(from, to *[3]float64, length float64) {
 	kernel.WeightedSum(&s.first.values, s.fromModes, s.state)
 	kernel.WeightedSum(&s.first.slopes, s.fromModes, s.change)
 	for channel := range Channels {
-		var value, straight float64
+		var value, fromSlopes, straight float64
 		for axis := range slope {
-			value += s.fromValue[axis][channel]*from[axis] + s.fromSlope[axis][channel]*slope[axis]
+			value += s.fromValue[axis][channel] * from[axis]
+			fromSlopes += s.fromSlope[axis][channel] * slope[axis]
 			straight += s.fromValue[axis][channel] * slope[axis]
 		}
-		s.first.values[channel] += value
+		s.FromSlopes[channel] = fromSlopes
+		s.first.values[channel] += value + fromSlopes
 		s.first.slopes[channel] += straight
 		s.straight[channel] = straight
 	}

@@ -118,8 +118,13 @@ func (s *steerer) carryOut(b *timeline.Block, commands []*parsedCommand) {
 
 // setPaused brings the output to rest however short the pause is, so that a record gives the same bytes again.
 func (s *steerer) setPaused(isPaused bool, next *timeline.Block) {
-	if isPaused && !s.isPaused && s.out != nil {
-		s.out.ComeToRest(next)
+	if isPaused && !s.isPaused {
+		if s.out != nil {
+			s.out.ComeToRest(next)
+		}
+		if s.OnLimit == HaltAtLimit || s.OnLimit == EndAtLimit { // no other output has pauses
+			s.run.Settle()
+		}
 	}
 	s.isPaused = isPaused
 }

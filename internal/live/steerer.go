@@ -116,13 +116,13 @@ func (s *steerer) Played(b *timeline.Block) {
 }
 
 // cutAtWindow returns the gradients at the end of the window, which lies within b. If one is
-// on, it ends b there, so that the ramp down can follow at once.
+// on, it ends b there, so that the ramp down can follow at once. So it does for the tail of a drive.
 func (s *steerer) cutAtWindow(b *timeline.Block) ([3]float64, error) {
 	cut := *b
 	cut.CutAt(s.run.Window.To)
 	values, err := valuesAtEnd(&cut, s.waves)
-	if largestOf(values) >= leastGradient {
-		b.CutAt(s.run.Window.To)
+	if largestOf(values) >= leastGradient || s.run.PlaysDrive {
+		s.run.Cut(b, s.run.Window.To)
 	}
 	return values, err
 }

@@ -15,6 +15,7 @@ import (
 // A liveStream writes the frames of a run that is paced or steered, each when it is due.
 type liveStream struct {
 	lanes.Result
+	run      *timeline.Run
 	pacer    *live.Pacer
 	renderer *raster.Renderer
 	records  []record // that have yet to go out
@@ -26,13 +27,13 @@ type record struct {
 	command []byte
 }
 
-func (r *Request) writeLiveStream(w io.Writer, header []byte) (lanes.Result, error) {
+func (r *Request) writeLiveStream(w io.Writer, header []byte, v view) (lanes.Result, error) {
 	s := &liveStream{pacer: live.NewPacer(w, r.Live.Lead)}
-	opts := r.rasterOptions(raster.AllTracks)
-	opts.SendsWholeRamp = true
-	s.renderer = raster.New(r.Seq, opts, 0)
+	v.samples.SendsWholeRamp = true
+	s.renderer = raster.New(r.Seq, v.samples, 0)
 	s.renderer.Flush = s.sendFrames
-	run := r.Live.Send(r.Job, r.Window, s.pacer, s)
+	run := r.Live.Send(r.Job, v.blocks, s.pacer, s)
+	s.run = run
 	s.pacer.Add(0, header)
 	s.pacer.Flush()
 	s.Bytes = int64(len(header))
@@ -47,7 +48,8 @@ func (r *Request) writeLiveStream(w io.Writer, header []byte) (lanes.Result, err
 			break // no ramp can follow a block that is not sent, so the driver must take the abort frame for one
 		}
 	}
-	run.Log.Stop(s.pacer.Err())
+	run.Log.Stop(s.renderer.End())
+	run.Log.Stop(s.sendFrames())
 	err := run.Finish()
 
 	s.sendRecords()
@@ -116,8 +118,14 @@ func (s *liveStream) Record(at pulseq.Time, block uint32, command []byte) {
 	s.records = append(s.records, record{at: at, block: block, command: command})
 }
 
-// ComeToRest has nothing to do: a driver plays zero wherever no frame covers a channel.
-func (s *liveStream) ComeToRest(*timeline.Block) {}
+// ComeToRest has nothing to send: a driver plays zero wherever no frame covers a channel. The clock
+// of a stream stands still in a pause, so there is no time for a tail.
+func (s *liveStream) ComeToRest(next *timeline.Block) {
+	if tail := s.renderer.Tail(); tail > 0 && s.run.Log.Tally(pulseq.KindUncorrected) {
+		s.run.Log.Warn(s.run.Seq.ErrorAt(next.Place, pulseq.KindUncorrected, "the run pauses while eddy currents still decay, "+
+			"so their correction is right only if the pause lasts %.3g s or more", tail.Seconds()))
+	}
+}
 
 func (s *liveStream) Hold(at pulseq.Time) error {
 	s.sendRecords()

@@ -27,15 +27,15 @@ type Request struct {
 	Console *marcos.Console // likewise
 }
 
-func (r *Request) rasterOptions(tracks raster.Tracks) raster.Options {
-	return raster.Options{Tracks: tracks, From: r.Window.From, To: r.Window.To, NoModulate: r.NoModulate}
-}
-
 // Frames renders some tracks on the caller's goroutine, as often as it is asked to. An
 // error of visit ends the run, and is returned.
 func (r *Request) Frames(tracks raster.Tracks, visit func(*stream.Frame) error) (lanes.Result, error) {
+	v, err := r.viewOf(tracks)
+	if err != nil {
+		return lanes.Result{}, err
+	}
 	visitor := &frameVisitor{visit: visit}
-	result, err := lanes.Write(visitor, nil, r.Start(), r.rasterOptions(tracks), 1)
+	result, err := lanes.Write(visitor, nil, r.StartWindow(v.blocks), v.samples, 1)
 	return result, cmp.Or(visitor.err, err)
 }
 

@@ -27,8 +27,12 @@ func (r *Request) SendFrames(visit func(*stream.Frame) error) error {
 }
 
 func (r *Request) send(w io.Writer, header []byte, laneCount int) (lanes.Result, error) {
-	if r.Live != nil {
-		return r.writeLiveStream(w, header)
+	v, err := r.viewOf(raster.AllTracks)
+	if err != nil {
+		return lanes.Result{}, err
 	}
-	return lanes.Write(w, header, r.Start(), r.rasterOptions(raster.AllTracks), laneCount)
+	if r.Live != nil {
+		return r.writeLiveStream(w, header, v)
+	}
+	return lanes.Write(w, header, r.StartWindow(v.blocks), v.samples, laneCount)
 }

@@ -11,7 +11,8 @@ func (r *Renderer) sendADC(p *framePlan) {
 	event.Samples = uint32(b.ADC.Samples)
 	event.Frequency, event.Phase = b.ADC.At(b.Larmor)
 	offsets, hasCurvedShift := r.modulation(&event), false
-	if b.Shifted && b.ADC.PhaseShape == 0 {
+	isRamp := b.ADC.PhaseShape == 0 && (r.opts.Drive == nil || !r.opts.Drive.HasB0())
+	if b.Shifted && isRamp {
 		offsets, hasCurvedShift = r.addFlatShift(offsets, b.ADCStart(), p)
 	}
 	first, step := offsets.Ramp(p.step, p.first)
@@ -24,9 +25,9 @@ func (r *Renderer) sendADC(p *framePlan) {
 
 	dst := framing.View[float32](body[framing.ADCPrefix:], p.count)
 	switch {
-	case b.ADC.PhaseShape == 0 && !hasCurvedShift:
+	case isRamp && !hasCurvedShift:
 		kernel.PhaseRamp(dst, first, step)
-	case b.ADC.PhaseShape == 0 && r.canTabulateShift(b.ADCStart(), p):
+	case isRamp && r.canTabulateShift(b.ADCStart(), p):
 		weights, areas := r.shiftTables(b.ADCStart(), p)
 		kernel.PhaseSum(dst, first+b.Phase, step, &weights, &areas)
 	case r.load():
@@ -34,7 +35,7 @@ func (r *Renderer) sendADC(p *framePlan) {
 	}
 }
 
-// samplePhases adds the phase shape and the shift to a ramp.
+// samplePhases adds the phase shape, the shift and the eddy currents in B0 to a ramp.
 func (r *Renderer) samplePhases(dst []float32, p *framePlan, angle, step kernel.Angle) {
 	for i := range dst {
 		dst[i] = (angle + r.receiver.Extra(p.first+int64(p.skip+i))).Radians()

@@ -126,7 +126,7 @@ func hashOf(b *timeline.Block, offGrid pulseq.Time, mixing wave.Mixing) uint64 {
 func (r *Renderer) isOneOfAKind() bool {
 	b := r.block
 	lastSample := b.Start + b.Busy + r.rasters.RF + r.rasters.Gradient
-	if b.Start < r.opts.From || lastSample >= r.opts.To {
+	if b.Start-r.opts.Drive.RFAdvance() < r.opts.From || lastSample >= r.opts.To {
 		return true
 	}
 	if b.ShapeSamples == 0 {

@@ -14,6 +14,7 @@ import (
 	"encoding/binary"
 
 	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/hardware"
 	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -48,6 +49,10 @@ type Options struct {
 	NoModulate bool
 	// SendsWholeRamp lets a ramp down go on past To, as hardware needs it to.
 	SendsWholeRamp bool
+	// EndsAtRest says that the run ends with its window, so that the drive goes on past To.
+	EndsAtRest bool
+	// Drive makes the samples those that the amplifiers are sent. It may be nil.
+	Drive *hardware.Drive
 }
 
 // A Renderer renders one block after another into Out. It belongs to one goroutine.
@@ -60,6 +65,7 @@ type Renderer struct {
 	opts    Options
 	rasters pulseq.Rasters
 	grid    Grid
+	drive   *driveFrames // nil unless the gradients are those of a drive
 
 	// kept for speed
 	waves         *wave.Waves
@@ -70,14 +76,15 @@ type Renderer struct {
 	scratch       struct{ pulse, shift, shifted []complex64 }
 
 	// of the current block
-	block     *timeline.Block
-	before    framing.Totals // what Out held
-	isLoaded  bool
-	err       error
-	triggers  []pulseq.Trigger // yet to be sent
-	weights   wave.Weights
-	rfMoments wave.Moments
-	receiver  wave.PhaseSampler
+	block        *timeline.Block
+	before       framing.Totals // what Out held
+	isLoaded     bool
+	err          error
+	triggers     []pulseq.Trigger // yet to be sent
+	weights      wave.Weights
+	rfMoments    wave.Moments
+	receiver     wave.PhaseSampler
+	pulseSampler wave.PulseSampler
 }
 
 // New returns a renderer whose buffer holds at least size bytes.
@@ -95,6 +102,10 @@ func New(seq *decode.Sequence, opts Options, size int) *Renderer {
 	r.scratch.pulse = make([]complex64, framing.MaxSamples)
 	r.scratch.shift = make([]complex64, framing.MaxSamples)
 	r.scratch.shifted = make([]complex64, framing.MaxSamples)
+	r.waves.Drive = opts.Drive
+	if opts.Drive.ChangesGradients() && opts.Tracks&(GX|GY|GZ) != 0 {
+		r.drive = newDriveFrames(seq, opts.Drive, r.grid)
+	}
 	return r
 }
 
@@ -109,7 +120,9 @@ func (r *Renderer) Block(b *timeline.Block) error {
 	}
 
 	r.sendBlock()
-	if b.Busy > 0 || b.ADC != nil {
+	if r.drive != nil {
+		r.sendDriveOfBlock()
+	} else if b.Busy > 0 || b.ADC != nil {
 		r.sendEvents()
 	}
 	if len(r.triggers) > 0 {
@@ -132,7 +145,11 @@ func (r *Renderer) send(p *framePlan) {
 	case adcTrack:
 		r.sendADC(p)
 	default:
-		r.sendGradient(p)
+		if r.drive != nil {
+			r.sendDriveFrame(p)
+		} else {
+			r.sendGradient(p)
+		}
 	}
 }
 

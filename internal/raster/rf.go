@@ -25,6 +25,13 @@ func (r *Renderer) sendRF(p *framePlan) {
 	event.Channels = uint16(b.TransmitChannels())
 	event.Use = b.RF.Use
 	event.Frequency, event.Phase = b.RF.At(b.Larmor)
+	if r.opts.Drive.ChangesPulses() {
+		for channel := range max(1, int(event.Channels)) {
+			r.samplePulseDrive(r.addRFFrame(&event, channel, p), channel, p)
+		}
+		return
+	}
+
 	offsets, hasCurvedShift := r.modulation(&event), false
 	if b.Shifted {
 		offsets, hasCurvedShift = r.addFlatShift(offsets, b.RFStart(), p)
@@ -43,15 +50,20 @@ func (r *Renderer) sendRF(p *framePlan) {
 			samples = r.scratch.shifted
 		}
 
-		head, body := r.addFrame(framing.RF, p.start, p.step, p.count)
-		head.Flags = p.flags
-		if event.Channels > 0 {
-			head.Channel = uint16(channel + 1)
-		}
-		event.PutRF(body)
-		kernel.Turn(framing.View[complex64](body[framing.RFPrefix:], p.count), samples, complex64(weight*phasor))
-		r.Out.Samples += int64(p.count)
+		kernel.Turn(r.addRFFrame(&event, channel, p), samples, complex64(weight*phasor))
 	}
+}
+
+// addRFFrame appends a frame on a transmit channel, and returns the room for its samples.
+func (r *Renderer) addRFFrame(event *framing.Event, channel int, p *framePlan) []complex64 {
+	head, body := r.addFrame(framing.RF, p.start, p.step, p.count)
+	head.Flags = p.flags
+	if event.Channels > 0 {
+		head.Channel = uint16(channel + 1)
+	}
+	event.PutRF(body)
+	r.Out.Samples += int64(p.count)
+	return framing.View[complex64](body[framing.RFPrefix:], p.count)
 }
 
 // samplePulse returns the excerpt of an envelope that a frame is cut from, at a frequency.

@@ -41,9 +41,14 @@ func (p *framePlan) centre(sample int) float64 {
 // planTracks fills in the tracks of the block, and returns the set of tracks that have samples to send.
 func (r *Renderer) planTracks(tracks *[trackCount]track, mixing wave.Mixing) (active Tracks) {
 	b := r.block
-	r.planGradients(tracks[:rfTrack], mixing)
+	if r.drive != nil {
+		r.planDrive(tracks[:rfTrack])
+	} else {
+		r.planGradients(tracks[:rfTrack], mixing)
+	}
 	if b.RF != nil {
-		tracks[rfTrack] = track{origin: b.Start + b.RFStart(), step: r.rasters.RF, total: int64(b.RF.Samples)}
+		start := b.Start + b.RFStart() - r.opts.Drive.RFAdvance()
+		tracks[rfTrack] = track{origin: start, step: r.rasters.RF, total: int64(b.RF.Samples)}
 	}
 	if b.ADC != nil {
 		tracks[adcTrack] = track{origin: b.Start + b.ADCStart(), step: b.ADC.Dwell, total: b.ADC.Samples}

@@ -16,6 +16,7 @@ import (
 // A schedule is how a run is sent.
 type schedule struct {
 	cuts     []int64
+	starts   []pulseq.Time // of the parts
 	end      pulseq.Time
 	hasPhase bool
 }
@@ -41,7 +42,7 @@ func planParts(r *output.Request, maySplit bool) (*schedule, error) {
 		return nil, err
 	}
 
-	s := &schedule{end: whole.To, hasPhase: whole.HasPhase()}
+	s := &schedule{starts: []pulseq.Time{whole.From}, end: whole.To, hasPhase: whole.HasPhase()}
 	switch {
 	case whole.Words() <= wordsIn(console.RequestBytes):
 		return s, nil
@@ -59,6 +60,7 @@ func planParts(r *output.Request, maySplit bool) (*schedule, error) {
 		if err != nil {
 			return nil, err
 		}
+		s.starts = append(s.starts, p.From)
 		if p.Words() > mostWords {
 			return nil, r.Seq.ErrorAt(first, pulseq.KindRequestLimit, "from here the program has %d bytes without a silent gap "+
 				"between repetitions, and a part can have %d: set TRID where a gap may grow",

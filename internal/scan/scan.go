@@ -42,6 +42,7 @@ type scanner struct {
 	request  *output.Request
 	schedule *schedule
 	recorder *record.Recorder
+	filter   marcos.Filter
 }
 
 // Run plays a run that has been checked, and writes its data to w.
@@ -50,7 +51,9 @@ func Run(w io.Writer, r *output.Request, settings Settings) (err error) {
 	if s.schedule, err = planParts(r, s.Split); err != nil {
 		return err
 	}
-	if s.recorder, err = record.New(r.Job, s.Settings.Settings); err != nil {
+	played := *r.Job
+	played.Rests = s.schedule.starts
+	if s.recorder, err = record.New(&played, s.Settings.Settings); err != nil {
 		return err
 	}
 	defer s.recorder.Close()
@@ -131,7 +134,7 @@ func (s *scanner) playPart(p *marcos.Part, program []byte) error {
 	}
 
 	stopShowing := s.showProgress(p)
-	reply, err := s.run(program, time.Duration((p.To-p.From)/pulseq.Nanosecond), p.HasWaits, expected)
+	reply, err := s.run(program, time.Duration((p.To+p.Tail-p.From)/pulseq.Nanosecond), p.HasWaits, expected)
 	stopShowing()
 	s.tellWarnings(reply, expected)
 	if reply.Err() != nil { // samples or gradients may be missing anywhere
@@ -178,19 +181,36 @@ func (s *scanner) keep(reply *server.Reply, receptions []marcos.Reception, expec
 		if first+r.Received() > fewest {
 			return s.blame(fmt.Errorf("the server's reply is short: it has %d samples of %d", fewest, expected))
 		}
-		err := s.recorder.Record(func(samples []complex64) error {
-			for receiver := range s.console.Receivers {
-				own := samples[int64(receiver)*r.Samples:][:r.Samples]
-				r.Decimate(own, reply.I[receiver][first:], reply.Q[receiver][first:])
-			}
-			return nil
-		})
-		if err != nil {
+		if err := s.record(reply, first, r); err != nil {
 			return err
 		}
 		first += r.Received()
 	}
 	return nil
+}
+
+// record takes a readout that starts at a sample of a reply.
+func (s *scanner) record(reply *server.Reply, first int64, r marcos.Reception) error {
+	eachReceiver := func(samples []complex64, decimate func(dst []complex64, i, q []int32)) {
+		for receiver := range s.console.Receivers {
+			decimate(samples[int64(receiver)*r.Samples:][:r.Samples], reply.I[receiver][first:], reply.Q[receiver][first:])
+		}
+	}
+	if s.console.Oversampling == 1 {
+		return s.recorder.Record(func(samples []complex64) error {
+			eachReceiver(samples, r.Decimate)
+			return nil
+		})
+	}
+
+	return s.recorder.RecordDemodulated(func(samples []complex64) error {
+		phases := make([]float64, r.Samples*r.Oversampling)
+		if err := s.recorder.Phases(phases); err != nil {
+			return err
+		}
+		eachReceiver(samples, func(dst []complex64, i, q []int32) { s.filter.Decimate(r, dst, i, q, phases) })
+		return nil
+	})
 }
 
 // showProgress goes by the wall clock, since the server is silent while it plays.

@@ -1,8 +1,12 @@
 package timeline
 
 import (
+	"slices"
+
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/decode/library"
+	"github.com/pqrun/pqrun/internal/hardware"
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/support/space"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -17,6 +21,7 @@ type Block struct {
 	Changes  []library.LabelChange // the labels that differ from the previous block's, by number
 	Larmor   float64               // for the ppm terms
 	DelaySet bool                  // the soft delay has been given a value
+	RFScale  float64               // by which the operator multiplies the pulse
 	Ending   Ending
 	Switches
 
@@ -27,6 +32,8 @@ type Block struct {
 	Shifted bool         // the pulse and the readout get the phase of the shift
 	Shift   [3]float64   // m, along the block's own axes
 	Phase   kernel.Angle // the phase that the shift has gathered by the block's start
+
+	Eddies Eddies // only in a run that has a corrector
 }
 
 // An Ending says what a block has to do with the early end of a steered run.
@@ -37,6 +44,7 @@ const (
 	NotAnEnding Ending = iota
 	CutShort           // the block ends with the window, and its events with it
 	RampDown           // the block is not in the file, and takes the gradients to zero
+	Tail               // the block is not in the file either, and lasts while the eddy currents die away
 )
 
 // CutAt ends the block at a time of the run that lies within it.
@@ -51,6 +59,15 @@ type Switches struct{ NoRotation, NoShift, NoScale, FollowsPose bool }
 // End returns when the block ends.
 func (b *Block) End() pulseq.Time { return b.Start + b.Duration }
 
+// Transmit is [decode.Block.Transmit] with the operator's scale.
+func (b *Block) Transmit(channel int) (pulse int, weight complex128) {
+	pulse, weight = b.Block.Transmit(channel)
+	if b.RFScale != 1 {
+		weight *= complex(b.RFScale, 0)
+	}
+	return pulse, weight
+}
+
 // CopyTo makes another block like b, with lists of its own.
 func (b *Block) CopyTo(other *Block) {
 	own := *other
@@ -59,6 +76,8 @@ func (b *Block) CopyTo(other *Block) {
 	other.Incs = append(own.Incs[:0], b.Incs...)
 	other.Triggers = append(own.Triggers[:0], b.Triggers...)
 	other.Changes = append(own.Changes[:0], b.Changes...)
+	other.Eddies.Before = append(own.Eddies.Before[:0], b.Eddies.Before...)
+	other.Eddies.After = append(own.Eddies.After[:0], b.Eddies.After...)
 	if b.Transform == &b.matrix {
 		other.Transform = &other.matrix
 	}
@@ -76,6 +95,14 @@ func (b *Block) MakeRamp(values [3]float64, duration pulseq.Time) {
 			b.Gradients[axis] = decode.Gradient{Trapezoid: timing, Amplitude: value, End: duration}
 		}
 	}
+}
+
+// MakeTail makes b the silence after another block, for as long as anything is left of the eddy currents.
+func (b *Block) MakeTail(last *Block, drive *hardware.Drive) {
+	eddies := Eddies{Before: slices.Clone(last.Eddies.After), Strongest: last.Eddies.Strongest}
+	*b = Block{Start: last.End(), Pass: last.Pass, Ending: Tail, Eddies: eddies}
+	b.Place = last.Place
+	b.Duration = min(pulseq.Time(drive.Inverse.Lifetime()), max(0, schema.MaxDuration-b.Start))
 }
 
 // HasPlainTrapezoids reports whether all gradients of b are trapezoids that play whole, on their own axes.

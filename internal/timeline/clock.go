@@ -16,6 +16,7 @@ type clock struct {
 	plan    *Plan
 	log     *diag.Log
 	delays  Delays
+	rfScale float64
 	offGrid bool // blocks can start between the cells of the gradient raster
 	// skipsMiddle leaves out the passes between the second and the last, which are like the
 	// second. They still take their time.
@@ -41,6 +42,7 @@ func (c *clock) init(plan *Plan, log *diag.Log) {
 	*c = clock{
 		plan:    plan,
 		log:     log,
+		rfScale: plan.rfScale(),
 		offGrid: rasters.Block%rasters.Gradient != 0,
 		cursor:  plan.Seq.NewCursor(log),
 		labels:  newLabels(plan),
@@ -158,6 +160,7 @@ func (c *clock) passOverMiddle() {
 func (c *clock) place(b *Block) {
 	b.Ending = NotAnEnding
 	b.Larmor = c.plan.Larmor
+	b.RFScale = c.rfScale
 	b.Switches = c.switches
 	b.Shifted = false
 	b.DelaySet = false

@@ -21,6 +21,7 @@ import (
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/hardware"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -40,6 +41,16 @@ type Plan struct {
 	Window   Window
 
 	PoseMovesAll bool // blocks follow a pose without the label PMC
+
+	RFScale *float64 // multiplies every pulse; nil is 1
+
+	// Drive says what the amplifiers are sent. It is nil if that is the file's waveform, or if nobody asks.
+	Drive        *hardware.Drive
+	NewEddyMeter func() EddyMeter // is needed with a Drive
+	// PlaysDrive says that the samples are those of the drive. Otherwise only guards look at it.
+	PlaysDrive bool
+	// Rests are the starts of blocks before which the eddy currents have died away, in order.
+	Rests []pulseq.Time
 
 	// Progress is told the clock now and then. It may be nil.
 	Progress func(now pulseq.Time)
@@ -83,7 +94,18 @@ func (p *Plan) indexKey() string {
 // Key tells apart the plans of a sequence whose whole runs differ.
 func (p *Plan) Key() string {
 	at := &p.Position
-	return fmt.Sprint(p.indexKey(), p.Larmor, at.Scale, at.Rotation, at.Shift)
+	key := fmt.Sprint(p.indexKey(), p.Larmor, at.Scale, at.Rotation, at.Shift, p.rfScale())
+	if p.Drive != nil {
+		key += fmt.Sprint(p.Drive.Model, p.Drive.Shims)
+	}
+	return key
+}
+
+func (p *Plan) rfScale() float64 {
+	if p.RFScale == nil {
+		return 1
+	}
+	return *p.RFScale
 }
 
 // WorkOf returns about how many bytes the samples of a block take.

@@ -2,6 +2,7 @@ package timeline
 
 import (
 	"context"
+	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/support/diag"
@@ -21,8 +22,9 @@ type Run struct {
 	clock        clock
 	steerer      Steerer // nil unless commands steer the run, or it is paced
 	placer       placer
-	stages       []Stage // the placer if it has work, and then the guards
-	windowGuards []Stage // those of stages that need only the window
+	corrector    *Corrector // nil unless somebody needs the drive
+	stages       []Stage    // the placer and the corrector if they have work, and then the guards
+	windowGuards []Stage    // those of stages that need only the window
 	window       WindowTracker
 
 	work       int  // since the last poll
@@ -62,6 +64,10 @@ func (p *Plan) StartAs(ctx context.Context, role Role, log *diag.Log, guards []G
 	if role != AsPlanned || !p.Position.isNone() {
 		r.placer.init(p.Position, &r.clock)
 		r.stages = append(r.stages, &r.placer)
+	}
+	if p.PlaysDrive || slices.ContainsFunc(guards, func(g Guard) bool { return g.NeedsDrive }) {
+		r.corrector = p.NewCorrector(log)
+		r.stages = append(r.stages, r.corrector)
 	}
 	for _, guard := range guards {
 		stage := guard.New(r)
@@ -159,7 +165,13 @@ func (r *Run) Play(b *Block) {
 		stage.Block(b)
 		r.wasRefused = r.Log.Err() != nil
 	}
+	if r.corrector != nil && r.Log.Err() == nil {
+		r.corrector.Played(b)
+	}
 }
+
+// BeginTail makes b the silence after the blocks so far, in a run that has a corrector.
+func (r *Run) BeginTail(b *Block) { r.corrector.BeginTail(b) }
 
 func (r *Run) followWindow(b *Block) Where {
 	wasEntered := r.window.hasEntered
@@ -194,6 +206,10 @@ func (r *Run) end(b *Block) Where {
 	r.isOver = true
 	where := Past
 	if r.steerer != nil && r.steerer.End(b) {
+		if r.corrector != nil {
+			r.corrector.Block(b)
+			r.corrector.Played(b)
+		}
 		where = r.followWindow(b)
 	}
 	if r.Log.Err() == nil {

@@ -5,11 +5,14 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// canSkip reports whether r can do without some of its blocks. A steerer and most guards need all.
+// canSkip reports whether r can do without some of its blocks. A steerer, eddy currents and most guards need all.
 func (r *Run) canSkip() bool {
 	guards := len(r.stages) - len(r.windowGuards)
 	if !r.Position.isNone() {
 		guards-- // the placer is none
+	}
+	if r.corrector != nil && !r.hasEddies() {
+		guards-- // nor is a corrector that has nothing to remember
 	}
 	return r.index != nil && r.Role == AsPlanned && guards == 0
 }

@@ -1,7 +1,8 @@
 package timeline
 
 // A Stage sees the blocks of a run in order, and may remember them. The first stage of a run gives each block
-// its position. The further stages are guards: they judge a block, and tell the run's log what is wrong with it.
+// its position, and the next its eddy currents. The further stages are guards:
+// they judge a block, and tell the run's log what is wrong with it.
 type Stage interface {
 	// Block takes the next block.
 	Block(*Block)
@@ -26,6 +27,8 @@ type Guard struct {
 	New func(*Run) Stage
 	// OfWindow says that the stage needs only the blocks of the window. Other guards need the whole run.
 	OfWindow bool
+	// NeedsDrive says that the stage needs the eddy currents of each block.
+	NeedsDrive bool
 	// HasPassed says that the run is known to pass, unless commands change it.
 	HasPassed bool
 }

@@ -20,6 +20,22 @@ func (r *Run) SetPose(pose Pose) { r.placer.setPose(pose) }
 // EndAt makes a time the end of a run that is cut short.
 func (r *Run) EndAt(t pulseq.Time) { r.clock.now = t }
 
+// Cut ends the block that has just been played at a time within it.
+func (r *Run) Cut(b *Block, t pulseq.Time) {
+	b.CutAt(t)
+	if r.corrector != nil {
+		r.corrector.advance(b)
+		r.corrector.Played(b)
+	}
+}
+
+// Settle lets the eddy currents die away before the next block.
+func (r *Run) Settle() {
+	if r.corrector != nil {
+		r.corrector.Settle()
+	}
+}
+
 // DurationOf returns how long the block from Peek would last.
 func (r *Run) DurationOf(b *Block) pulseq.Time {
 	if duration, isSet := r.clock.delays[b.SoftDelay]; isSet {

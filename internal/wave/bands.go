@@ -29,12 +29,15 @@ type Effect struct {
 	// IsAdiabatic says that the flip angle hardly depends on the amplitude. The one band then comes
 	// from the Bloch equations, since the spectrum says nothing of it.
 	IsAdiabatic bool
+
+	statedFlip float64 // of the main band, without the operator's scale
 }
 
 // Flip returns the flip angle of the main band, in degrees.
 func (e *Effect) Flip() float64 { return e.Bands[0].Flip }
 
 // CouldExcite reports whether a pulse of no stated use is more likely to excite than to refocus.
+// That is what the file means by the pulse, so the operator's scale does not change it.
 func (e *Effect) CouldExcite() bool {
 	const (
 		withRounding = 90.01 // degrees
@@ -42,9 +45,9 @@ func (e *Effect) CouldExcite() bool {
 		withUncertainty = 100
 	)
 	if len(e.Bands) > 1 || e.Bands[0].Centre != 0 || e.IsAdiabatic {
-		return e.Flip() <= withUncertainty
+		return e.statedFlip <= withUncertainty
 	}
-	return e.Flip() <= withRounding
+	return e.statedFlip <= withRounding
 }
 
 // A spectrum is the bands of an envelope with an amplitude of 1 Hz.
@@ -64,7 +67,7 @@ func (w *Waves) Effect(b *timeline.Block) (*Effect, error) {
 	e.Bands = e.Bands[:0]
 	e.IsAdiabatic = false
 	for channel := range max(1, b.TransmitChannels()) {
-		pulse, weight := b.Transmit(channel)
+		pulse, weight := b.Block.Transmit(channel)
 		amplitude := cmplx.Abs(weight)
 		s, err := w.spectrumOf(b, pulse, amplitude)
 		if err != nil {
@@ -80,6 +83,12 @@ func (w *Waves) Effect(b *timeline.Block) (*Effect, error) {
 		}
 	}
 	e.putMainBandFirst()
+	e.statedFlip = e.Flip()
+	if b.RFScale != 1 && !e.IsAdiabatic {
+		for i := range e.Bands {
+			e.Bands[i].Flip *= b.RFScale
+		}
+	}
 	return e, nil
 }
 

@@ -2,15 +2,17 @@ package wave
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/hardware"
 	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// Every output takes its samples here: the stream, a card, MaRCoS, and the recorder of received data.
-// They differ only in the instants that they ask for.
+// A card, MaRCoS and the recorder of received data take their pulses and phases here. The plain
+// stream gets the same values from its caches.
 
 // Mix fills dst with a physical gradient: the weighted sum of one to three lines that have been sampled.
 func Mix(dst []float32, lines [][]float32, weights *[3]float32) {
@@ -46,6 +48,9 @@ type PulseSampler struct {
 	block    *timeline.Block
 	envelope Envelope
 	moments  Moments
+	b0       b0Phase
+	curve    *hardware.Curve // nil for a linear amplifier
+	size     float64         // Hz, of an envelope of 1
 	scratch  []complex64
 }
 
@@ -57,19 +62,43 @@ func (s *PulseSampler) Begin(w *Waves, channel int) {
 	s.Weight = weight
 	s.Offsets = OffsetsOf(s.block.RF.At(s.block.Larmor))
 	s.moments.Begin(w)
+	s.b0.begin(w)
+	if w.Drive != nil && !w.Drive.RFCurve.IsStraight() {
+		s.curve = &w.Drive.RFCurve
+		s.size = cmplx.Abs(weight)
+	}
 }
 
 // Sample fills dst with the pulse at t0, t0 + step and so on, which count from the start of the pulse.
 func (s *PulseSampler) Sample(dst []complex64, t0, step float64, carrier Carrier) {
 	s.envelope.Sample(dst, t0, step)
+	if s.curve != nil {
+		s.curve.ConvertPulse(dst, s.size)
+	}
+	inBlock := float64(s.block.RFStart()) + t0
 	if s.block.Shifted {
-		s.moments.Shift(dst, float64(s.block.RFStart())+t0, step)
+		s.moments.Shift(dst, inBlock, step)
 	}
 
 	s.scratch = slices.Grow(s.scratch[:0], len(dst))
 	modulated := s.scratch[:len(dst)]
-	Oscillate(modulated, dst, s.Turns+Turns(s.Frequency, t0)+carrier.First, Turns(s.Frequency, step)+carrier.Step)
+	turns := Carrier{First: s.Turns + Turns(s.Frequency, t0) + carrier.First, Step: Turns(s.Frequency, step) + carrier.Step}
+	if s.b0.currents == nil {
+		Oscillate(modulated, dst, turns.First, turns.Step)
+	} else {
+		s.oscillateWithB0(modulated, dst, turns, inBlock, step)
+	}
 	kernel.Turn(dst, modulated, complex64(s.Weight))
+}
+
+// oscillateWithB0 takes samples from a time in the block on.
+func (s *PulseSampler) oscillateWithB0(dst, samples []complex64, turns Carrier, t0, step float64) {
+	for done := 0; done < len(dst); {
+		b0, count := s.b0.straightFrom(t0+float64(done)*step, step, len(dst)-done)
+		first := turns.First + float64(done)*turns.Step + b0.First
+		Oscillate(dst[done:][:count], samples[done:][:count], first, turns.Step+b0.Step)
+		done += count
+	}
 }
 
 // A PhaseSampler gives the phase of the receiver in the readout of the current block, at samples that do not go back.
@@ -77,6 +106,7 @@ type PhaseSampler struct {
 	block   *timeline.Block
 	phases  []float64 // rad; nil without a phase shape
 	moments Moments
+	b0      b0Phase
 }
 
 // Begin puts s at the start of the readout.
@@ -84,6 +114,7 @@ func (s *PhaseSampler) Begin(w *Waves) {
 	s.block = w.block
 	s.phases = w.Shape(s.block.ADC.PhaseShape)
 	s.moments.Begin(w)
+	s.b0.begin(w)
 }
 
 // Ramp returns the phase that some offsets give to a sample of a readout, and its step to the next sample.
@@ -95,15 +126,49 @@ func (o Offsets) Ramp(dwell pulseq.Time, sample int64) (first, step kernel.Angle
 	return kernel.AngleOf(o.Turns + Turns(o.Frequency, centre)), kernel.AngleOf(Turns(o.Frequency, float64(dwell)))
 }
 
-// Extra returns what the phase shape and the shift of the field of view add to the ramp at a sample.
+const turnsPerRadian = 1 / (2 * math.Pi)
+
+// Extra returns what the phase shape, the shift of the field of view and eddy currents in B0 add to the ramp at a sample.
 func (s *PhaseSampler) Extra(sample int64) kernel.Angle {
-	const turnsPerRadian = 1 / (2 * math.Pi)
 	var turns float64
 	if s.phases != nil {
 		turns = s.phases[sample] * turnsPerRadian
 	}
-	if b := s.block; b.Shifted {
-		turns += s.moments.ShiftTurns(float64(b.ADCStart()) + (float64(sample)+0.5)*float64(b.ADC.Dwell))
+	return kernel.AngleOf(s.addGradients(turns, (float64(sample)+0.5)*float64(s.block.ADC.Dwell)))
+}
+
+// addGradients adds to a phase what the gradients give it by a time of the readout.
+func (s *PhaseSampler) addGradients(turns, t float64) float64 {
+	t += float64(s.block.ADCStart())
+	if s.block.Shifted {
+		turns += s.moments.ShiftTurns(t)
 	}
-	return kernel.AngleOf(turns)
+	if s.b0.currents != nil {
+		b0, _ := s.b0.from(t, 1)
+		turns += b0[0]
+	}
+	return turns
+}
+
+// SampleEvenly fills dst with the whole phase in turns, at the centres of equal parts of the readout.
+// Between two of its samples, a phase shape takes the shorter way round.
+func (s *PhaseSampler) SampleEvenly(dst []float64) {
+	adc := s.block.ADC
+	offsets := OffsetsOf(adc.At(s.block.Larmor))
+	for i := range dst {
+		dwells := (float64(i) + 0.5) * float64(adc.Samples) / float64(len(dst))
+		t := dwells * float64(adc.Dwell)
+		dst[i] = s.addGradients(offsets.Turns+Turns(offsets.Frequency, t)+s.shapeAt(dwells-0.5), t)
+	}
+}
+
+// shapeAt returns the phase shape in turns, at a sample whose number need not be whole.
+func (s *PhaseSampler) shapeAt(sample float64) float64 {
+	if s.phases == nil {
+		return 0
+	}
+	last := int(s.block.ADC.Samples) - 1
+	before := max(0, min(int(sample), last-1))
+	step := math.Remainder(s.phases[min(before+1, last)]-s.phases[before], 2*math.Pi)
+	return (s.phases[before] + step*(sample-float64(before))) * turnsPerRadian
 }

@@ -11,6 +11,7 @@ package wave
 import (
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/decode/shape"
+	"github.com/pqrun/pqrun/internal/hardware"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -18,6 +19,8 @@ import (
 // Waves are the waveforms of one block at a time.
 type Waves struct {
 	Lines [3]Line
+	// Drive makes the samplers of pulses and of the receiver's phase correct for the hardware. It may be nil.
+	Drive *hardware.Drive
 
 	block        *timeline.Block
 	shapes       *shape.Cache

@@ -83,6 +83,7 @@ const (
 	KindLeftOn       = "left-on"
 	KindRoundedDwell = "rounded-dwell"
 	KindResampled    = "resampled"
+	KindUncorrected  = "uncorrected"
 	KindOutputName   = "output-name"
 	KindOutputOwner  = "output-owner"
 )

@@ -17,6 +17,10 @@ type Check struct {
 	B1RMS6m         float64    `json:"b1_rms_6min_uT"`
 	PeakStimulation *float64   `json:"peak_stimulation"` // 1 is the limit; nil without SAFE parameters
 
+	// These are what the amplifiers are sent, with the shims. Each is nil if the profile has nothing to correct there.
+	PeakDrive   *[3]float64 `json:"peak_drive_mT_m,omitempty"`
+	PeakDriveB1 *float64    `json:"peak_drive_b1_uT,omitempty"`
+
 	Findings []Finding `json:"findings"`
 	// NotChecked says in words what the verdict does not cover: limits that are not known, and blocks that were left out.
 	NotChecked []string `json:"not_checked"`

@@ -18,8 +18,11 @@ type Header struct {
 	Repeats     int                    `json:"repeats,omitempty"`
 	RepeatLabel string                 `json:"repeat_label,omitempty"`
 	SoftDelays  map[string]pulseq.Time `json:"soft_delays_ps,omitempty"`
-	Window      *Window                `json:"window,omitempty"` // nil for a whole run
-	FOV         *FOV                   `json:"fov,omitempty"`    // nil without positioning
+	Window      *Window                `json:"window,omitempty"`   // nil for a whole run
+	FOV         *FOV                   `json:"fov,omitempty"`      // nil without positioning
+	RFScale     *float64               `json:"rf_scale,omitempty"` // nil is 1
+	Drive       bool                   `json:"drive,omitempty"`    // the samples are what the amplifiers are sent
+	Shim        *[3]float64            `json:"shim_T_m,omitempty"` // that is in a drive
 }
 
 // A Window is the part of a run that a stream holds. A zero bound is an open one.

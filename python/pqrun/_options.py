@@ -8,6 +8,9 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Literal, TypeAlias, TypedDict
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 Quantity: TypeAlias = float | str
 Vector: TypeAlias = str | Iterable[Quantity]
 FileName: TypeAlias = str | os.PathLike[str]
@@ -29,6 +32,12 @@ class Options(TypedDict, total=False):
     fov_rotate: Vector  # "z:90deg", three angles about x, y and z, or a quaternion
     commands: FileName | Iterable[Mapping[str, object]]  # a file of them, or their JSON objects
     pmc: Literal["label", "all"]
+    rf_scale: float
+    shim: Vector  # T/m, on the physical axes
+    drive: bool  # what the amplifiers are sent, and not the file's waveform
+    no_correction: bool
+    girf: FileName | tuple[ArrayLike, ArrayLike]  # frequencies in Hz, and values as [n, 3] or [n, 3, 3]
+    tables: Mapping[str, ArrayLike]  # by gx, gy, gz or rf: rows of (sent, measured)
     infer_use: bool
     no_modulate: bool
     strict: bool
@@ -82,6 +91,10 @@ _FLAGS: dict[str, tuple[str, Callable[[object], str]]] = {
     "fov_shift": ("fov-shift", lambda value: vector(value, "m")),
     "fov_rotate": ("fov-rotate", rotation),
     "pmc": ("pmc", str),
+    "rf_scale": ("rf-scale", lambda value: quantity(value, "")),
+    "shim": ("shim", lambda value: vector(value, "T/m")),
+    "drive": ("drive", _switch),
+    "no_correction": ("no-correction", _switch),
     "infer_use": ("infer-use", _switch),
     "no_modulate": ("no-modulate", _switch),
     "strict": ("strict", _switch),
@@ -90,7 +103,7 @@ _FLAGS: dict[str, tuple[str, Callable[[object], str]]] = {
 
 
 def flags_of(options: Options, folder: Path) -> list[str]:
-    """Returns the flags for some options. It may leave a file in the folder."""
+    """Returns the flags for some options. It may leave files in the folder."""
     flags = []
     for keyword, value in options.items():
         if keyword not in Options.__annotations__:
@@ -106,4 +119,22 @@ def flags_of(options: Options, folder: Path) -> list[str]:
     elif commands is not None:
         (folder / "commands").write_text("".join(json.dumps(command) + "\n" for command in commands))
         flags.append(f"--control={folder / 'commands'}")
+    return flags + _hardware_flags(options, folder)
+
+
+def _hardware_flags(options: Options, folder: Path) -> list[str]:
+    flags = []
+    girf = options.get("girf")
+    if isinstance(girf, (str, os.PathLike)):
+        flags.append(f"--girf={os.path.abspath(girf)}")
+    elif girf is not None:
+        frequencies, values = girf
+        np.savez(folder / "girf.npz", freq=np.asarray(frequencies, float), girf=np.asarray(values, complex))
+        flags.append(f"--girf={folder / 'girf.npz'}")
+
+    for name, rows in (options.get("tables") or {}).items():
+        if name not in ("gx", "gy", "gz", "rf"):
+            raise TypeError(f"there is no amplifier {name!r}: they are gx, gy, gz and rf")
+        np.save(folder / f"{name}.npy", np.asarray(rows, float))
+        flags.append(f"--table={name}={folder / name}.npy")
     return flags

@@ -137,6 +137,8 @@ class Check:
     b1_rms_6min_uT: float
     peak_stimulation: float | None
     not_checked: list[str] = field(default_factory=list)  # what the verdict does not cover
+    peak_drive_mT_m: list[float] | None = None  # what the amplifiers are sent, if the profile corrects for them
+    peak_drive_b1_uT: float | None = None
 
     def __bool__(self) -> bool:
         return self.ok

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/decode"
+	"github.com/pqrun/pqrun/internal/hardware"
 	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/kernel"
@@ -51,7 +52,10 @@ type Checker struct {
 	isGuard    bool // only the limits count, and the first fault stops the run
 	verdicts   *VerdictCache
 	verdictKey string
-	shims      [3]float64 // Hz/m
+	shims      [3]float64      // Hz/m
+	fieldLimit float64         // T/m, on the amplitude; 0 where that limit is on the drive
+	drive      *hardware.Drive // nil if the amplifiers get the file's waveform
+	driveWatch *driveWatch     // nil unless the drive of the gradients must be followed
 	gateLead   pulseq.Time
 	window     timeline.Window
 
@@ -92,13 +96,15 @@ type site struct {
 	start, end pulseq.Time
 }
 
-func newChecker(run *timeline.Run, scanner Scanner, window timeline.Window) *Checker {
+func newChecker(run *timeline.Run, scanner Scanner, window timeline.Window, isGuard bool) *Checker {
 	seq := run.Seq
 	c := &Checker{
 		seq:      seq,
 		limits:   scanner.Limits,
 		gamma:    scanner.Gamma,
 		log:      run.Log,
+		isGuard:  isGuard,
+		drive:    run.Drive,
 		gateLead: scanner.GateLead,
 		window:   window,
 		isInside: true,
@@ -112,9 +118,7 @@ func newChecker(run *timeline.Run, scanner Scanner, window timeline.Window) *Che
 		c.verdicts = scanner.Verdicts
 		c.verdictKey = scanner.keyOf(&run.Plan)
 	}
-	for axis, shim := range scanner.Shims {
-		c.shims[axis] = shim * c.gamma
-	}
+	c.takeDrive(run, scanner.Shims)
 	if scanner.Rasters != seq.Rasters {
 		c.rasters = scanner.Rasters
 	}
@@ -159,6 +163,9 @@ func (c *Checker) Block(b *timeline.Block) {
 		c.checkGateLead()
 	}
 	c.checkGradients()
+	if c.driveWatch != nil {
+		c.checkDrive(b)
+	}
 }
 
 // End checks what the last block leaves behind.
@@ -170,6 +177,9 @@ func (c *Checker) End() {
 	}
 	if hadBlock := c.site.Index != 0; hadBlock {
 		c.endGradients()
+		if c.driveWatch != nil {
+			c.checkTail()
+		}
 	}
 
 	isError := func(e *diag.Entry) bool { return !e.Warning }

@@ -178,9 +178,13 @@ func (c *Checker) judgeGradients() {
 func (c *Checker) judgeAxis(i int, strongest float64) {
 	a := &c.axes[i]
 	if c.shims[i] == 0 {
-		c.checkPeak(&gradientRule, i, a.amplitude, 1/c.gamma, c.limits.Gradient, &c.result.PeakGradient[i])
+		c.checkPeak(&gradientRule, i, a.amplitude, 1/c.gamma, c.fieldLimit, &c.result.PeakGradient[i])
 	} else {
-		c.checkPeak(&shimmedRule, i, a.shimmed, 1/c.gamma, c.limits.Gradient, &c.result.PeakGradient[i])
+		c.checkPeak(&shimmedRule, i, a.shimmed, 1/c.gamma, c.fieldLimit, &c.result.PeakGradient[i])
+	}
+
+	if c.drive != nil {
+		c.checkStepWithLag(i, strongest)
 	}
 
 	// A step and a slope between two samples share one limit. A step that is an error by

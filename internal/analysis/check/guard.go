@@ -38,14 +38,17 @@ func (s *Scanner) keyOf(plan *timeline.Plan) string {
 // LimitGuard returns the guard that fails a run at its first block past a limit, and whether the plan needs one.
 func LimitGuard(plan *timeline.Plan, scanner Scanner) (guard timeline.Guard, isNeeded bool) {
 	guard.HasPassed = scanner.Verdicts.has(scanner.keyOf(plan))
-	guard.New = func(run *timeline.Run) timeline.Stage {
-		c := newChecker(run, scanner, timeline.Everything)
-		c.isGuard = true
-		return c
-	}
+	guard.New = func(run *timeline.Run) timeline.Stage { return newChecker(run, scanner, timeline.Everything, true) }
+	guard.NeedsDrive = needsEddies(plan)
+	d := plan.Drive
+	hasAmplifiers := d != nil && (d.HasGradientTable() || !d.RFCurve.IsStraight() || d.Lags != [3]float64{})
 	hasLimits := !reflect.ValueOf(scanner.Limits).IsZero()
 	hasOtherRasters := scanner.Rasters != pulseq.Rasters{} && scanner.Rasters != plan.Seq.Rasters
-	return guard, hasLimits || hasOtherRasters || scanner.GateLead > 0
+	return guard, hasLimits || hasOtherRasters || scanner.GateLead > 0 || hasAmplifiers
+}
+
+func needsEddies(plan *timeline.Plan) bool {
+	return plan.Drive != nil && plan.Drive.DistortsGradients()
 }
 
 // RampSlews are the slew rates of a ramp that pqrun adds to a run, in Hz/m/s.

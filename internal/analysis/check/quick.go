@@ -29,7 +29,7 @@ func (c *Checker) updateHarmless() {
 		return size * c.gamma
 	}
 	for i := range c.axes {
-		c.harmless.amplitude[i] = allowed(c.limits.Gradient, c.result.PeakGradient[i]/gradientRule.unit.perSI)
+		c.harmless.amplitude[i] = allowed(c.fieldLimit, c.result.PeakGradient[i]/gradientRule.unit.perSI)
 		c.harmless.slope[i] = allowed(c.limits.Slew, c.result.PeakSlew[i]) / float64(pulseq.Second)
 	}
 }

@@ -26,7 +26,7 @@ func judge(plan timeline.Plan, scanner Scanner, isGuard, takesShortcuts bool) (*
 	window := plan.Window
 	plan.Window = timeline.Everything
 	plan.Start(context.Background(), log, timeline.Guard{New: func(run *timeline.Run) timeline.Stage {
-		c = newChecker(run, scanner, window)
+		c = newChecker(run, scanner, window, false)
 		c.isGuard = isGuard
 		c.takesNoShortcuts = !takesShortcuts
 		if !takesShortcuts && c.bands != nil {

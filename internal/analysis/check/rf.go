@@ -41,6 +41,9 @@ func (c *Checker) checkPulse() {
 		c.found(&b1Rule, "rf", start, peak, c.limits.B1)
 	}
 	c.raise(&c.result.PeakB1, peak*microtesla.perSI)
+	if c.result.PeakDriveB1 != nil {
+		c.checkPulseDrive(start, m.Peak)
+	}
 	c.checkFrequency("rf", start, b.RF.Offsets)
 	c.checkGap(&rfDeadTimeRule, "rf", start, start-b.Start, c.limits.RFDeadTime)
 	c.checkGap(&ringdownRule, "rf", end, b.End()-end, c.limits.RFRingdown)

@@ -26,7 +26,8 @@ func Run(ctx context.Context, plan timeline.Plan, scanner Scanner) (*report.Chec
 // ListingGuard returns the guard that lists the findings of a whole run, whose log keeps going.
 // Faults of the file count wherever they are, and the rest only in the plan's window.
 func ListingGuard(plan *timeline.Plan, scanner Scanner) timeline.Guard {
-	return timeline.Guard{New: func(run *timeline.Run) timeline.Stage { return newChecker(run, scanner, plan.Window) }}
+	newStage := func(run *timeline.Run) timeline.Stage { return newChecker(run, scanner, plan.Window, false) }
+	return timeline.Guard{New: newStage, NeedsDrive: needsEddies(plan)}
 }
 
 // Verdict plays the whole run of a job that has a ListingGuard. Every entry

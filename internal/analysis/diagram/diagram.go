@@ -10,10 +10,12 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/analysis/check"
+	"github.com/pqrun/pqrun/internal/hardware"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
+	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
@@ -34,6 +36,7 @@ type Sketch struct {
 	timeAxis
 	Settings
 	plan              *timeline.Plan
+	drive             *hardware.Drive // nil unless the diagram shows one
 	outlines          map[wave.PulseShapes]*outline
 	waves             *wave.Waves
 	renderer          *raster.Renderer
@@ -67,6 +70,10 @@ func (s *Sketch) begin() {
 		To:         min(s.plan.Window.To, schema.MaxDuration) + beyond,
 		NoModulate: s.NoModulate,
 	}
+	if s.plan.PlaysDrive {
+		s.drive = s.plan.Drive
+		opts.Drive = s.drive
+	}
 	s.renderer = raster.New(s.plan.Seq, opts, 0)
 	s.renderer.Flush = s.drawFrames
 	s.outlines = map[wave.PulseShapes]*outline{}
@@ -84,22 +91,32 @@ func (s *Sketch) addRFTrace() {
 	s.rfPhase = append(s.rfPhase, s.newSeries())
 }
 
-// Draw gives d the pulses, readouts and gradients of a run. Errors go to its log.
-func (s *Sketch) Draw(run *timeline.Run, d *report.Diagram) {
+// Draw gives d the pulses, readouts and gradients of a job. Errors go to its log.
+func (s *Sketch) Draw(job *timeline.Job, d *report.Diagram) {
 	s.begin()
+	showsDrive := s.drive.ChangesGradients()
+	window := job.Window
+	if s.drive.RFAdvance() > 0 { // the pulse of a later block can reach into the picture
+		window = timeline.Everything
+		window.From, window.To = pulseq.Time(s.from), pulseq.Time(s.to)+s.drive.RFDelay
+	}
+
 	var b timeline.Block
-	for run.Next(&b) {
-		if float64(b.End()) > s.from {
-			s.noteBoundary(&b)
-			run.Log.Stop(s.drawGradients(&b))
+	for run := job.StartWindow(window); run.Next(&b); {
+		s.noteBoundary(&b)
+		if !showsDrive {
+			run.Log.Stop(s.drawGradients(&b, s.gradients))
 		}
 		run.Log.Stop(s.drawEvents(&b))
+	}
+	if showsDrive {
+		s.drawDrive(job, s.gradients)
 	}
 	s.fill(d)
 }
 
 func (s *Sketch) noteBoundary(b *timeline.Block) {
-	if float64(b.Start) > s.from && len(s.boundaries) <= maxBoundaries {
+	if float64(b.Start) > s.from && float64(b.Start) <= s.to && len(s.boundaries) <= maxBoundaries {
 		s.boundaries = append(s.boundaries, b.Start.Seconds())
 	}
 }

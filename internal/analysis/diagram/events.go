@@ -35,15 +35,16 @@ func (s *Sketch) sketchReadout(b *timeline.Block) (isDrawn bool) {
 
 // drawEvents draws the pulse and the readout of b, from their samples if need be.
 func (s *Sketch) drawEvents(b *timeline.Block) error {
+	isAsInFile := !s.drive.ChangesPulses() && s.drive.RFAdvance() == 0
 	s.wantsRF = b.RF != nil
-	if s.wantsRF {
+	if s.wantsRF && isAsInFile {
 		isDrawn, err := s.sketchPulse(b)
 		if err != nil {
 			return err
 		}
 		s.wantsRF = !isDrawn
 	}
-	s.wantsADC = b.ADC != nil && !s.sketchReadout(b)
+	s.wantsADC = b.ADC != nil && !(isAsInFile && s.sketchReadout(b))
 	if s.wantsADC {
 		s.drawGate(float64(b.Start+b.ADCStart()), float64(b.Start+b.ADCEnd()))
 	}

@@ -8,9 +8,12 @@ import (
 	"github.com/pqrun/pqrun/internal/wave"
 )
 
-func (s *Sketch) drawGradients(b *timeline.Block) error {
+func (s *Sketch) drawGradients(b *timeline.Block, axes [3]*series) error {
+	if float64(b.End()) <= s.from {
+		return nil
+	}
 	if b.HasPlainTrapezoids() {
-		for axis, series := range s.gradients {
+		for axis, series := range axes {
 			s.drawTrapezoid(series, b, &b.Gradients[axis])
 		}
 		return nil
@@ -20,12 +23,12 @@ func (s *Sketch) drawGradients(b *timeline.Block) error {
 		return err
 	}
 	start := float64(b.Start)
-	for _, series := range s.gradients {
+	for _, series := range axes {
 		series.restUntil(start)
 	}
 	var segments wave.Segments
 	for segments.Begin(s.waves); segments.Next(); {
-		for axis, series := range s.gradients {
+		for axis, series := range axes {
 			s.moveTo(series, point{t: start + segments.Start, v: segments.From[axis]})
 			series.lineTo(start+segments.End, segments.To[axis])
 		}

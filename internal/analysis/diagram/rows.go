@@ -25,6 +25,7 @@ var rows = []row{
 	{name: "slew", unit: "T/m/s", draw: (*Sketch).drawSlew},
 	{name: "moment", unit: "1/m", draw: (*Sketch).drawMoment},
 	{name: "stimulation", unit: "%", draw: (*Sketch).drawStimulation},
+	{name: "drive", unit: "mT/m", draw: (*Sketch).drawDriveRow},
 }
 
 // RowNames returns the names of the rows that can be asked for.
@@ -147,7 +148,7 @@ func (s *Sketch) drawSlew(job *timeline.Job) []report.Curve {
 
 func (s *Sketch) drawMoment(job *timeline.Job) []report.Curve {
 	axes := [3]*series{s.newSeries(), s.newSeries(), s.newSeries()}
-	kspace.Path(job.Start(), s.InferUse, 1/s.scale, func(p report.KPoint) bool {
+	kspace.NewWalker(job.Start(), s.InferUse).Path(1/s.scale, func(p report.KPoint) bool {
 		for axis, series := range axes {
 			series.pen = point{t: float64(p.Time), v: p.K[axis]}
 			series.add(series.pen.t, series.pen.v)

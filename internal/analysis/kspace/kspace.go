@@ -19,9 +19,10 @@ const leavesK pulseq.Use = 0
 
 // A tracer steps through the blocks of a run from where k is known, and says what their pulses do to it.
 type tracer struct {
-	run      *timeline.Run
-	inferUse bool
-	waves    *wave.Waves
+	run       *timeline.Run
+	inferUse  bool
+	waves     *wave.Waves
+	predictor *predictor // nil if the field is the file's waveform
 
 	block      timeline.Block
 	isInside   bool       // the block is in the window
@@ -40,6 +41,9 @@ func (t *tracer) next() (first, end int64, ok bool) {
 	where := t.run.Step(b)
 	for where == timeline.Inside && !t.isAnchored && t.run.SkipLess() {
 		t.origin = [3]float64{}
+		if t.predictor != nil {
+			t.predictor.pulses = nil
+		}
 		where = t.run.Step(b)
 	}
 	if where == timeline.Past {
@@ -48,6 +52,9 @@ func (t *tracer) next() (first, end int64, ok bool) {
 	t.isInside = where == timeline.Inside
 	t.pending = t.useOfPulse()
 	t.isAnchored = t.isAnchored || t.pending == pulseq.Excitation
+	if t.predictor != nil {
+		t.predictor.enter(b, t.pending, t.isInside)
+	}
 	if t.isInside && b.ADC != nil {
 		window := t.run.Window
 		first, end = raster.Cells(b.Start+b.ADCStart(), b.ADC.Dwell, b.ADC.Samples, window.From, window.To)

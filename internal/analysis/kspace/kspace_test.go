@@ -21,7 +21,7 @@ func TestPulsesActByTheirUse(t *testing.T) {
 	for use, first := range map[rune]float64{'e': 14, 'u': 14, 'r': 3, 's': 25} {
 		plan := timeline.AsStored(decodetest.Open15(t, fmt.Sprintf(body, use)+decodetest.Shapes("1 1")))
 		var got []report.KSample
-		kspace.Trace(plan.Start(t.Context(), new(diag.Log)), false, func(s report.KSample) bool {
+		kspace.NewWalker(plan.Start(t.Context(), new(diag.Log)), false).Trace(func(s report.KSample) bool {
 			got = append(got, s)
 			return true
 		})

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
@@ -19,10 +18,11 @@ type pathWalker struct {
 	times    []float64
 }
 
-// Path yields the way of k through the window of run. Where that is curved in time, points
+// Path yields the way of k through the window of the run. Where that is curved in time, points
 // are at most step picoseconds apart; with a step of 0, a curve has four. No extreme is lost.
-func Path(run *timeline.Run, inferUse bool, step float64, yield func(report.KPoint) bool) {
-	p := pathWalker{Walker: NewWalker(run, inferUse), step: step, isLifted: true, yield: yield}
+func (w *Walker) Path(step float64, yield func(report.KPoint) bool) {
+	run := w.tracer.run
+	p := pathWalker{Walker: w, step: step, isLifted: true, yield: yield}
 	for p.NextBlock() {
 		p.from = float64(run.Window.From - p.Block.Start)
 		p.to = float64(run.Window.To - p.Block.Start)
@@ -41,7 +41,7 @@ func (p *pathWalker) followPiece() bool {
 	}
 	if p.isLifted || p.After != leavesK {
 		p.isLifted = false
-		if !p.yield(report.KPoint{Time: p.Block.Start + pulseq.Time(start), K: p.At(start), Jumps: true}) {
+		if !p.visit(report.KPoint{Time: p.Block.Start + pulseq.Time(start), K: p.At(start), Jumps: true}) {
 			return false
 		}
 	}
@@ -60,12 +60,23 @@ func (p *pathWalker) followPiece() bool {
 			continue
 		}
 		point := report.KPoint{Time: p.Block.Start + pulseq.Time(t), K: p.At(t), Sampled: start >= opens && t <= closes}
-		if !p.yield(point) {
+		if !p.visit(point) {
 			return false
 		}
 		start = t
 	}
 	return true
+}
+
+func (p *pathWalker) visit(point report.KPoint) bool {
+	switch predictor := p.tracer.predictor; {
+	case predictor == nil:
+	case point.Jumps:
+		point.K = predictor.at(point.Time)
+	default:
+		point.K = predictor.justBefore(point.Time)
+	}
+	return p.yield(point)
 }
 
 func (p *pathWalker) addCurve(start, end float64) {

@@ -14,21 +14,23 @@ type Readouts struct {
 	Block  *timeline.Block
 	Labels []int32      // by number, from 1 at index 0
 	K      [][3]float64 // of each sample, along the axes of the field of view
+	// Trajectory is K for the predicted field, if the walker has a prediction.
+	Trajectory [][3]float64
 
 	run    *timeline.Run
 	walker *Walker
 }
 
-// NewReadouts returns a walk that stands before the first readout. inferUse is as for Trace.
-func NewReadouts(run *timeline.Run, inferUse bool) *Readouts {
-	w := NewWalker(run, inferUse)
+// Readouts returns a walk that stands before the first readout.
+func (w *Walker) Readouts() *Readouts {
+	run := w.tracer.run
 	return &Readouts{Block: w.Block, Labels: make([]int32, len(run.LabelNames())), run: run, walker: w}
 }
 
 // Next moves to the next readout, and reports whether there is one.
 func (r *Readouts) Next() bool {
 	w := r.walker
-	r.K = r.K[:0]
+	r.K, r.Trajectory = r.K[:0], r.Trajectory[:0]
 	for len(r.K) == 0 {
 		route, ok := w.NextRoute()
 		if !ok {
@@ -48,12 +50,18 @@ func (r *Readouts) Next() bool {
 			}
 		}
 	}
-	return true
+	if w.tracer.predictor == nil {
+		r.Trajectory = r.K
+	}
+	return r.run.Log.Err() == nil
 }
 
 func (r *Readouts) keep(batch *trajectory.Batch) bool {
 	for i := range batch.Rows {
 		r.K = append(r.K, InFieldOfView(&r.run.Plan, batch.Sample(i).K))
+		if p := r.walker.tracer.predictor; p != nil {
+			r.Trajectory = append(r.Trajectory, InFieldOfView(&r.run.Plan, p.at(batch.Sample(i).Time)))
+		}
 	}
 	return true
 }

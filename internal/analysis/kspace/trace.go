@@ -3,15 +3,13 @@ package kspace
 import (
 	"github.com/pqrun/pqrun/internal/layout/trajectory"
 	"github.com/pqrun/pqrun/internal/support/kernel"
-	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// Trace yields the samples in the window of run. With inferUse, a pulse of no stated use
-// refocuses if it is above 90°. Errors go to the run's log.
-func Trace(run *timeline.Run, inferUse bool, yield func(report.KSample) bool) {
-	NewWalker(run, inferUse).TraceBatches(func(batch *trajectory.Batch) bool {
+// Trace yields the samples in the window of the run.
+func (w *Walker) Trace(yield func(report.KSample) bool) {
+	w.TraceBatches(func(batch *trajectory.Batch) bool {
 		for i := range batch.Rows {
 			if !yield(batch.Sample(i)) {
 				return false
@@ -23,6 +21,12 @@ func Trace(run *timeline.Run, inferUse bool, yield func(report.KSample) bool) {
 
 // TraceBatches is Trace for several samples at a time, which are good until yield returns.
 func (w *Walker) TraceBatches(yield func(*trajectory.Batch) bool) {
+	if p, yieldAsItIs := w.tracer.predictor, yield; p != nil {
+		yield = func(batch *trajectory.Batch) bool {
+			p.replace(batch)
+			return w.tracer.run.Log.Err() == nil && yieldAsItIs(batch)
+		}
+	}
 	for route, ok := w.NextRoute(); ok; route, ok = w.NextRoute() {
 		if !w.yieldBlock(route, yield) {
 			return

@@ -85,7 +85,8 @@ type blockWalk struct {
 	room         [128]report.KSample
 }
 
-// NewWalker returns a walker that stands before the first block. inferUse is as for Trace.
+// NewWalker returns a walker that stands before the first block. With inferUse, a pulse
+// of no stated use refocuses if it is above 90°.
 func NewWalker(run *timeline.Run, inferUse bool) *Walker {
 	t := newTracer(run, inferUse)
 	return &Walker{blockWalk: blockWalk{Block: &t.block}, Waves: t.waves, tracer: t}

@@ -13,8 +13,14 @@ func Check(r *report.Check) []Line {
 	g, s := r.PeakGradient, r.PeakSlew
 	l.add("Checked", "%s, %.9g s", wording.Count(r.Blocks, "block"), r.Duration)
 	l.add("Gradient", "x %.4g, y %.4g, z %.4g mT/m", g[0], g[1], g[2])
+	if d := r.PeakDrive; d != nil {
+		l.add("Drive", "x %.4g, y %.4g, z %.4g mT/m", d[0], d[1], d[2])
+	}
 	l.add("Slew rate", "x %.4g, y %.4g, z %.4g T/m/s", s[0], s[1], s[2])
 	l.add("B1", "peak %.4g, rms over 10 s %.4g, over 6 min %.4g uT", r.PeakB1, r.B1RMS10s, r.B1RMS6m)
+	if r.PeakDriveB1 != nil {
+		l.add("RF drive", "peak %.4g uT", *r.PeakDriveB1)
+	}
 	if r.PeakStimulation != nil {
 		l.add("Stimulation", "%.1f %% of the threshold", 100**r.PeakStimulation)
 	}

@@ -32,12 +32,19 @@ type Card struct {
 
 	// These are the most by which an output can play before its block, and after it.
 	earliest, latest pulseq.Time
+	leastDelay       pulseq.Time // of any signal
+
+	// taps are the gradient outputs, in their order, if they play a drive that is not the file's waveform.
+	taps []raster.Tap
+	// restDelay is the time from the end of a tail to the first instant after it.
+	restDelay pulseq.Time
 }
 
 type output struct {
 	system.Output
 	source, gate channel.Channel
 	gain         float32
+	rest         float64 // the value while nothing plays, with the gain
 }
 
 // Settings are what a card needs beside its outputs.
@@ -57,7 +64,7 @@ func New(plan timeline.Plan, raw system.Raw, settings Settings) (*Card, error) {
 			option.Rate, option.Channels)
 	}
 
-	c := &Card{Raw: raw, plan: plan, Settings: settings, grid: raster.GridAt(raw.Rate)}
+	c := &Card{Raw: raw, plan: plan, Settings: settings, grid: raster.GridAt(raw.Rate), leastDelay: math.MaxInt64}
 	for _, described := range raw.Outputs {
 		o := output{Output: described}
 		o.source, _ = channel.Parse(o.Source) // Validate has already parsed it
@@ -67,10 +74,30 @@ func New(plan timeline.Plan, raw system.Raw, settings Settings) (*Card, error) {
 		}
 		o.gain = c.gainOf(&o)
 		c.outputs = append(c.outputs, o)
-		c.earliest = max(c.earliest, raw.RFGateLead-o.Delay)
+		c.leastDelay = min(c.leastDelay, c.delayOf(&o, o.source))
+		if o.gate.IsGate() {
+			c.leastDelay = min(c.leastDelay, c.delayOf(&o, o.gate))
+		}
 		c.latest = max(c.latest, o.Delay)
 	}
+	if plan.Drive.ChangesGradients() {
+		c.addTaps()
+	}
+	c.earliest = max(0, raw.RFGateLead-c.leastDelay)
 	return c, nil
+}
+
+// delayOf returns by how much an output plays a signal later than the file has it. A drive comes before its field.
+func (c *Card) delayOf(o *output, signal channel.Channel) pulseq.Time {
+	switch drive := c.plan.Drive; {
+	case drive == nil:
+		return o.Delay
+	case signal.IsGradient():
+		return o.Delay - drive.Delays[signal.Kind]
+	case signal.IsRF() || signal.Kind == channel.RFGate:
+		return o.Delay - drive.RFDelay
+	}
+	return o.Delay
 }
 
 func (c *Card) checkLarmor(o *output) error {

@@ -3,7 +3,9 @@ package card
 import (
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/hardware"
 	"github.com/pqrun/pqrun/internal/layout/channel"
+	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
@@ -15,24 +17,37 @@ import (
 type guard struct {
 	*Card
 	timeline.NoMemory
+	run   *timeline.Run
 	log   *diag.Log
 	waves *wave.Waves
 
 	hasScaledGradient bool
 	hasNumberedRF     bool
 
+	currents    *wave.Currents       // nil unless outputs play a drive
+	withinScale [3]hardware.Interval // the currents that fit every output of an axis
+
 	block     *timeline.Block
 	intervals []interval
 }
 
 // Guard returns the guard that finds what would not fit an output, or be lost.
-func (c *Card) Guard() timeline.Guard { return timeline.Guard{New: c.newGuard} }
+func (c *Card) Guard() timeline.Guard {
+	return timeline.Guard{New: c.newGuard, NeedsDrive: c.taps != nil}
+}
 
 func (c *Card) newGuard(run *timeline.Run) timeline.Stage {
-	g := &guard{Card: c, log: run.Log, waves: wave.New(c.plan.Seq)}
+	g := &guard{Card: c, run: run, log: run.Log, waves: wave.New(c.plan.Seq)}
 	for _, o := range c.outputs {
 		g.hasScaledGradient = g.hasScaledGradient || o.source.IsGradient() && o.FullScale > 0
 		g.hasNumberedRF = g.hasNumberedRF || o.source.IsRF() && o.source.Number > 0
+	}
+	if c.taps != nil && g.hasScaledGradient {
+		g.currents = wave.NewCurrents(c.plan.Drive)
+		g.withinScale = [3]hardware.Interval{hardware.Everything, hardware.Everything, hardware.Everything}
+		g.eachScaledTap(func(o *output, tap *raster.Tap) {
+			g.withinScale[tap.Axis] = g.withinScale[tap.Axis].Within(tap.CurrentsWithin(o.FullScale * g.Gamma))
+		})
 	}
 	return g
 }
@@ -40,7 +55,9 @@ func (c *Card) newGuard(run *timeline.Run) timeline.Stage {
 func (g *guard) Block(b *timeline.Block) {
 	g.block = b
 	var peaks [3]float64
-	if g.hasScaledGradient {
+	if g.currents != nil {
+		g.checkDrive()
+	} else if g.hasScaledGradient {
 		var err error
 		peaks, err = g.waves.Peaks(b)
 		g.log.Stop(err)
@@ -54,10 +71,10 @@ func (g *guard) Block(b *timeline.Block) {
 		case o.source.IsRF():
 			g.checkPulse(o)
 		default:
-			g.checkGate(o.Source, o.source, o.Delay)
+			g.checkGate(o.Source, o.source, g.delayOf(o, o.source))
 		}
 		if o.gate.IsGate() {
-			g.checkGate(o.Gate, o.gate, o.Delay)
+			g.checkGate(o.Gate, o.gate, g.delayOf(o, o.gate))
 		}
 	}
 
@@ -68,20 +85,53 @@ func (g *guard) Block(b *timeline.Block) {
 	}
 }
 
+// End checks the tail.
+func (g *guard) End() {
+	if g.currents != nil {
+		g.block = new(timeline.Block)
+		g.run.BeginTail(g.block)
+		g.checkDrive()
+	}
+}
+
+func (g *guard) eachScaledTap(visit func(*output, *raster.Tap)) {
+	taps := g.taps
+	for i := range g.outputs {
+		if o := &g.outputs[i]; o.source.IsGradient() {
+			if o.FullScale > 0 {
+				visit(o, &taps[0])
+			}
+			taps = taps[1:]
+		}
+	}
+}
+
+func (g *guard) checkDrive() {
+	if err := g.waves.LoadGradients(g.block); err != nil {
+		g.log.Stop(err)
+		return
+	}
+	extremes := g.currents.Extremes(g.waves, &g.withinScale)
+	g.eachScaledTap(func(o *output, tap *raster.Tap) {
+		g.checkScale(o, "the drive of ", extremes[tap.Axis].PeakDrive(&tap.Output).Value, unit.Milli, "mT/m")
+	})
+}
+
 func (g *guard) errorf(kind, message string, args ...any) *pulseq.Error {
 	return g.plan.Seq.ErrorAt(g.block.Place, kind, message, args...)
 }
 
 func (g *guard) checkGradient(o *output, peak float64) {
-	g.checkScale(o, peak, unit.Milli, "mT/m")
+	g.checkScale(o, "", peak, unit.Milli, "mT/m")
 	b := g.block
-	if b.Start+o.Delay >= 0 {
+	delay := g.delayOf(o, o.source)
+	if b.Start+delay >= 0 {
 		return
 	}
 	mixing := new(wave.Weights).Set(b)
 	for own := range b.Gradients {
 		if mixing.Has(int(o.source.Kind), own) {
-			g.checkStart(o.Source, o.Delay+b.Gradients[own].Start)
+			g.checkStart(o.Source, delay+b.Gradients[own].Start)
 		}
 	}
 }
@@ -95,8 +145,9 @@ func (g *guard) checkPulse(o *output) {
 	if plays {
 		m, err := g.waves.Measure(b, index)
 		g.log.Stop(err)
-		g.checkScale(o, m.Peak, unit.Micro, "uT")
-		g.checkStart(o.Source, o.Delay+b.RFStart())
+		prefix, peak := g.plan.Drive.OfPulse(m.Peak)
+		g.checkScale(o, prefix, peak, unit.Micro, "uT")
+		g.checkStart(o.Source, g.delayOf(o, o.source)+b.RFStart())
 	} else if !g.hasNumberedRF && g.log.TallyError(pulseq.KindOption) {
 		g.log.Fail(g.errorf(pulseq.KindOption,
 			"the pulse has %d transmit channels, and %s is one signal: name the channels, as in rf1.re and rf2.re",
@@ -104,13 +155,13 @@ func (g *guard) checkPulse(o *output) {
 	}
 }
 
-// checkScale takes a peak in hertz, and the unit in tesla for its message.
-func (g *guard) checkScale(o *output, peak, perTesla float64, unitName string) {
+// checkScale takes a peak in hertz. For its message it takes the words before the output's name, and the unit in tesla.
+func (g *guard) checkScale(o *output, prefix string, peak, perTesla float64, unitName string) {
 	const rounding = 1 + 1e-6 // far less than half a step of an int16
 	tesla := peak / g.Gamma
 	if o.FullScale > 0 && tesla > o.FullScale*rounding && g.log.TallyError(pulseq.KindFullScale) {
 		g.log.Fail(g.errorf(pulseq.KindFullScale, "%s reaches %.6g %s, past the output's full scale of %.6g %s",
-			o.Source, tesla*perTesla, unitName, o.FullScale*perTesla, unitName))
+			prefix+o.Source, tesla*perTesla, unitName, o.FullScale*perTesla, unitName))
 	}
 }
 

@@ -41,13 +41,24 @@ type interleaver struct {
 	words [][]int16
 }
 
+// A sourceMaker returns the blocks for one follower, which may need their eddy currents.
+type sourceMaker func(log *diag.Log, needsEddies bool) blockSource
+
 // newInterleaver returns an interleaver for batches of a given number of cells. Each follower gets a
 // source of its own.
-func (c *Card) newInterleaver(cells int64, newSource func(*diag.Log) blockSource) *interleaver {
+func (c *Card) newInterleaver(cells int64, newSource sourceMaker) *interleaver {
 	l := &interleaver{log: diag.Log{IsQuiet: true}, out: framing.Aligned(int(cells * c.instantSize()))}
+	var nextDrive drive
+	if c.taps != nil {
+		nextDrive.drives = c.newDrives(newSource(&l.log, true), &l.log)
+	}
+
 	for _, o := range c.outputs {
-		follow := func() follower { return follower{card: c, blocks: newSource(&l.log), log: &l.log, delay: o.Delay} }
-		l.outputs = append(l.outputs, c.play(o, follow))
+		follow := func(signal channel.Channel) follower {
+			needsEddies := signal.IsRF() && c.plan.Drive != nil && c.plan.Drive.HasB0()
+			return follower{card: c, blocks: newSource(&l.log, needsEddies), log: &l.log, delay: c.delayOf(&o, signal)}
+		}
+		l.outputs = append(l.outputs, c.play(o, follow, &nextDrive))
 		if c.Type == system.Int16 {
 			l.words = append(l.words, make([]int16, pageCells))
 		}
@@ -58,20 +69,23 @@ func (c *Card) newInterleaver(cells int64, newSource func(*diag.Log) blockSource
 	return l
 }
 
-func (c *Card) play(o output, follow func() follower) outputSampler {
+func (c *Card) play(o output, follow func(channel.Channel) follower, nextDrive *drive) outputSampler {
 	newGate := func(source channel.Channel) gateSignal {
 		if source.Kind == channel.Reference {
 			return c.newReference()
 		}
-		return &gate{follower: follow(), source: source}
+		return &gate{follower: follow(source), source: source}
 	}
 
 	p := outputSampler{output: o}
 	switch {
+	case o.source.IsGradient() && c.taps != nil:
+		p.signal = *nextDrive
+		nextDrive.tap++
 	case o.source.IsGradient():
-		p.signal = newGradient(follow(), int(o.source.Kind))
+		p.signal = newGradient(follow(o.source), int(o.source.Kind))
 	case o.source.IsRF():
-		p.signal = newPulses(follow(), o.source)
+		p.signal = newPulses(follow(o.source), o.source)
 	default:
 		p.signal = newGate(o.source)
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/layout/framing"
+	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -13,7 +14,8 @@ import (
 type leader struct {
 	*timeline.Run
 	card  *Card
-	cutAt pulseq.Time // a block of the file that reaches past this time ends there
+	tails *raster.Tails // nil unless outputs play a drive
+	cutAt pulseq.Time   // a block of the file that reaches past this time ends there
 
 	block     timeline.Block
 	blocks    int64       // in the window
@@ -23,7 +25,7 @@ type leader struct {
 }
 
 func (c *Card) newLeader(run *timeline.Run) leader {
-	return leader{Run: run, card: c, cutAt: timeline.Everything.To, now: run.Now()}
+	return leader{Run: run, card: c, tails: c.newTails(), cutAt: timeline.Everything.To, now: run.Now()}
 }
 
 // end returns the first cell after all that is played so far.
@@ -39,12 +41,12 @@ func (l *leader) passCell(cell int64) {
 	}
 }
 
-// step moves to the next block, and reports whether there is one.
+// step moves to the next block, and reports whether there is one. The last may be a tail.
 func (l *leader) step() bool {
 	b := &l.block
 	l.isOver = l.Step(b) == timeline.Past
 	if l.isOver {
-		return false
+		return l.takeTail()
 	}
 	if b.End() > l.cutAt && b.Ending == timeline.NotAnEnding {
 		b.CutAt(l.cutAt)
@@ -53,9 +55,26 @@ func (l *leader) step() bool {
 	if b.Busy > 0 {
 		l.busyUntil = max(l.busyUntil, b.Start+min(b.Busy, b.Duration)+l.card.latest)
 	}
+	if l.tails != nil && b.HasGradients() {
+		l.busyUntil = max(l.busyUntil, b.Start+min(b.Busy, b.Duration)+l.card.restDelay)
+	}
 	if l.card.plan.Window.Touches(b) {
 		l.blocks++
 	}
+	return true
+}
+
+// takeTail moves to the tail of the blocks so far, and reports whether there is one.
+func (l *leader) takeTail() bool {
+	if l.tails == nil {
+		return false
+	}
+	tail := &l.block
+	l.BeginTail(tail)
+	if l.tails.Shorten(tail); tail.Duration == 0 {
+		return false
+	}
+	l.busyUntil = max(l.busyUntil, tail.End()+l.card.restDelay)
 	return true
 }
 

@@ -3,7 +3,6 @@ package card
 import (
 	"bytes"
 	"cmp"
-	"slices"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
 	"github.com/pqrun/pqrun/internal/live"
@@ -127,12 +126,11 @@ func (l *Live) takeBlock() {
 	}
 	b := &l.lead.block
 	if reach := l.reachOf(b); reach >= l.window.From {
-		l.newest.next = new(link)
-		l.newest = l.newest.next
-		b.CopyTo(&l.newest.block)
+		l.addLink(b)
 	}
 
 	switch {
+	case b.Ending == timeline.Tail:
 	case b.Ending != timeline.RampDown && l.window.IsLeftBy(b):
 		_, l.end = l.cellsOf(l.window.Span())
 	case l.window.Follow(b) == timeline.Before:
@@ -148,6 +146,12 @@ func (l *Live) takeBlock() {
 	}
 }
 
+func (l *Live) addLink(b *timeline.Block) {
+	l.newest.next = new(link)
+	l.newest = l.newest.next
+	b.CopyTo(&l.newest.block)
+}
+
 // reachOf returns the latest time at which an output plays anything of b.
 func (l *Live) reachOf(b *timeline.Block) pulseq.Time {
 	return b.Start + max(b.Duration, b.Busy) + l.latest
@@ -155,7 +159,7 @@ func (l *Live) reachOf(b *timeline.Block) pulseq.Time {
 
 // followFrom starts new followers on the blocks after a link.
 func (l *Live) followFrom(start *link) {
-	l.lane = l.newInterleaver(pageCells, func(*diag.Log) blockSource { return &linkReader{last: start} })
+	l.lane = l.newInterleaver(pageCells, func(*diag.Log, bool) blockSource { return &linkReader{last: start} })
 	l.oldest = nil // so that the blocks that are played can be freed
 }
 
@@ -198,7 +202,7 @@ func (*Live) Approach(pulseq.Time, bool) bool { return true }
 // Record has no place in raw output.
 func (*Live) Record(pulseq.Time, uint32, []byte) {}
 
-// ComeToRest plays out all blocks so far, and ends on an instant of zeros. Where the run has such an
+// ComeToRest plays out all blocks so far with their tail, and ends on an instant at rest. Where the run has such an
 // instant before the next block begins to act, the bytes are those of the run without the pause. Otherwise
 // one is added, and whatever the next block would have played among the earlier ones follows after it.
 func (l *Live) ComeToRest(next *timeline.Block) {
@@ -206,15 +210,21 @@ func (l *Live) ComeToRest(next *timeline.Block) {
 		return
 	}
 	resumption := l.grid.Index(next.Start + l.firstEffect(next))
-	l.writeUntil(max(l.grid.Index(l.lead.busyUntil), min(l.grid.Index(next.Start), resumption)))
-	for !l.isZero(l.last) && l.next < min(resumption, l.end) && l.canWrite() {
+	lead := l.lead // whose block is the next one
+	hasTail := lead.takeTail()
+	if hasTail {
+		l.addLink(&lead.block)
+	}
+
+	l.writeUntil(max(l.grid.Index(lead.busyUntil), min(l.grid.Index(next.Start), resumption)))
+	for !l.isAtRest(l.last) && l.next < min(resumption, l.end) && l.canWrite() {
 		l.writeUntil(l.next + 1)
 	}
-	if !l.isZero(l.last) {
-		l.addZeros()
+	if !l.isAtRest(l.last) {
+		l.add(l.instantAtRest())
 	}
-	if resumption = max(resumption, l.first); l.next > resumption {
-		l.next = resumption
+	if resumption = max(resumption, l.first); l.next > resumption || hasTail {
+		l.next = min(l.next, resumption)
 		l.followFrom(l.newest)
 	}
 }
@@ -241,6 +251,5 @@ func (c *Card) firstEffect(b *timeline.Block) pulseq.Time {
 			first = min(first, open.from)
 		}
 	}
-	byDelay := func(a, b output) int { return cmp.Compare(a.Delay, b.Delay) }
-	return first + slices.MinFunc(c.outputs, byDelay).Delay
+	return first + c.leastDelay
 }

@@ -19,6 +19,7 @@ type pulses struct {
 
 func newPulses(f follower, source channel.Channel) *pulses {
 	p := &pulses{follower: f, source: source, waves: wave.New(f.card.plan.Seq)}
+	p.waves.Drive = f.card.plan.Drive
 	p.scratch = make([]complex64, pageCells)
 	if source.Kind == channel.RFCarrier {
 		p.carrier = f.card.newCarrier(f.delay)

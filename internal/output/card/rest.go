@@ -13,12 +13,30 @@ import (
 	"github.com/pqrun/pqrun/interp/system"
 )
 
-// A card holds its last instant when no further one comes. So output that ends early, or pauses, must end on zeros.
+// A card holds its last instant when no further one comes. So output that ends early must end on
+// zeros. A pause keeps the shims too, since the run goes on after it.
 
 // An instant is one sample of every output, as it is written. It is empty before the first.
 type instant []byte
 
 func (c *Card) isZero(i instant) bool { return !c.hasOn(i, func(channel.Channel) bool { return true }) }
+
+// isAtRest reports whether an instant has nothing but the shims.
+func (c *Card) isAtRest(i instant) bool {
+	for index, o := range c.outputs[:len(i)/int(c.sampleSize())] {
+		if value, isGateOpen := c.sampleOf(i, index); value != o.rest || isGateOpen {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *Card) instantAtRest() (i instant) {
+	for index, o := range c.outputs {
+		i = c.appendSample(i, index, o.rest+0) // which makes -0 a plain zero
+	}
+	return i
+}
 
 // sampleOf returns the value of an output in an instant, with the output's gain, and the gate in its top bit.
 func (c *Card) sampleOf(i instant, output int) (value float64, isGateOpen bool) {

@@ -68,9 +68,14 @@ type lane struct {
 }
 
 func (t *sharedOutput) newLane() cores.Lane {
-	newSource := func(log *diag.Log) blockSource {
-		run := t.plan.Start(t.lead.Context(), log)
+	newSource := func(log *diag.Log, needsEddies bool) blockSource {
+		plan := t.plan
+		plan.PlaysDrive = needsEddies
+		run := plan.Start(t.lead.Context(), log)
 		run.SkipTo(t.from)
+		if needsEddies {
+			return &tailedRun{Run: run, tails: t.newTails()}
+		}
 		return run
 	}
 	return &lane{interleaver: t.newInterleaver(t.cells, newSource), shared: t}

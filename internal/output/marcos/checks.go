@@ -1,11 +1,14 @@
 package marcos
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/hardware"
 	"github.com/pqrun/pqrun/internal/layout/channel"
 	"github.com/pqrun/pqrun/internal/support/unit"
+	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -27,6 +30,10 @@ func (k *Compiler) warn(kind, message string, args ...any) {
 func (k *Compiler) checkBlock() {
 	if k.block.HasGradients() {
 		k.checkInterval()
+	}
+	if k.currents != nil {
+		k.checkDrive()
+	} else if k.block.HasGradients() {
 		k.checkGradients()
 	}
 	if k.block.RF != nil {
@@ -59,16 +66,46 @@ func (k *Compiler) checkGradients() {
 	}
 
 	for axis, output := range k.Gradients {
-		name := channel.Axes[axis]
-		peak := max(highest[axis]/k.gamma+output.Offset, -lowest[axis]/k.gamma-output.Offset)
-		switch {
-		case peak <= output.FullScale*rounding:
-		case output.FullScale == 0:
-			k.fail(pulseq.KindUnplayable, "%s plays, and the profile has no full_scale under [marcos.%s]", name, name)
-		default:
-			k.fail(pulseq.KindFullScale, "%s reaches %.6g mT/m with its offset, past the output's full scale of %.6g mT/m: "+
-				"design the sequence for a weaker gradient", name, peak*unit.Milli, output.FullScale*unit.Milli)
+		k.checkScale(axis, "", max(highest[axis]/k.gamma+output.Offset, -lowest[axis]/k.gamma-output.Offset))
+	}
+}
+
+func (k *Compiler) checkDrive() {
+	const (
+		noise          = 1e-3     // Hz/m, that the rounding of arithmetic leaves on an axis without a drive
+		limitTolerance = 1 + 1e-4 // as for every limit
+	)
+	limit := cmp.Or(k.GradientLimit, math.Inf(1))
+	taps := k.gradients.drive.taps
+	var harmless [3]hardware.Interval
+	for axis, output := range k.Gradients {
+		harmless[axis] = taps[axis].CurrentsWithin(max(noise, min(output.FullScale, limit)*k.gamma))
+	}
+
+	for axis, extremes := range k.currents.Extremes(k.waves, &harmless) {
+		peak := extremes.PeakDrive(&taps[axis].Output).Value
+		if peak <= noise {
+			continue
 		}
+		peak /= k.gamma
+		k.checkScale(axis, "the drive of ", peak)
+		if peak > limit*limitTolerance {
+			k.fail(pulseq.KindGradientLimit, "the drive of %s reaches %.6g mT/m with its offset, past the limit of %.6g mT/m",
+				channel.Axes[axis], peak*unit.Milli, limit*unit.Milli)
+		}
+	}
+}
+
+// checkScale takes a peak in T/m, and the words before the name of its axis.
+func (k *Compiler) checkScale(axis int, prefix string, peak float64) {
+	name, fullScale := channel.Axes[axis], k.Gradients[axis].FullScale
+	switch {
+	case peak <= fullScale*rounding:
+	case fullScale == 0:
+		k.fail(pulseq.KindUnplayable, "%s plays, and the profile has no full_scale under [marcos.%s]", prefix+name, name)
+	default:
+		k.fail(pulseq.KindFullScale, "%s reaches %.6g mT/m with its offset, past the output's full scale of %.6g mT/m: "+
+			"design the sequence for a weaker gradient", prefix+name, peak*unit.Milli, fullScale*unit.Milli)
 	}
 }
 
@@ -88,14 +125,15 @@ func (k *Compiler) checkPulse() {
 	for i, output := range k.Transmitters[:channels] {
 		m, err := k.waves.Measure(b, i)
 		k.log.Stop(err)
-		peak := m.Peak / k.gamma
+		prefix, peak := k.plan.Drive.OfPulse(m.Peak)
+		peak /= k.gamma
 		switch {
 		case peak <= output.FullScale*rounding:
 		case output.FullScale == 0:
 			k.fail(pulseq.KindUnplayable, "the pulse plays on tx%d, and the profile has no full_scale under [marcos.tx%d]", i, i)
 		default:
-			k.fail(pulseq.KindFullScale, "the pulse reaches %.6g uT on tx%d, past the output's full scale of %.6g uT: "+
-				"make it longer", peak*unit.Micro, i, output.FullScale*unit.Micro)
+			k.fail(pulseq.KindFullScale, "%sthe pulse reaches %.6g uT on tx%d, past the output's full scale of %.6g uT: "+
+				"make it longer", prefix, peak*unit.Micro, i, output.FullScale*unit.Micro)
 		}
 	}
 }
@@ -158,8 +196,24 @@ func (k *Compiler) checkWait(at pulseq.Time) {
 		k.fail(pulseq.KindUnplayable, "the block waits for a trigger in the middle of %s: move the wait to where nothing plays",
 			playing)
 	}
+	if k.gradients.drive != nil {
+		k.checkTailAt(at)
+	}
 	if k.Clock == clockWithoutInput && k.log.Tally(pulseq.KindWaitTrigger) {
 		k.warn(pulseq.KindWaitTrigger,
 			"the block waits for a trigger, and MaRCoS has no input for one on the board of 125 MHz")
+	}
+}
+
+// checkTailAt warns of a wait that starts before the eddy currents have died away.
+func (k *Compiler) checkTailAt(at pulseq.Time) {
+	var before, tail timeline.Block
+	k.block.CopyTo(&before)
+	before.CutAt(before.Start + min(at, before.Duration))
+	k.corrector.Block(&before)
+	tail.MakeTail(&before, k.plan.Drive)
+	if k.gradients.drive.tails.Shorten(&tail); tail.Duration > 0 && k.log.Tally(pulseq.KindUncorrected) {
+		k.warn(pulseq.KindUncorrected, "the block waits for a trigger while eddy currents still decay, so their correction "+
+			"is wrong after the wait: put a delay of %v before it", tail.Duration/pulseq.Microsecond*pulseq.Microsecond+pulseq.Microsecond)
 	}
 }

@@ -36,12 +36,20 @@ type Compiler struct {
 	OnReadout func(Reception)
 	// HasWaits says that the program waits for a trigger.
 	HasWaits bool
+	// Tail is how long the program goes on after its last block, once it has ended.
+	Tail pulseq.Time
 
 	log   *diag.Log
 	ctx   context.Context
 	waves *wave.Waves
 	block *timeline.Block
 	place decode.Place // of the last block
+
+	// A program starts without eddy currents, wherever its first block lies in the run. So the compiler
+	// follows them by itself, on a copy of each block.
+	corrector *timeline.Corrector // nil without a drive
+	corrected timeline.Block
+	currents  *wave.Currents // nil unless the gradients have a drive
 
 	program   program
 	gradients *gradientTrack
@@ -72,6 +80,15 @@ func (c *Console) NewCompiler(ctx context.Context, w io.Writer, log *diag.Log) *
 	}
 	k.queues = [4]*queue{&k.gradients.queue, &k.pulses.queue, &k.gates.queue, &k.receiver.queue}
 	k.lead = max(k.gradients.lead(), c.cycleOf(c.RFGateLead), receiverLead) + headroom
+	if drive := c.plan.Drive; drive != nil {
+		k.waves.Drive = drive
+		k.corrector = c.plan.NewCorrector(log)
+		k.lead += c.cycleOf(drive.RFDelay) + 1
+	}
+	if k.gradients.drive != nil {
+		k.currents = wave.NewCurrents(c.plan.Drive)
+		k.lead += k.gradients.drive.lead()
+	}
 	return k
 }
 
@@ -82,7 +99,11 @@ func (k *Compiler) Words() int64 { return k.program.length() }
 func (k *Compiler) WordsSoFar() (least, most int64) {
 	k.settle()
 	const wordsForChange = 2 // with a wait
-	return k.Words(), k.Words() + wordsForChange*int64(k.queuedChanges())
+	most = k.Words() + wordsForChange*int64(k.queuedChanges())
+	if k.gradients.drive != nil {
+		most += k.gradients.drive.wordsOfEnding(k.corrected.Eddies.After)
+	}
+	return k.Words(), most
 }
 
 // HasPhase reports whether a pulse so far would differ on a transmitter that mirrors it.
@@ -96,6 +117,17 @@ func (k *Compiler) Block(b *timeline.Block) {
 	if !k.isBegun {
 		k.begin(b.Start)
 	}
+	if k.corrector == nil {
+		k.compile(b)
+		return
+	}
+	b.CopyTo(&k.corrected)
+	k.corrector.Block(&k.corrected)
+	k.compile(&k.corrected)
+	k.corrector.Played(&k.corrected)
+}
+
+func (k *Compiler) compile(b *timeline.Block) {
 	if !k.admit(b) {
 		return
 	}
@@ -153,6 +185,10 @@ func (k *Compiler) begin(start pulseq.Time) {
 func (k *Compiler) play(from, to pulseq.Time) {
 	b := k.block
 	k.startEvents(from, to)
+	if drive := k.gradients.drive; drive != nil {
+		k.log.Stop(drive.beginPart(b, from, to))
+		defer drive.sampler.Finish()
+	}
 	for from < to && k.log.Err() == nil && !k.isLate {
 		from = min(from+sliceLength, to)
 		if from > b.Busy {
@@ -182,11 +218,13 @@ func (k *Compiler) startEvents(from, to pulseq.Time) {
 	cycleOf := func(t pulseq.Time) int64 { return k.cycleOf(b.Start + t) }
 
 	if b.RF != nil && startsHere(b.RFStart()) {
-		opening := k.cycleOf(b.Start + b.RFStart() - k.RFGateLead)
-		if b.Start+b.RFStart() < k.RFGateLead { // before the run, where the program has room for it
-			opening = cycleOf(b.RFStart()) - k.cycleOf(k.RFGateLead)
+		advance := k.plan.Drive.RFAdvance()
+		start := b.RFStart() - advance
+		opening := cycleOf(start - k.RFGateLead)
+		if b.Start+start < k.RFGateLead { // before the run, where the program has room for it
+			opening = cycleOf(start) - k.cycleOf(k.RFGateLead)
 		}
-		k.gates.open(transmitGate, opening, cycleOf(b.RFEnd()))
+		k.gates.open(transmitGate, opening, cycleOf(b.RFEnd()-advance))
 	}
 	if b.ADC != nil && startsHere(b.ADCStart()) {
 		k.gates.open(receiveGate, cycleOf(b.ADCStart()), cycleOf(b.ADCEnd()))
@@ -266,6 +304,18 @@ func (k *Compiler) awaitTrigger(at pulseq.Time) {
 	}
 }
 
+func (k *Compiler) playTail() {
+	if k.gradients.drive == nil {
+		return
+	}
+	var tail timeline.Block
+	k.corrector.BeginTail(&tail)
+	if k.gradients.drive.tails.Shorten(&tail); tail.Duration > 0 {
+		k.Tail = tail.Duration
+		k.compile(&tail)
+	}
+}
+
 // End finishes the program, unless the log has an error.
 func (k *Compiler) End() {
 	if k.log.Err() != nil || k.isLate {
@@ -274,6 +324,7 @@ func (k *Compiler) End() {
 	if !k.isBegun {
 		k.begin(0)
 	}
+	k.playTail()
 	k.endSection(opFinish)
 	if k.log.Err() == nil {
 		k.program.flush()

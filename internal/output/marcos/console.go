@@ -40,6 +40,11 @@ type Console struct {
 	system.MaRCoS // with its defaults filled in
 	Link          Link
 
+	// GradientLimit is in T/m, and 0 is none. A program starts without eddy currents, so its drive is not
+	// quite that of the whole run, which has been held against the limit.
+	GradientLimit float64
+
+	plan   timeline.Plan
 	seq    *decode.Sequence
 	window timeline.Window
 	larmor float64
@@ -58,6 +63,7 @@ func New(plan *timeline.Plan, described *system.MaRCoS, gamma float64) (*Console
 	case plan.Larmor >= described.Clock/2:
 		return nil, fmt.Errorf("a Larmor frequency of %.9g Hz is past half the clock of the console", plan.Larmor)
 	}
+	c.plan = *plan
 	c.seq, c.window, c.larmor, c.gamma = plan.Seq, plan.Window, plan.Larmor, gamma
 	return c, nil
 }
@@ -77,8 +83,13 @@ func NewIdle(described *system.MaRCoS) (*Console, error) {
 	return c, nil
 }
 
-// cycleOf returns the cycle that is nearest to a time.
-func (c *Console) cycleOf(t pulseq.Time) int64 { return c.clock.Index(t) }
+// cycleOf returns the cycle that is nearest to a time. A drive can start before the run.
+func (c *Console) cycleOf(t pulseq.Time) int64 {
+	if t < 0 {
+		return -c.clock.Index(-t)
+	}
+	return c.clock.Index(t)
+}
 
 // timeOf returns how long some cycles last, to a nanosecond.
 func (c *Console) timeOf(cycles float64) pulseq.Time {

@@ -19,6 +19,8 @@ type gradientTrack struct {
 	shim  [3]float64 // in codes
 	rest  Codes      // the codes of no gradient
 
+	drive *driveTrack // nil if the board gets the file's waveform
+
 	segments   wave.Segments
 	hasSegment bool
 	origin     pulseq.Time // of the block
@@ -43,6 +45,9 @@ func newGradientTrack(c *Console) *gradientTrack {
 		g.gain[axis] = perTesla / c.gamma
 		g.shim[axis] = perTesla * output.Offset
 		g.rest[axis] = int32(math.Round(g.shim[axis]))
+	}
+	if c.plan.Drive.ChangesGradients() {
+		g.drive = newDriveTrack(g)
 	}
 	return g
 }
@@ -70,10 +75,15 @@ func (g *gradientTrack) begin(b *timeline.Block, waves *wave.Waves) {
 
 // playUntil plays the cells whose centres lie before a time of the block.
 func (g *gradientTrack) playUntil(until pulseq.Time) {
+	if g.drive != nil {
+		g.drive.playUntil(until)
+	}
 	s := &g.segments
 	for g.hasSegment && s.Start < float64(until) {
 		end := min(s.End, float64(until))
-		g.playCells(g.cells.Index(g.origin + pulseq.Time(end)))
+		if g.drive == nil {
+			g.playCells(g.cells.Index(g.origin + pulseq.Time(end)))
+		}
 		for axis := range g.reached {
 			g.reached[axis] = s.From[axis] + s.Slope[axis]*(end-s.Start)
 		}
@@ -129,8 +139,12 @@ func (g *gradientTrack) isOn() bool {
 
 // comeToRest ends the last cell that is played.
 func (g *gradientTrack) comeToRest() {
+	end := g.startOf(g.cell)
+	if g.drive != nil {
+		end = g.drive.playOut()
+	}
 	if g.codes != g.rest {
-		g.set(g.startOf(g.cell), g.rest)
+		g.set(end, g.rest)
 	}
 }
 

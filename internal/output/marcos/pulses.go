@@ -65,7 +65,7 @@ func (p *pulseTrack) startOf(sample int64) pulseq.Time {
 }
 
 func (p *pulseTrack) cycleOfSample(sample int64) int64 {
-	return p.cycleOf(p.block.Start+p.startOf(sample)) - transmitLatency
+	return p.cycleOf(p.block.Start+p.startOf(sample)-p.plan.Drive.RFAdvance()) - transmitLatency
 }
 
 // playUntil plays at least the samples that start before a time of the block.

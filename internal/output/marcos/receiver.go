@@ -35,12 +35,16 @@ func (r Reception) gainSteps() (whole, fraction float64) {
 	return math.Modf(stages * math.Log2((slowestRate+1)/float64(r.Rate)))
 }
 
-// Decimate fills dst with the samples of the file, from I and Q of all that were received.
-// Their scale is marcos_client's at every rate: the FPGA makes up for whole powers of two.
-func (r Reception) Decimate(dst []complex64, i, q []int32) {
+// scale gives samples that of marcos_client at every rate: the FPGA makes up for whole powers of two.
+func (r Reception) scale() float64 {
 	const unity = 1 << 24
 	_, fraction := r.gainSteps()
-	scale := math.Exp2(fraction) / unity / float64(r.Oversampling)
+	return math.Exp2(fraction) / unity
+}
+
+// Decimate fills dst with the samples of the file, as the means of I and Q of all that were received.
+func (r Reception) Decimate(dst []complex64, i, q []int32) {
+	scale := r.scale() / float64(r.Oversampling)
 	next := unsettledSamples
 	for n := range dst {
 		var sumI, sumQ int64

@@ -44,6 +44,9 @@ func Write(w io.Writer, header []byte, run *timeline.Run, opts raster.Options, c
 	if err := run.Log.Err(); err != nil {
 		return Result{}, err
 	}
+	if opts.Drive.ChangesGradients() { // one renderer must see all blocks
+		count = 1
+	}
 	t := &rendering{Team: cores.NewTeam(count), opts: opts, run: run, chunks: run.Chunks()}
 	t.sink = sink{ctx: run.Context(), w: w, turns: t.Turnstile}
 	first := t.newLane()
@@ -52,6 +55,9 @@ func Write(w io.Writer, header []byte, run *timeline.Run, opts raster.Options, c
 
 	if t.sink.err == nil {
 		t.sink.fail(run.Finish())
+	}
+	if t.sink.err == nil {
+		first.sendEnd()
 	}
 	t.sink.end(first.Out)
 	return t.sink.Result, t.sink.err
@@ -68,6 +74,17 @@ func (t *rendering) newLane() *lane {
 		return t.sink.sendPartOfBlock(l.Out)
 	}
 	return l
+}
+
+// sendEnd writes the frames that follow those of the last block.
+func (l *lane) sendEnd() {
+	sink := &l.shared.sink
+	l.Out.Clear()
+	l.Flush = func() error { return sink.sendPartOfBlock(l.Out) }
+	if sink.fail(l.End()); l.Out.Frames > 0 {
+		sink.sendBlocks(l.Out, sink.Reached)
+	}
+	sink.isTorn = sink.isTorn && sink.err != nil
 }
 
 // Work renders the next batch.

@@ -92,7 +92,7 @@ func (m *mrdWriter) write(a *acquisition) error {
 	if err != nil {
 		return err
 	}
-	b = appendTrajectory(b, a.K)
+	b = appendTrajectory(b, a.Trajectory)
 	m.room = append(b, framing.Bytes(a.samples)...)
 	_, err = m.out.Write(m.room)
 	return err

@@ -40,7 +40,7 @@ var npzArrays = []npzArray{
 	{name: "data", dtype: "<c8", bySample: true, appendRows: appendData},
 	{name: "t", dtype: "<f8", bySample: true, appendRows: appendTimes},
 	{name: "k", dtype: "<f4", bySample: true, appendRows: func(b []byte, _ *npzWriter, a *acquisition) []byte {
-		return appendTrajectory(b, a.K)
+		return appendTrajectory(b, a.Trajectory)
 	}},
 	{name: "readout_start", dtype: "<i8", appendRows: func(b []byte, z *npzWriter, _ *acquisition) []byte {
 		return le.AppendUint64(b, uint64(z.samples))

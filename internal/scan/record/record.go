@@ -33,6 +33,7 @@ type Settings struct {
 	IsDemodulated bool // the samples have the receiver's phase taken out already
 	System        string
 	Gamma         float64
+	Prediction    *kspace.Prediction // of the trajectory; may be nil
 }
 
 // An acquisition is good until the next one is made.
@@ -57,6 +58,7 @@ type Recorder struct {
 	channels   int
 	log        *diag.Log // the survey has told the warnings
 	waves      *wave.Waves
+	receiver   wave.PhaseSampler
 	out        writer
 	current    acquisition
 	isHeldBack bool // current is the last readout of the run, whose flags say whether all has gone well
@@ -97,14 +99,29 @@ func (r *Recorder) Begin(w io.Writer, channels int) error {
 	}
 
 	// What has been received is recorded, whatever has become of the job by then.
-	run := r.job.StartAgain(context.WithoutCancel(r.job.Ctx))
+	job := *r.job
+	if job.Drive != nil && job.Drive.HasB0() && !r.IsDemodulated {
+		job.PlaysDrive = true
+		r.waves.Drive = job.Drive
+	}
+	run := job.StartAgain(context.WithoutCancel(r.job.Ctx))
 	r.log = run.Log
-	r.current.Readouts = kspace.NewReadouts(run, r.InferUse)
+	r.current.Readouts = kspace.NewWalker(run, r.InferUse).Predict(&job, r.Prediction).Readouts()
 	return nil
 }
 
 // Record writes the next readout. fill gives its samples, channel after channel.
 func (r *Recorder) Record(fill func(samples []complex64) error) error {
+	return r.RecordDemodulated(func(samples []complex64) error {
+		if err := fill(samples); err != nil || r.IsDemodulated {
+			return err
+		}
+		return r.demodulate()
+	})
+}
+
+// RecordDemodulated is Record for a fill that takes the receiver's phase out by itself, with [Recorder.Phases].
+func (r *Recorder) RecordDemodulated(fill func(samples []complex64) error) error {
 	const mostValues = 1 << 26
 	a := &r.current
 	if !a.Next() {
@@ -117,11 +134,6 @@ func (r *Recorder) Record(fill func(samples []complex64) error) error {
 	a.samples = slices.Grow(a.samples[:0], size)[:size]
 	if err := fill(a.samples); err != nil {
 		return err
-	}
-	if !r.IsDemodulated {
-		if err := r.demodulate(); err != nil {
-			return err
-		}
 	}
 
 	a.flags = r.survey.flagsOf(a)
@@ -139,6 +151,16 @@ func (r *Recorder) write() error {
 	return nil
 }
 
+// Phases fills dst with the receiver's phase in turns, at the centres of equal parts of the readout that is being filled.
+func (r *Recorder) Phases(dst []float64) error {
+	if err := r.waves.Load(r.current.Block); err != nil {
+		return err
+	}
+	r.receiver.Begin(r.waves)
+	r.receiver.SampleEvenly(dst)
+	return nil
+}
+
 // demodulate takes the receiver's phase out of the samples.
 func (r *Recorder) demodulate() error {
 	a := &r.current
@@ -146,7 +168,7 @@ func (r *Recorder) demodulate() error {
 	if err := r.waves.Load(b); err != nil {
 		return err
 	}
-	var receiver wave.PhaseSampler
+	receiver := &r.receiver
 	receiver.Begin(r.waves)
 	ramp, step := wave.OffsetsOf(b.ADC.At(b.Larmor)).Ramp(b.ADC.Dwell, 0)
 

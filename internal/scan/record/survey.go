@@ -70,7 +70,7 @@ type survey struct {
 
 func takeSurvey(run *timeline.Run, inferUse, isForMRD bool) *survey {
 	s := &survey{images: map[counters]span{}, repetitions: map[int32]span{}}
-	for r := kspace.NewReadouts(run, inferUse); r.Next(); s.readouts++ {
+	for r := kspace.NewWalker(run, inferUse).Readouts(); r.Next(); s.readouts++ {
 		s.samples += int64(len(r.K))
 		s.longest = max(s.longest, int64(len(r.K)))
 		if isImaging(r) {

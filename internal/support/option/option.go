@@ -29,6 +29,7 @@ var (
 	Blocks     = Name{"Window.FirstBlock and Window.LastBlock", "--blocks", "blocks="}
 	Times      = Name{"Window.From and Window.To", "--from and --to", "start= and stop="}
 	NoModulate = Name{"Options.NoModulate", "--no-modulate", "no_modulate="}
+	Drive      = Name{"Options.Drive", "--drive", "drive=True"}
 	InferUse   = Name{"KSpaceOptions.InferUse", "--infer-use", "infer_use=True"}
 	MovesAll   = Name{"Options.PoseMovesAll", "--pmc all", `pmc="all"`}
 	Lead       = Name{"Options.Lead", "--lead", "lead="}

@@ -36,6 +36,7 @@ import { state } from "./state.js";
  *   check: {
  *     ok: boolean, findings: Finding[], peak_gradient_mT_m: number[], peak_slew_T_m_s: number[],
  *     peak_b1_uT: number, peak_stimulation: number | null, not_checked: string[],
+ *     peak_drive_mT_m?: number[], peak_drive_b1_uT?: number,
  *   },
  * }} Answers
  */

@@ -87,7 +87,8 @@ function rowButton(row) {
 }
 
 on(["sequence"], () => {
-  find("rows", HTMLElement).replaceChildren(...["labels", "triggers", "slew", "moment", "stimulation"].map(rowButton));
+  const rows = ["labels", "triggers", "slew", "moment", "stimulation", "drive"];
+  find("rows", HTMLElement).replaceChildren(...rows.map(rowButton));
 });
 
 unit.addEventListener("click", () => {

@@ -85,6 +85,8 @@ function furtherLane(row, strips) {
       return laneOf("Slew", state.inHertz ? ["MHz/m/s", gamma / 1e6] : ["T/m/s", 1], curves, { isSigned: true });
     case "moment":
       return laneOf("Moment", ["1/m", 1], curves, { isSigned: true });
+    case "drive":
+      return laneOf("Drive", state.inHertz ? ["kHz/m", gamma / 1e6] : ["mT/m", 1], curves, { isSigned: true });
     default:
       return laneOf("Stimulation", ["%", 1], curves, { limit: 100 });
   }

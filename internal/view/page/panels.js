@@ -74,6 +74,12 @@ keepFilled("check", async (signal) => {
     ["Slew rate", `${axes(check.peak_slew_T_m_s)} T/m/s`],
     ["B1", `${short(check.peak_b1_uT)} µT`],
   ];
+  if (check.peak_drive_mT_m) {
+    peaks.push(["Drive", `${axes(check.peak_drive_mT_m)} mT/m`]);
+  }
+  if (check.peak_drive_b1_uT) {
+    peaks.push(["RF drive", `${short(check.peak_drive_b1_uT)} µT`]);
+  }
   if (check.peak_stimulation !== null) {
     peaks.push(["Stimulation", `${short(100 * check.peak_stimulation, 3)} % of the threshold`]);
   }
