@@ -68,13 +68,13 @@ func TestTheOutputEndsWithTheTail(t *testing.T) {
 
 	sent := sentBy(t, text, profile, interp.Options{})[0]
 	near(t, "the tail after 5 ms", sent[650], -atEnd*math.Exp(-5005e-6/settling), 1e-7*strong)
-	near(t, "the cells of floats", float64(len(sent)), 152+settling*math.Log(atEnd/(1e-6*strong))*1e5, 1)
+	near(t, "the cells of floats", float64(len(sent)), 151.5+settling*math.Log(atEnd/(1e-6*strong))*1e5, 1)
 	near(t, "the last sample", sent[len(sent)-1], 0, 0)
 
 	profile.Raw.Type = system.Int16
 	halfStep := fullScale * gamma / 32767 / 2
 	cells := len(rawBytes(t, text, profile, interp.Options{})) / 2
-	near(t, "the cells of int16", float64(cells), 152+settling*math.Log(atEnd/halfStep)*1e5, 1)
+	near(t, "the cells of int16", float64(cells), 151.5+settling*math.Log(atEnd/halfStep)*1e5, 1)
 }
 
 func TestTheDriveHasTheSameBytesHoweverItIsAskedFor(t *testing.T) {

@@ -117,8 +117,13 @@ func TestScannedSamplesLieAtTheirTimes(t *testing.T) {
 			for receiver, samples := range all[n].channels {
 				for i, sample := range samples {
 					signal := complex128(sample) * cmplx.Rect(1e4, float64(f.Phase[i]))
-					near(t, "the time of a sample", real(signal), f.Time(i).Seconds()*1e6, []float64{0.01, 0.01, 0.06, 0.06}[n])
-					near(t, "the receiver", imag(signal), float64(receiver), 0.01)
+					// For a readout with an offset this signal is off the centre of the band, where the filter has its ripple.
+					var ripple float64
+					if oversampling > 1 && f.Event.Frequency != 0 {
+						ripple = 1e-3 * cmplx.Abs(signal)
+					}
+					near(t, "the time of a sample", real(signal), f.Time(i).Seconds()*1e6, ripple+[]float64{0.01, 0.01, 0.06, 0.06}[n])
+					near(t, "the receiver", imag(signal), float64(receiver), ripple+0.01)
 				}
 			}
 		}

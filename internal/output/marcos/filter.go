@@ -143,7 +143,7 @@ func (d design) lowPass() []float64 {
 	// With few samples on one side no filter can do both, and being flat comes first.
 	stopWeight := 1.0
 	if shortest := min(d.before, d.after); shortest < lowPassReach {
-		stopWeight = 0.01
+		stopWeight = 0.003
 	}
 	for frequency := step; frequency <= float64(groups)/2; frequency += step {
 		if frequency < flatBand+step {
@@ -155,7 +155,7 @@ func (d design) lowPass() []float64 {
 	return fit.solve()
 }
 
-// A fit finds the weights whose sum of responses comes closest to some wanted ones. It is exactly 1 at 0 Hz.
+// A fit finds the weights whose sum of responses comes closest to some wanted ones. At 0 Hz it is 1, without a delay.
 type fit struct {
 	taps       int
 	responseOf func(tap int, frequency float64) complex128
@@ -167,6 +167,12 @@ func newFit(taps int, responseOf func(tap int, frequency float64) complex128) *f
 	const insistence = 100
 	f := &fit{taps: taps, responseOf: responseOf}
 	f.want(0, 1, insistence)
+
+	const nearZero = 1e-6 // where the imaginary part is the delay times the frequency
+	for tap := range taps {
+		f.rows = append(f.rows, insistence*imag(responseOf(tap, nearZero))/(2*math.Pi*nearZero))
+	}
+	f.wanted = append(f.wanted, 0)
 	return f
 }
 
@@ -181,7 +187,7 @@ func (f *fit) want(frequency, response, weight float64) {
 }
 
 func (f *fit) solve() []float64 {
-	const noise = 1e-5 // which keeps the weights small, and the equations solvable
+	const noise = 3e-6 // which keeps the weights small, and the equations solvable
 	rows := mat.NewDense(len(f.wanted), f.taps, f.rows)
 	var normal mat.SymDense
 	normal.SymOuterK(1, rows.T())
