@@ -313,6 +313,16 @@ func TestTheCheckFindsThePeakThatIsSent(t *testing.T) {
 				t.Fatalf("axis %d is sent %v Hz/m, and the check finds %v", axis, sent, found)
 			}
 		}
+
+		// A render passes most blocks by a bound, which must let nothing through.
+		peak := slices.Max(check.PeakDrive[:]) / 1000
+		for _, share := range []float64{0.999, 1.001} {
+			profile.Limits.Gradient = share * peak
+			_, err = openOn(t, text, profile).Render(ctx, io.Discard, opts)
+			if (err != nil) != (share < 1 && peak > 0) {
+				t.Fatalf("a limit of %v times the peak gives %v", share, err)
+			}
+		}
 	})
 }
 

@@ -26,8 +26,9 @@ type Inverse struct {
 
 	fromValue, fromSlope [3]kernel.Vector
 	fromModes            []kernel.Vector
-	sizes                []kernel.Vector // of fromModes; both values of a complex mode have the size of the two together
-	timeConstants        State           // likewise
+	sizes                []kernel.Vector  // of fromModes; both values of a complex mode have the size of the two together
+	timeConstants        State            // likewise
+	modeGains            [3]kernel.Vector // bound what all modes add to each channel, for a gradient of size 1 on an axis
 
 	knots []knot
 }
@@ -79,6 +80,11 @@ func (v *Inverse) addMode(m *mode, d *Dynamics) {
 	var realPart, imaginaryPart, sizes kernel.Vector
 	for channel, weight := range weights {
 		realPart[channel], imaginaryPart[channel], sizes[channel] = real(weight), -imag(weight), cmplx.Abs(weight)
+
+		// A mode is its input times the gradient, less a mean of the gradients before.
+		for from, input := range m.input {
+			v.modeGains[from][channel] += cmplx.Abs(weight*input) * (1 + cmplx.Abs(m.rate)/real(m.rate))
+		}
 	}
 	add := func(part func(complex128) float64, weights kernel.Vector) {
 		v.rates = append(v.rates, part(m.rate))

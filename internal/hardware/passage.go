@@ -1,6 +1,7 @@
 package hardware
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -66,4 +67,19 @@ func (s *Stepper) Pass(after, before State, p *Passage, mixture *kernel.Matrix) 
 		}
 	}
 	after.flush()
+}
+
+// Reach returns a bound on the size of each current in a block, from the state before the block
+// and from the largest sizes that the gradients and their slopes have in it.
+func (s *Stepper) Reach(before State, peaks, slopes *[3]float64) (reach [3]float64) {
+	const margin = 1 + 1e-4 // for the cubics that stand for the modes
+	left := s.TailTravel(before)
+	for axis := range reach {
+		size := left[axis] + peaks[axis]
+		for from, peak := range peaks {
+			size += s.modeGains[from][axis]*peak + math.Abs(s.fromSlope[from][axis])*slopes[from]
+		}
+		reach[axis] = margin * size
+	}
+	return reach
 }

@@ -13,11 +13,25 @@ import (
 type Eddies struct {
 	Before, After hardware.State // empty if the hardware has no memory
 	Strongest     float64        // Hz/m: the strongest gradient of the run, up to the end of the block
+
+	// Reach bounds the size of each current in the block, in Hz/m. It is known only if the hardware has a memory.
+	Reach    [3]float64
+	HasReach bool
+}
+
+// IsSurelyWithin reports whether the reach alone proves that each current keeps to an interval.
+func (e *Eddies) IsSurelyWithin(intervals *[3]hardware.Interval) bool {
+	for axis, reach := range &e.Reach {
+		if !intervals[axis].Holds(hardware.Interval{Least: -reach, Greatest: reach}) {
+			return false
+		}
+	}
+	return e.HasReach
 }
 
 // An EddyMeter follows the eddy currents through a block, which the timeline cannot.
 type EddyMeter interface {
-	// Advance sets the state after b from that before it, and raises Strongest.
+	// Advance sets the state after b from that before it, raises Strongest, and sets Reach.
 	Advance(b *Block) error
 }
 

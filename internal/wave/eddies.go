@@ -21,7 +21,7 @@ type eddyMeter struct {
 
 type eddyForm struct {
 	hardware.Passage
-	peaks [3]float64 // of each line
+	peaks, slopes [3]float64 // the largest sizes on each line
 }
 
 // NewEddyMeter returns the meter that a plan with a drive needs.
@@ -48,11 +48,16 @@ func (m *eddyMeter) Advance(b *timeline.Block) error {
 
 	SetMixture(&m.mixture, b)
 	m.stepper.Pass(eddies.After, eddies.Before, &form.Passage, &m.mixture)
+	var peaks, slopes [3]float64
 	for own, peak := range form.peaks {
-		for _, weight := range &m.mixture[own] {
-			eddies.Strongest = max(eddies.Strongest, peak*math.Abs(weight))
+		for axis := range peaks {
+			weight := math.Abs(m.mixture[own][axis])
+			eddies.Strongest = max(eddies.Strongest, peak*weight)
+			peaks[axis] += peak * weight
+			slopes[axis] += form.slopes[own] * weight
 		}
 	}
+	eddies.Reach, eddies.HasReach = m.stepper.Reach(eddies.Before, &peaks, &slopes), true
 	return nil
 }
 
@@ -63,6 +68,7 @@ func (m *eddyMeter) buildForm(duration float64) *eddyForm {
 		m.stepper.Extend(&form.Passage, &s.From, &s.To, s.End-s.Start)
 		for own, peak := range form.peaks {
 			form.peaks[own] = max(peak, math.Abs(s.From[own]), math.Abs(s.To[own]))
+			form.slopes[own] = max(form.slopes[own], math.Abs(s.To[own]-s.From[own])/(s.End-s.Start))
 		}
 	}
 	m.stepper.Close(&form.Passage)

@@ -77,16 +77,20 @@ func (c *Checker) watchDrive(run *timeline.Run, consoleShims [3]float64) {
 
 func (c *Checker) checkDrive(b *timeline.Block) {
 	w := c.driveWatch
-	if err := c.waves.LoadGradients(b); err != nil {
-		c.log.Stop(err)
-		return
-	}
 	harmless := w.allowed
 	for axis := range harmless {
 		if c.countsPeaks() {
 			peak := c.result.PeakDrive[axis] / driveRule.unit.perSI * c.gamma
 			harmless[axis] = harmless[axis].Within(w.outputs[axis].CurrentsWithin(peak * roundingMargin))
 		}
+	}
+
+	if b.Eddies.IsSurelyWithin(&harmless) {
+		return
+	}
+	if err := c.waves.LoadGradients(b); err != nil {
+		c.log.Stop(err)
+		return
 	}
 
 	for axis, extremes := range w.currents.Extremes(c.waves, &harmless) {

@@ -107,6 +107,9 @@ func (g *guard) eachScaledTap(visit func(*output, *raster.Tap)) {
 }
 
 func (g *guard) checkDrive() {
+	if g.block.Eddies.IsSurelyWithin(&g.withinScale) {
+		return
+	}
 	if err := g.waves.LoadGradients(g.block); err != nil {
 		g.log.Stop(err)
 		return
