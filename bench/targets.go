@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	_ "embed"
 	"fmt"
 	"io"
 	"os"
@@ -183,8 +184,19 @@ func (h *harness) measureCommands(_ workload, path string) error {
 
 // measureRaw writes one minute, since the whole run is 320 GB. Its preflight is in the time all the same.
 func (h *harness) measureRaw(_ workload, path string) error {
+	ideal := filepath.Join(h.examples, "low-field.toml")
+	withCoils, err := h.addCoils(ideal)
+	if err != nil {
+		return err
+	}
+	if err := h.measureCard(path, ideal, "raw output for the Nexus card", 30); err != nil {
+		return err
+	}
+	return h.measureCard(path, withCoils, "the same, corrected for real coils", 20)
+}
+
+func (h *harness) measureCard(path, profile, name string, timesRealTime float64) error {
 	seconds := min(h.rendering("gre", "text", "null").SequenceLasts, 60)
-	profile := filepath.Join(h.examples, "low-field.toml")
 	raw := []string{h.pqrun, "render", path, "--system", profile, "--format", "raw", "--out", "-"}
 	raw = append(raw, "--to", fmt.Sprint(seconds, "s"))
 	times, err := race(h.runs, command(raw...))
@@ -192,9 +204,23 @@ func (h *harness) measureRaw(_ workload, path string) error {
 		return err
 	}
 	memory, err := peakMemory(raw...)
-	h.atLeast(30, seconds/times[0], "gre: raw output for the Nexus card, times real time")
-	h.atMost(32, memory, "gre: raw output, private memory (MB)")
+	h.atLeast(timesRealTime, seconds/times[0], "gre: "+name+", times real time")
+	h.atMost(32, memory, "gre: "+name+", private memory (MB)")
 	return err
+}
+
+//go:embed coils.toml
+var coils string
+
+// addCoils writes a copy of a profile that has the benchmark's amplifiers and coils, and returns its path.
+func (h *harness) addCoils(profile string) (string, error) {
+	text, err := os.ReadFile(profile)
+	if err != nil {
+		return "", err
+	}
+	path := filepath.Join(h.dir, "with-coils.toml")
+	const firstTable = "\n[limits]"
+	return path, os.WriteFile(path, []byte(strings.Replace(string(text), firstTable, "\n"+coils+firstTable, 1)), 0o600)
 }
 
 // measureMaRCoS compiles once, as for a file.

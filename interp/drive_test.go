@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pqrun/pqrun/internal/output/marcos/margatest"
 	"github.com/pqrun/pqrun/internal/support/proptest"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/control"
@@ -468,4 +469,27 @@ func TestADiagramShowsTheDrive(t *testing.T) {
 	driven, err := seq.Diagram(ctx, 100, interp.Options{Drive: true})
 	must(t, err)
 	near(t, "the drive", greatest(driven.Gradients[0]), 0.024, 1e-9)
+}
+
+func TestEachPartOfASplitScanEndsWithItsTail(t *testing.T) {
+	profile := heldProfile()
+	profile.Hardware, profile.Limits = oneEddy(0.05, 200*us), system.Limits{}
+	profile.MaRCoS.RequestBytes = 12000
+	repetition := []*pulseq.Block{epiTrain()[0], oneTrapezoid()[1]}
+	server := new(margatest.Server)
+	opts := serve(t, server)
+	opts.Split = true
+	text := build(t, slices.Repeat(repetition, 30), interp.Binary15)
+	must(t, openOn(t, text, profile).Scan(ctx, io.Discard, opts))
+
+	traces, _ := server.Played()
+	if len(traces) < 3 {
+		t.Fatalf("the run has %d parts", len(traces))
+	}
+	for i, trace := range traces {
+		steps := trace.Outputs["ocra1_vx"]
+		if tail := steps[len(steps)-2:]; tail[1].Value != 0 || tail[0].Value*tail[0].Value != 1 {
+			t.Errorf("part %d ends with %v, and not with a tail that dies away", i, tail)
+		}
+	}
 }

@@ -248,3 +248,18 @@ def public_names():
 def test_nothing_released_is_lost():
     released = (PROJECT / "testdata" / "stored" / "python.txt").read_text().split()
     assert set(released) == set(public_names())
+
+
+def test_hardware_is_given_as_arrays():
+    seq = pqrun.open(GRE)
+    assert np.allclose(seq.render(blocks=1, rf_scale=1.5).rf, 1.5 * seq.render(blocks=1).rf)
+    assert seq.render(blocks=1, drive=True, shim=(1e-4, 0, 0)).gx[0] == pytest.approx(4257.6)
+
+    frequencies = np.linspace(0, 50e3, 501)
+    ideal = seq.kspace(blocks=(1, 5)).k
+    weaker = seq.kspace(blocks=(1, 5), girf=(frequencies, np.full((501, 3), 0.98))).k
+    assert np.allclose(weaker, 0.98 * ideal, atol=0.02)
+
+    on_card = pqrun.open(GRE, system=PROJECT / "examples" / "low-field.toml")
+    peaks = on_card.check(tables={"gx": [[0, 0], [1, 0.8]]})
+    assert peaks.peak_drive_mT_m[0] == pytest.approx(peaks.peak_gradient_mT_m[0] / 0.8, rel=1e-5)
