@@ -14,7 +14,7 @@ linters:
         - fmt.Fprintln
     misspell:
       locale: UK
-      ignore-rules: [center, color, canceled]
+      ignore-rules: [center, color, canceled, factorize]
     staticcheck:
       checks: [all]
   exclusions:

@@ -99,7 +99,8 @@ func (p *b0Phase) from(t, step float64) (turns hardware.Cubic, steps float64) {
 		return turns, math.Inf(1)
 	}
 	for !p.isOver && t >= c.Segment.Start+c.End {
-		p.isOver = !c.Next() && !(c.NextSegment() && c.Next())
+		hasPiece := c.Next() || c.NextSegment() && c.Next()
+		p.isOver = !hasPiece
 	}
 	since := t - c.Segment.Start - c.Start
 	if p.isOver { // only the rounding of a file lets an event outlast its block

@@ -44,7 +44,8 @@ func (s *Sketch) drawEvents(b *timeline.Block) error {
 		}
 		s.wantsRF = !isDrawn
 	}
-	s.wantsADC = b.ADC != nil && !(isAsInFile && s.sketchReadout(b))
+	isReadoutDrawn := b.ADC == nil || isAsInFile && s.sketchReadout(b)
+	s.wantsADC = !isReadoutDrawn
 	if s.wantsADC {
 		s.drawGate(float64(b.Start+b.ADCStart()), float64(b.Start+b.ADCEnd()))
 	}
