@@ -58,6 +58,9 @@ func (h *harness) measureWorkload(l workload) error {
 	if l.name != "shapes" && (!h.quick || h.scanner) {
 		steps = append(steps, h.measureScannerRun)
 	}
+	if l.name == "gre" && (!h.quick || h.scanner) {
+		steps = append(steps, h.measurePatientModels)
+	}
 	if l.name == "gre" && !h.quick {
 		steps = append(steps, h.measureStart, h.measureWindows, h.measureCommands, h.measureRaw, h.measureLive)
 		steps = append(steps, h.measureMaRCoS, h.measureReport, h.measureViewer)

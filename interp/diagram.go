@@ -18,7 +18,8 @@ import (
 // DiagramOptions are Options for a diagram.
 type DiagramOptions struct {
 	KSpaceOptions
-	// Show adds rows: labels, triggers, slew, moment, drive, and with a profile that has its parameters, stimulation.
+	// Show adds rows: labels, triggers, slew, moment, drive and b1-rms. With a profile that has their
+	// models there are also pns, cardiac, sar and gradient-rms. The row stimulation is pns for the SAFE model alone.
 	Show []string
 	// OnlyRows leaves RF, the ADC and the gradients out.
 	OnlyRows bool
@@ -73,8 +74,8 @@ func (s *Sequence) validateDiagram(columns int, rows []string) error {
 			return diag.Errorf(pulseq.KindOption, "a diagram can show %s, not %q%s",
 				wording.Or(known), name, wording.DidYouMean(name, known))
 		}
-		if name == "stimulation" && s.profile.Limits.Stimulation == nil {
-			return diag.Errorf(pulseq.KindOption, "stimulation needs a profile with [stimulation]: give %v", option.Profile)
+		if lacking := diagram.Lacks(&s.profile.Limits, name); lacking != "" {
+			return diag.Errorf(pulseq.KindOption, "%s needs a profile with %s: give %v", name, lacking, option.Profile)
 		}
 	}
 	return nil

@@ -73,10 +73,10 @@ func (s *Sequence) RenderAs(ctx context.Context, w io.Writer, format string, opt
 	}
 	request, err := s.prepare(ctx, &opts, forSamples(f.Target))
 	if err != nil {
-		return Summary{}, err
+		return Summary{}, s.withAdvice(err, request)
 	}
 	result, err := f.WriteSamples(w, request)
-	err = withCause(ctx, err)
+	err = withCause(ctx, s.withAdvice(err, request))
 	return Summary{Blocks: result.Blocks, Samples: result.Samples, Bytes: result.Bytes, Duration: result.Reached}, err
 }
 
@@ -101,9 +101,9 @@ func (s *Sequence) visitFrames(ctx context.Context, opts Options, visit func(*st
 	defer queueOf(&opts).Close()
 	request, err := s.prepare(ctx, &opts, forSamples(output.ForDriver))
 	if err != nil {
-		return err
+		return s.withAdvice(err, request)
 	}
-	return withCause(ctx, request.SendFrames(visit))
+	return withCause(ctx, s.withAdvice(request.SendFrames(visit), request))
 }
 
 // withCause adds the cause of a cancellation to the error of the stop that it has led to.

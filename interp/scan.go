@@ -95,7 +95,7 @@ func (s *Sequence) Scan(ctx context.Context, w io.Writer, opts ScanOptions) erro
 	onConsole.checksFirst = true
 	request, err := s.prepare(ctx, &opts.Options, onConsole)
 	if err != nil {
-		return err
+		return s.withAdvice(err, request)
 	}
 	return scan.Run(w, request, settings)
 }

@@ -127,7 +127,7 @@ test("a finding leads to its block", async () => {
 });
 
 test("every panel and row is drawn", async () => {
-  for (const row of ["triggers", "slew", "moment", "stimulation"]) {
+  for (const row of ["triggers", "slew", "moment", "PNS"]) {
     await page.getByRole("button", { name: row, exact: true }).click();
   }
   await drawn();

@@ -15,7 +15,7 @@ func profileCommand() *cli.Command {
 		Name:      "profile",
 		Usage:     "make a profile from the .asc file of a Siemens gradient system",
 		ArgsUsage: "FILE.asc",
-		Description: `It takes the parameters of nerve stimulation and the acoustic resonances.
+		Description: `It takes the parameters of nerve and cardiac stimulation, and the acoustic resonances.
 
 Example:
   pqrun profile MP_GPA_K2309_2250V_951A_AS82.asc --out scanner.toml`,

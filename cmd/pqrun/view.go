@@ -99,13 +99,13 @@ func openBrowser(page string) {
 func (c *call) viewerConfig() (view.Config, error) {
 	c.readsCopy = true
 	config := view.Config{
-		Name:           filepath.Base(c.file),
-		Path:           c.file,
-		Open:           func(context.Context) (*interp.Sequence, error) { return c.open() },
-		Gamma:          cmp.Or(c.profile.Gamma, unit.Gamma),
-		HasStimulation: c.profile.Limits.Stimulation != nil,
-		Settings:       url.Values{},
-		Options:        c.optionsWith,
+		Name:     filepath.Base(c.file),
+		Path:     c.file,
+		Open:     func(context.Context) (*interp.Sequence, error) { return c.open() },
+		Gamma:    cmp.Or(c.profile.Gamma, unit.Gamma),
+		Limits:   c.profile.Limits,
+		Settings: url.Values{},
+		Options:  c.optionsWith,
 	}
 	for _, name := range settingNames {
 		config.Settings[name] = []string{c.String(name)}

@@ -20,8 +20,9 @@ const (
 	leastRepetitions    = 2
 	leastWork, mostWork = 64, 2048 // plain blocks
 	samplesInABlock     = 64       // of shapes, that are as much work as a plain block
-	// For B1 rms, which soft delays change, it then follows the pulses alone.
-	blocksOfPulses = 4096
+	// It then follows the heating alone, which costs far less. A soft delay is the command that most
+	// often breaks a limit on SAR or gradient rms, so there it looks further ahead.
+	blocksOfHeating, moreBlocksOfHeating = 4096, 16384
 )
 
 type trial struct {
@@ -54,10 +55,8 @@ func (t *trial) play(next *timeline.Block, commands []*parsedCommand) error {
 	for _, c := range commands {
 		c.applyTo(t.run)
 	}
-	setsDelay := slices.ContainsFunc(commands, func(c *parsedCommand) bool { return len(c.Set) > 0 })
-	hasMore := t.playBlocks()
-	if hasMore && setsDelay && t.checker != nil && t.checker.HasRMSLimit() {
-		t.playPulses()
+	if hasMore := t.playBlocks(); hasMore && t.checker != nil {
+		t.playHeating(lookahead(t.checker.HeatingLimits(), commands))
 	}
 	return t.log.Err()
 }
@@ -79,12 +78,24 @@ func (t *trial) playBlocks() bool {
 	return true
 }
 
-func (t *trial) playPulses() {
+// lookahead returns for how many blocks a trial must follow the heating. Soft delays
+// change all of it. A pose only moves the heating of the gradients between the axes.
+func lookahead(limits check.HeatingLimits, commands []*parsedCommand) int {
+	setsDelay := slices.ContainsFunc(commands, func(c *parsedCommand) bool { return len(c.Set) > 0 })
+	switch {
+	case setsDelay && (limits.SAR || limits.GradientRMS):
+		return moreBlocksOfHeating
+	case setsDelay && limits.B1RMS || limits.GradientRMS:
+		return blocksOfHeating
+	}
+	return 0
+}
+
+func (t *trial) playHeating(blocks int) {
 	b := &t.block
-	t.checker.FollowOnlyPulses()
-	for range blocksOfPulses {
+	for range blocks {
 		t.run.PlayWithoutStages(b)
-		t.checker.Block(b)
+		t.checker.CheckHeating(b)
 		if !t.run.Peek(b) {
 			return
 		}

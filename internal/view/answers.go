@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/analysis/diagram"
 	"github.com/pqrun/pqrun/internal/layout/digest"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -25,7 +26,7 @@ type sequence struct {
 func (s *Server) describe(q *query) (*sequence, error) {
 	info, err := q.described()
 	rows := slices.DeleteFunc(slices.Clone(rowNames[1:]), func(name string) bool {
-		return name == "stimulation" && !s.config.HasStimulation
+		return diagram.Lacks(&s.config.Limits, name) != ""
 	})
 	return &sequence{
 		Version:  q.version,

@@ -16,6 +16,7 @@ type strip struct {
 	Name    string       `json:"name"`
 	Extrema floats       `json:"extrema"` // in pairs; +Inf and -Inf where the curve is not
 	Dots    [][2]float64 `json:"dots"`    // the time and the value of each sample, if they lie apart
+	Limit   float64      `json:"limit"`   // on the size of its values; 0 is none
 
 	from, scale float64 // s, and columns for each second
 }
@@ -65,6 +66,7 @@ func (s *strip) follow(trace report.Trace) {
 
 // take merges the columns of a finer strip into those that hold their middles.
 func (s *strip) take(fine *strip) {
+	s.Limit = fine.Limit
 	for column := range fine.columns() {
 		middle := fine.from + (float64(column)+0.5)/fine.scale
 		halfWidth := s.scale / fine.scale / 2

@@ -78,20 +78,22 @@ func (q *query) draw(row int, from, to pulseq.Time, columns int, rasters *pulseq
 	}
 	if row > 0 {
 		for _, curve := range d.Rows[0].Curves {
-			add(curve.Name, curve.Trace)
+			add(curve.Name, curve.Trace).Limit = curve.Limit
 		}
 		return s, nil
 	}
 
 	dots := newDotFinder(d, columns, rasters)
 	for i := range d.RF {
-		add(fmt.Sprint("rf", i+1), d.RF[i]).Dots = dots.atPointsOf(d.RFPhase[i], d.RF[i])
+		rf := add(fmt.Sprint("rf", i+1), d.RF[i])
+		rf.Dots, rf.Limit = dots.atPointsOf(d.RFPhase[i], d.RF[i]), d.RFLimit
 		add(fmt.Sprint("phase", i+1), d.RFPhase[i]).Dots = dots.atPointsOf(d.RFPhase[i], d.RFPhase[i])
 	}
 	add("adc", d.ADC).Dots = dots.atPointsOf(d.ADCPhase, d.ADC)
 	add("receiver", d.ADCPhase).Dots = dots.atPointsOf(d.ADCPhase, d.ADCPhase)
 	for axis, name := range channel.Axes {
-		add(name, d.Gradients[axis]).Dots = dots.onRaster(d.Gradients[axis])
+		gradient := add(name, d.Gradients[axis])
+		gradient.Dots, gradient.Limit = dots.onRaster(d.Gradients[axis]), d.GradientLimit
 	}
 	return s, nil
 }

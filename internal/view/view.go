@@ -23,6 +23,7 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 	"github.com/pqrun/pqrun/interp/stream"
+	"github.com/pqrun/pqrun/interp/system"
 )
 
 //go:embed page
@@ -34,8 +35,8 @@ type Config struct {
 	Path string // to watch; empty if the sequence cannot change
 	Open func(context.Context) (*interp.Sequence, error)
 
-	Gamma          float64
-	HasStimulation bool
+	Gamma  float64
+	Limits system.Limits
 
 	// Settings are the options that the page can change, by the names of their flags.
 	Settings url.Values

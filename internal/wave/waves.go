@@ -29,6 +29,8 @@ type Waves struct {
 	spectra      map[envelopeKey]*spectrum
 	lastMeasured envelopeKey
 	lastMeasures Measures
+	products     map[productsKey][]Products
+	keptProducts int
 	effect       Effect
 	areas        FormCache[[3]float64] // of each line, before its amplitude
 }

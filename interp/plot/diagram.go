@@ -43,7 +43,8 @@ func magnitudePanel(d *report.Diagram) *plot.Plot {
 	const headroom = 1.05
 	p := timePanel(d, "RF (µT)")
 	p.Y.Min = 0
-	p.Y.Max = headroom * cmp.Or(unit.Micro*peakOf(d.RF...), 1)
+	p.Y.Max = headroom * cmp.Or(unit.Micro*reachOf(peakOf(d.RF...), d.RFLimit), 1)
+	p.Add(limitLines(unit.Micro*d.RFLimit, faultHue))
 	for i, trace := range d.RF {
 		p.Add(curve{trace: trace, scale: unit.Micro, hue: palette[i%len(palette)], isShaded: len(d.RF) == 1})
 	}
@@ -80,8 +81,9 @@ func adcPanel(d *report.Diagram) *plot.Plot {
 func gradientPanel(d *report.Diagram, name string, trace report.Trace, hue color.RGBA) *plot.Plot {
 	const headroom = 1.08
 	p := timePanel(d, name+" (mT/m)")
-	p.Y.Max = headroom * cmp.Or(unit.Milli*peakOf(trace), 1)
+	p.Y.Max = headroom * cmp.Or(unit.Milli*reachOf(peakOf(trace), d.GradientLimit), 1)
 	p.Y.Min = -p.Y.Max
+	p.Add(limitLines(unit.Milli*d.GradientLimit, faultHue))
 	p.Add(curve{trace: trace, scale: unit.Milli, hue: hue, isShaded: true})
 	return p
 }

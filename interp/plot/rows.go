@@ -14,10 +14,13 @@ import (
 
 var axisHues = []color.RGBA{blue, green, purple, orange, yellow, sky, ink}
 
+// rowTitles are for the rows whose title is not simply their name.
+var rowTitles = map[string]string{"pns": "PNS", "stimulation": "PNS", "sar": "SAR", "b1-rms": "B1 rms", "gradient-rms": "G rms"}
+
 // rowPanel draws the curves of a row on one scale.
 func rowPanel(d *report.Diagram, row report.Row) *plot.Plot {
 	const headroom, longestName = 0.08, 16
-	label := strings.ToUpper(row.Name[:min(1, len(row.Name))]) + row.Name[min(1, len(row.Name)):]
+	label := cmp.Or(rowTitles[row.Name], strings.ToUpper(row.Name[:min(1, len(row.Name))])+row.Name[min(1, len(row.Name)):])
 	if row.Unit != "" {
 		label += " (" + row.Unit + ")"
 	}
@@ -33,9 +36,21 @@ func rowPanel(d *report.Diagram, row report.Row) *plot.Plot {
 			greatest = max(greatest, point.Value)
 		}
 		drawn := curve{trace: c.Trace, scale: 1, hue: axisHues[i%len(axisHues)]}
-		p.Add(drawn)
+		limitHue := faultHue
+		if slices.ContainsFunc(row.Curves, func(other report.Curve) bool { return other.Limit != c.Limit }) {
+			limitHue = drawn.hue
+		}
+		p.Add(limitLines(c.Limit, limitHue), drawn)
 		if len(row.Curves) > 1 || row.Name == "labels" {
 			p.Legend.Add(printable.Clip(printable.String(c.Name), longestName), drawn)
+		}
+	}
+	for _, c := range row.Curves {
+		if least < 0 && c.Limit > 0 { // a waveform, and not the level of a model
+			greatest = reachOf(max(greatest, -least), c.Limit)
+			least = -greatest
+		} else {
+			greatest = max(greatest, c.Limit)
 		}
 	}
 	margin := headroom * cmp.Or(greatest-least, 1)

@@ -31,6 +31,9 @@ type Diagram struct {
 
 	Boundaries []float64 // s, between blocks; nil if there are too many to draw
 
+	// These are the profile's limits, in T and in T/m. 0 is none.
+	RFLimit, GradientLimit float64
+
 	Rows []Row // those that were asked for
 }
 
@@ -44,6 +47,7 @@ type Row struct {
 type Curve struct {
 	Name  string
 	Trace Trace
+	Limit float64 // on the size of its values; 0 is none
 }
 
 // A Trace is lines that are not joined to each other. Gradients are in T/m.

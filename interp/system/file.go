@@ -13,14 +13,16 @@ import (
 
 // file is a profile as it is stored, in format 1.
 type file struct {
-	Format            int
-	Name              string
-	B0, Larmor, Gamma quantity
-	Rasters           struct{ Gradient, RF, ADC, Block quantity }
-	Limits            storedLimits
-	Stimulation       *struct{ X, Y, Z storedSAFE }
-	Bands             []storedBand `toml:"forbidden_band"`
-	Raw               struct {
+	Format               int
+	Name                 string
+	B0, Larmor, Gamma    quantity
+	Rasters              struct{ Gradient, RF, ADC, Block quantity }
+	Limits               storedLimits
+	Stimulation, Cardiac *storedAxes
+	IEC                  *storedIEC `toml:"iec_stimulation"`
+	SAR                  []storedSAR
+	Bands                []storedBand `toml:"forbidden_band"`
+	Raw                  struct {
 		Rate       quantity
 		Type       SampleType     `toml:"dtype"`
 		RFGateLead quantity       `toml:"rf_gate_lead"`
@@ -43,16 +45,11 @@ type storedLimits struct {
 	ADCSamplesMax      *int64   `toml:"adc_samples_max"`
 	ADCSamplesDivisor  *int64   `toml:"adc_samples_divisor"`
 	FrequencyOffset    quantity `toml:"frequency_offset"`
+	GradientRMS        quantity `toml:"gradient_rms"`
+	GradientRMSWindow  quantity `toml:"gradient_rms_window"`
 }
 
 type storedBand struct{ From, To, Limit quantity }
-
-type storedSAFE struct {
-	Tau1, Tau2, Tau3 quantity
-	A1, A2, A3       *float64
-	Limit            quantity `toml:"stim_limit"`
-	Scale            float64  `toml:"g_scale"`
-}
 
 type storedOutput struct {
 	Source, Gate string
@@ -165,12 +162,11 @@ func (f *file) profile(folder string) (*Profile, error) {
 		Block:    c.time("rasters.block", r.Block),
 	}
 	p.Limits = c.limits(&f.Limits)
-	if s := f.Stimulation; s != nil {
-		p.Limits.Stimulation = &[3]SAFE{
-			c.safe("stimulation.x.", &s.X),
-			c.safe("stimulation.y.", &s.Y),
-			c.safe("stimulation.z.", &s.Z),
-		}
+	p.Limits.Stimulation = c.safeModel("stimulation", f.Stimulation)
+	p.Limits.Cardiac = c.safeModel("cardiac", f.Cardiac)
+	p.Limits.IECStimulation = c.iec(f.IEC)
+	for i := range f.SAR {
+		p.Limits.SAR = append(p.Limits.SAR, c.sar(i+1, &f.SAR[i]))
 	}
 	for i, b := range f.Bands {
 		p.Limits.ForbiddenBands = append(p.Limits.ForbiddenBands, c.band(fmt.Sprintf("forbidden_band %d: ", i+1), b))
@@ -190,6 +186,9 @@ func (f *file) profile(folder string) (*Profile, error) {
 }
 
 func (c *converter) limits(l *storedLimits) Limits {
+	if window := l.GradientRMSWindow; window.given && c.time("limits.gradient_rms_window", window) == 0 {
+		c.fail("limits.gradient_rms_window", fmt.Errorf("%q must be positive", window.text))
+	}
 	return Limits{
 		Gradient:          c.field("limits.gradient", l.Gradient, "/m"),
 		Slew:              c.field("limits.slew", l.Slew, "/m/s"),
@@ -202,6 +201,8 @@ func (c *converter) limits(l *storedLimits) Limits {
 		ADCSamplesMax:     c.count("limits.adc_samples_max", l.ADCSamplesMax),
 		ADCSamplesDivisor: c.count("limits.adc_samples_divisor", l.ADCSamplesDivisor),
 		FrequencyOffset:   c.positive("limits.frequency_offset", l.FrequencyOffset, unit.Frequency),
+		GradientRMS:       c.field("limits.gradient_rms", l.GradientRMS, "/m"),
+		GradientRMSWindow: c.time("limits.gradient_rms_window", l.GradientRMSWindow),
 	}
 }
 
@@ -217,22 +218,6 @@ func (c *converter) band(key string, b storedBand) Band {
 }
 
 var errMissing = errors.New("the key is missing")
-
-func (c *converter) safe(key string, s *storedSAFE) SAFE {
-	safe := SAFE{
-		Tau:   [3]pulseq.Time{c.time(key+"tau1", s.Tau1), c.time(key+"tau2", s.Tau2), c.time(key+"tau3", s.Tau3)},
-		Limit: c.field(key+"stim_limit", s.Limit, "/m/s"),
-		Scale: s.Scale,
-	}
-	for i, a := range [...]*float64{s.A1, s.A2, s.A3} {
-		if a == nil {
-			c.fail(fmt.Sprint(key, "a", i+1), errMissing)
-		} else {
-			safe.A[i] = *a
-		}
-	}
-	return safe
-}
 
 func (c *converter) output(key string, o *storedOutput) Output {
 	source, err := channel.Parse(o.Source)

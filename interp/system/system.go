@@ -37,6 +37,13 @@ type Limits struct {
 	ADCSamplesMax     int64   // in one readout
 	ADCSamplesDivisor int64   // of which the samples of a readout are a multiple
 	FrequencyOffset   float64 // Hz, of a pulse or a readout, with its ppm term
+
+	SAR            []SAR
+	IECStimulation *IECStimulation
+	Cardiac        *[3]SAFE // x, y, z
+
+	GradientRMS       float64     // T/m, on each physical axis
+	GradientRMSWindow pulseq.Time // 0 is 10 s
 }
 
 // SAFE holds the parameters of the SAFE model of nerve stimulation for one axis.
@@ -45,6 +52,15 @@ type SAFE struct {
 	A     [3]float64
 	Limit float64 // T/m/s
 	Scale float64
+}
+
+// IECStimulation holds the parameters of the model of nerve stimulation in IEC 60601-2-33.
+type IECStimulation struct {
+	Chronaxie pulseq.Time
+	Rheobase  float64    // T/s
+	Alpha     float64    // m: the effective length of the coil
+	Weights   [3]float64 // of x, y and z; all zeros are 1, 1, 1
+	Limit     float64    // as a share of the threshold; 0 is 1
 }
 
 // A Band is a range of frequencies at which the gradient coil resonates.

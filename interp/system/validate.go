@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/pqrun/pqrun/internal/layout/channel"
@@ -33,11 +32,17 @@ func (p *Profile) Validate() error {
 			return fmt.Errorf("%s must be from 0 to 1 s", v.key)
 		}
 	}
+	if window := p.Limits.GradientRMSWindow; window != 0 && (window < pulseq.Millisecond || window > 3600*pulseq.Second) {
+		return errors.New("limits.gradient_rms_window must be from 1 ms to an hour")
+	}
 	if p.B0 != 0 && p.Larmor != 0 {
 		return errors.New("b0 and larmor are both given: keep one")
 	}
 	return cmp.Or(
-		p.Limits.validateStimulation(),
+		validateSAFE("stimulation", p.Limits.Stimulation),
+		validateSAFE("cardiac", p.Limits.Cardiac),
+		p.Limits.IECStimulation.validate(),
+		p.Limits.validateSAR(),
 		p.Limits.validateBands(),
 		p.Raw.Validate(),
 		p.MaRCoS.validate(),
@@ -59,6 +64,7 @@ func (p *Profile) sizes() []keyed {
 		{key: "limits.adc_samples_max", value: float64(l.ADCSamplesMax)},
 		{key: "limits.adc_samples_divisor", value: float64(l.ADCSamplesDivisor)},
 		{key: "limits.frequency_offset", value: l.FrequencyOffset},
+		{key: "limits.gradient_rms", value: l.GradientRMS},
 	}
 }
 
@@ -72,27 +78,6 @@ func (p *Profile) times() []keyed {
 		{key: "limits.rf_ringdown", value: p.Limits.RFRingdown.Seconds()},
 		{key: "limits.adc_dead_time", value: p.Limits.ADCDeadTime.Seconds()},
 	}
-}
-
-func (l *Limits) validateStimulation() error {
-	if l.Stimulation == nil {
-		return nil
-	}
-	for axis, s := range l.Stimulation {
-		if !s.isValid() {
-			return fmt.Errorf(
-				"stimulation.%c needs tau1 to tau3 of up to 1 s, a1 to a3, stim_limit and g_scale, all positive",
-				"xyz"[axis])
-		}
-	}
-	return nil
-}
-
-func (s *SAFE) isValid() bool {
-	const smallest, largest = 1e-9, 1e9
-	timesFit := slices.Min(s.Tau[:]) > 0 && slices.Max(s.Tau[:]) <= pulseq.Second
-	weightsFit := slices.Min(s.A[:]) >= 0 && slices.Max(s.A[:]) <= largest
-	return timesFit && weightsFit && s.Limit > smallest && s.Scale > smallest && s.Scale <= largest
 }
 
 func (l *Limits) validateBands() error {

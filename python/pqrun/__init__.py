@@ -10,11 +10,11 @@ from ._frames import Frame
 from ._live import Answer, Run
 from ._messages import Error, SequenceWarning
 from ._options import Options
-from ._results import Check, Finding, Info, KSpace, Picture, Report, Waveforms
+from ._results import SAR, Check, Finding, Info, KSpace, Picture, Report, Waveforms
 from ._sequence import Sequence, open, rest
 from ._viewer import Viewer
 
 __all__ = [
     "Answer", "Check", "Error", "Finding", "Frame", "Info", "KSpace", "Options", "Picture", "Report", "Run",
-    "Sequence", "SequenceWarning", "Viewer", "Waveforms", "open", "rest",
+    "SAR", "Sequence", "SequenceWarning", "Viewer", "Waveforms", "open", "rest",
 ]

@@ -123,6 +123,15 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class SAR:
+    """The largest mean of the specific absorption rate in one region."""
+
+    name: str
+    peak_10s_W_kg: float
+    peak_6min_W_kg: float
+
+
+@dataclass(frozen=True)
 class Check:
     """The outcome of a check. It is true if no finding is an error."""
 
@@ -139,6 +148,10 @@ class Check:
     not_checked: list[str] = field(default_factory=list)  # what the verdict does not cover
     peak_drive_mT_m: list[float] | None = None  # what the amplifiers are sent, if the profile corrects for them
     peak_drive_b1_uT: float | None = None
+    peak_iec_stimulation: float | None = None  # 1 is the threshold
+    peak_cardiac: float | None = None
+    peak_gradient_rms_mT_m: list[float] | None = None
+    sar: list[SAR] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return self.ok

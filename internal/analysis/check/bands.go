@@ -73,12 +73,7 @@ func (w *bandWatch) addBlock(start, end pulseq.Time, f *quickForm, m *kernel.Mat
 	e := w.newEntry(start, end)
 	e.form = f
 	e.mixture = *m
-	q := &f.squares
-	for axis := range e.energy {
-		x, y, z := m[0][axis], m[1][axis], m[2][axis]
-		// The factor covers the rounding where the own axes cancel.
-		e.energy[axis] = roundingMargin*(x*x*q[0][0]+y*y*q[1][1]+z*z*q[2][2]) + 2*(x*y*q[0][1]+x*z*q[0][2]+y*z*q[1][2])
-	}
+	e.energy = mixedSquares(m, &f.squares)
 	if end >= w.windowEnd {
 		w.closeWindows(e)
 	}

@@ -44,6 +44,7 @@ type Scanner struct {
 // A Checker is the stage that holds every block of a run against a scanner.
 type Checker struct {
 	// fixed
+	run        *timeline.Run
 	seq        *decode.Sequence
 	limits     system.Limits
 	rasters    pulseq.Rasters // the scanner's, unless they are the file's
@@ -73,21 +74,22 @@ type Checker struct {
 	takesNoShortcuts bool // which tests hold the quick check against
 
 	// what the run has left so far
-	axes       [3]axis
-	unmeasured mixedForm // the last block, if its amplitudes are not in axes yet
-	sampler    sampler
-	nerves     *nerves    // nil without their parameters
-	bands      *bandWatch // nil without forbidden bands
-	heating    [2]heating
-	delays     delays
-	readoutEnd pulseq.Time // of the last readout; 0 before the first
+	axes            [3]axis
+	unmeasured      mixedForm // the last block, if its amplitudes are not in axes yet
+	sampler         sampler
+	safe            []safeModel // those whose parameters the scanner has
+	iec             *iecNerves  // nil without its parameters
+	bands           *bandWatch  // nil without forbidden bands
+	rfHeating       *rfHeating
+	gradientHeating *gradientHeating // nil without its window
+	delays          delays
+	readoutEnd      pulseq.Time // of the last readout; 0 before the first
 
-	result            report.Check
-	entryFindings     []int // the finding that each entry of the log has become
-	isClean           bool  // nothing has been found, in the window or outside it
-	hasErrorOutside   bool  // of the window
-	hasEnded          bool
-	followsOnlyPulses bool
+	result          report.Check
+	entryFindings   []int // the finding that each entry of the log has become
+	isClean         bool  // nothing has been found, in the window or outside it
+	hasErrorOutside bool  // of the window
+	hasEnded        bool
 }
 
 // A site is where and when the current block plays. It outlasts the block.
@@ -99,6 +101,7 @@ type site struct {
 func newChecker(run *timeline.Run, scanner Scanner, window timeline.Window, isGuard bool) *Checker {
 	seq := run.Seq
 	c := &Checker{
+		run:      run,
 		seq:      seq,
 		limits:   scanner.Limits,
 		gamma:    scanner.Gamma,
@@ -111,8 +114,7 @@ func newChecker(run *timeline.Run, scanner Scanner, window timeline.Window, isGu
 		isClean:  true,
 		waves:    wave.New(seq),
 		sampler:  sampler{grid: raster.GridOf(seq.Rasters.Gradient)},
-		heating:  newHeating(&scanner.Limits),
-		result:   report.Check{Findings: []report.Finding{}},
+		result:   report.Check{Findings: []report.Finding{}, SAR: []report.SAR{}},
 	}
 	if run.Role == timeline.AsPlanned {
 		c.verdicts = scanner.Verdicts
@@ -122,27 +124,41 @@ func newChecker(run *timeline.Run, scanner Scanner, window timeline.Window, isGu
 	if scanner.Rasters != seq.Rasters {
 		c.rasters = scanner.Rasters
 	}
-	if c.limits.Stimulation != nil {
-		c.nerves = newNerves(c.limits.Stimulation, seq.Rasters.Gradient, c.gamma)
-		c.result.PeakStimulation = new(0.0)
-	}
-	if len(c.limits.ForbiddenBands) > 0 {
-		c.bands = newBandWatch(c.limits.ForbiddenBands, c.gamma, c.checkBand)
-	}
+	c.addModels()
 	c.updateHarmless()
 	return c
 }
 
-// Block checks b.
-func (c *Checker) Block(b *timeline.Block) {
+// addModels adds the models that the limits ask for, and their places in the report.
+func (c *Checker) addModels() {
+	l, r := &c.limits, &c.result
+	c.rfHeating = newRFHeating(l, c.gamma)
+	for _, region := range l.SAR {
+		r.SAR = append(r.SAR, report.SAR{Name: region.Name})
+	}
+	r.PeakStimulation = c.addSAFEModel(l.Stimulation, &stimulationRule)
+	r.PeakCardiac = c.addSAFEModel(l.Cardiac, &cardiacRule)
+	if l.IECStimulation != nil {
+		c.iec = newIECNerves(l.IECStimulation, c.gamma)
+		r.PeakIECStimulation = new(0.0)
+	}
+	if gradientRMSWindow(l) > 0 {
+		c.gradientHeating = newGradientHeating(l, c.seq.Rasters.Gradient, c.gamma)
+		r.PeakGradientRMS = new([3]float64)
+	}
+	if len(l.ForbiddenBands) > 0 {
+		c.bands = newBandWatch(l.ForbiddenBands, c.gamma, c.checkBand)
+	}
+}
+
+func (c *Checker) enter(b *timeline.Block) {
 	c.block = b
 	c.site = site{Place: b.Place, start: b.Start, end: b.End()}
-	if c.followsOnlyPulses {
-		if b.RF != nil {
-			c.checkPulse()
-		}
-		return
-	}
+}
+
+// Block checks b.
+func (c *Checker) Block(b *timeline.Block) {
+	c.enter(b)
 
 	if c.rasters != (pulseq.Rasters{}) {
 		c.checkRasters()
@@ -172,9 +188,6 @@ func (c *Checker) Block(b *timeline.Block) {
 func (c *Checker) End() {
 	c.block = nil
 	c.hasEnded = true
-	if c.followsOnlyPulses {
-		return
-	}
 	if hadBlock := c.site.Index != 0; hadBlock {
 		c.endGradients()
 		if c.driveWatch != nil {
@@ -192,25 +205,22 @@ func (c *Checker) End() {
 func (c *Checker) CopyFrom(other timeline.Stage) {
 	from := other.(*Checker)
 	c.result.Findings = c.result.Findings[:0]
-	c.followsOnlyPulses = false
 	c.site = from.site
 	c.axes = from.axes
 	c.unmeasured = from.unmeasured
 	c.sampler = from.sampler
 	c.readoutEnd = from.readoutEnd
-	for i := range c.heating {
-		c.heating[i].copyFrom(&from.heating[i])
+	c.rfHeating.copyFrom(from.rfHeating)
+	if c.gradientHeating != nil {
+		c.gradientHeating.squares.copyFrom(&from.gradientHeating.squares)
 	}
-	if c.nerves != nil {
-		*c.nerves = *from.nerves
+	for i := range c.safe {
+		c.safe[i].nerves = from.safe[i].nerves
+	}
+	if c.iec != nil {
+		c.iec.filters = from.iec.filters
 	}
 	if c.bands != nil {
 		c.bands.copyFrom(from.bands)
 	}
 }
-
-// HasRMSLimit reports whether the pulses can break a limit that only a long stretch of the run shows.
-func (c *Checker) HasRMSLimit() bool { return c.limits.B1RMS10s > 0 || c.limits.B1RMS6m > 0 }
-
-// FollowOnlyPulses makes c pass over all else, which is far quicker, until the next CopyFrom.
-func (c *Checker) FollowOnlyPulses() { c.followsOnlyPulses = true }

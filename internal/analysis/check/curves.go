@@ -12,22 +12,40 @@ import (
 	"github.com/pqrun/pqrun/interp/system"
 )
 
-// This file gives what the checks measure as curves, for pictures.
+// This file gives what the models of the checks measure as curves, for pictures.
 
-// Settling returns for how long gradients have a part in the stimulation that follows them.
-func Settling(scanner Scanner, raster pulseq.Time) pulseq.Time {
-	return pulseq.Time(newNerves(scanner.Limits.Stimulation, raster, scanner.Gamma).settle) * raster
+// A Tracing says which curves are wanted of a job, and takes them. Their values are in SI units.
+type Tracing struct {
+	Job      *timeline.Job
+	Scanner  Scanner
+	From, To pulseq.Time
+	Step     float64 // ps; no finer detail is needed
+	// NewCurve returns what takes the points of a curve, in order. The first of them may come before From.
+	NewCurve func(name string, limit float64) (lineTo func(t, value float64))
 }
 
-// TraceStimulation visits the level of stimulation on every ramp, and elsewhere at least
-// each step picoseconds while it changes. The scanner has the parameters for it.
-func TraceStimulation(run *timeline.Run, scanner Scanner, step float64, visit func(t, level float64)) {
-	cell := run.Seq.Rasters.Gradient
-	n := newNerves(scanner.Limits.Stimulation, cell, scanner.Gamma)
-	stride := max(1, int64(step/float64(cell)))
+// start returns a run that begins early enough for a model that remembers for some time.
+func (t *Tracing) start(memory pulseq.Time) *timeline.Run {
+	window := timeline.Everything
+	window.From = max(0, t.From-memory)
+	window.To = t.To + t.Job.Seq.Rasters.Gradient
+	return t.Job.StartWindow(window)
+}
+
+func (t *Tracing) draw(f *figure) {
+	lineTo := t.NewCurve(f.name, f.limit)
+	f.draw = func(at pulseq.Time, value float64) { lineTo(float64(at), value) }
+}
+
+// SAFE traces a SAFE model on every ramp, and elsewhere at each step while it changes.
+func (t *Tracing) SAFE(name string, parameters *[3]system.SAFE) {
+	cell := t.Job.Seq.Rasters.Gradient
+	n := newNerves(parameters, cell, t.Scanner.Gamma)
+	stride := max(1, int64(t.Step/float64(cell)))
 	samples := sampler{grid: raster.GridOf(cell)}
-	atCell := func(index int64, level float64) { visit((float64(index)+0.5)*float64(cell), level) }
-	wave.EachSegment(run, func(b *timeline.Block, segment *wave.Segment) {
+	lineTo := t.NewCurve(name, stimulationThreshold)
+	atCell := func(index int64, level float64) { lineTo((float64(index)+0.5)*float64(cell), level) }
+	wave.EachSegment(t.start(pulseq.Time(n.settle)*cell), func(b *timeline.Block, segment *wave.Segment) {
 		stretches := samples.follow(b.Start, segment)
 		for i := range stretches {
 			n.trace(&stretches[i], stride, atCell)
@@ -62,6 +80,78 @@ func (n *nerves) trace(s *stretch, stride int64, visit func(cell int64, level fl
 		cell += steps
 		advance(cell, steps, &s.rise)
 	}
+}
+
+// IEC traces the IEC model of nerve stimulation.
+func (t *Tracing) IEC() {
+	const chronaxiesToSettle, mostParts = 500, 4096
+	model := t.Scanner.Limits.IECStimulation
+	n := newIECNerves(model, t.Scanner.Gamma)
+	t.draw(&n.level)
+	var before [3]float64
+	wave.EachSegment(t.start(chronaxiesToSettle*model.Chronaxie), func(b *timeline.Block, s *wave.Segment) {
+		start, length := b.Start+pulseq.Time(s.Start), s.End-s.Start
+		if s.From != before {
+			n.take(difference(s.From, before), start, n.instant)
+		}
+		before = s.To
+
+		parts := 1.0
+		if start+pulseq.Time(length) > t.From {
+			parts = min(math.Ceil(length/max(t.Step, n.chronaxie/20)), mostParts)
+		}
+		rise, response := scaled(difference(s.To, s.From), 1/parts), n.responseTo(length/parts)
+		for part := 1.0; part <= parts; part++ {
+			n.take(rise, start+pulseq.Time(length*part/parts), response)
+		}
+	})
+}
+
+// GradientRMS traces the rms of each axis over its moving window.
+func (t *Tracing) GradientRMS() {
+	h := newGradientHeating(&t.Scanner.Limits, t.Job.Seq.Rasters.Gradient, t.Scanner.Gamma)
+	for axis := range h.rms {
+		t.draw(&h.rms[axis])
+	}
+	wave.EachSegment(t.start(h.squares.length), func(b *timeline.Block, s *wave.Segment) {
+		if s.Start == 0 {
+			h.squares.slideTo(b.Start, h.see)
+		}
+		h.takeSegment(b.Start, s)
+		if s.End >= float64(b.Duration) {
+			h.endBlock(b.Start)
+		}
+	})
+	h.squares.slideTo(t.To, h.see)
+}
+
+// B1RMS traces the rms of the pulses over each window.
+func (t *Tracing) B1RMS() {
+	h := newRFHeating(&system.Limits{B1RMS10s: t.Scanner.Limits.B1RMS10s, B1RMS6m: t.Scanner.Limits.B1RMS6m}, t.Scanner.Gamma)
+	t.rfHeating(h, h.figures())
+}
+
+// SAR traces the SAR of each region over each window.
+func (t *Tracing) SAR() {
+	h := newRFHeating(&t.Scanner.Limits, t.Scanner.Gamma)
+	t.rfHeating(h, h.figures()[len(h.rms):])
+}
+
+func (t *Tracing) rfHeating(h *rfHeating, wanted []*figure) {
+	for _, f := range wanted {
+		t.draw(f)
+	}
+	waves := wave.New(t.Job.Seq)
+	var b timeline.Block
+	for run := t.start(rfWindows[len(rfWindows)-1].length); run.Next(&b); {
+		if b.RF != nil {
+			strongest, err := waves.Strongest(&b)
+			run.Log.Stop(err)
+			h.slideTo(b.Start + b.RFStart())
+			h.takePulse(run, &b, waves, strongest)
+		}
+	}
+	h.slideTo(t.To)
 }
 
 // Spectrum returns the frequency spectrum of the gradients of a run, in the windows that the acoustic check has.

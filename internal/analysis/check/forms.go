@@ -14,8 +14,9 @@ import (
 // nerve model through the block. If all of that is harmless, it leaves the checker as following the block's
 // segments would have.
 //
-// The invariant is that the quick check never finds anything. Where a figure comes near a limit, or could
-// raise a peak of the report, it changes nothing, and the block is followed segment by segment.
+// The invariant is that the bounds of the quick check never find anything. Where a figure comes near a limit, or could
+// raise a peak of the report, the quick check changes nothing, and the block is followed segment by segment. The IEC model
+// and the gradient rms need no bounds, since a form gives their exact values.
 
 // A quickForm is what the quick check needs of a form. Its values are to be multiplied by a block's mixture.
 type quickForm struct {
@@ -28,7 +29,14 @@ type quickForm struct {
 	firstSample, lastSample [3]float64
 	endsRough               bool // its last segment follows a step, or leads to an inferred edge
 
-	// These are the inputs of the nerve model, if there is one.
+	// These are the inputs of the models that the scanner has.
+	safe     [mostSAFEModels]safeInputs
+	iecSteps []iecStep
+	pieces   []squarePiece
+}
+
+// safeInputs are the inputs of a SAFE model.
+type safeInputs struct {
 	slews      []kernel.FilterStep // with every sample of a ramp
 	wholeRamps []kernel.FilterStep // with one step for a ramp; empty if that saves little
 }
@@ -77,10 +85,13 @@ func (c *Checker) buildQuickForm(b *timeline.Block) *quickForm {
 		endsWithSample = len(stretches) > 0
 		if endsWithSample {
 			jumps = append(jumps, stretches[0].jump)
-			f.slews = c.nerves.appendSteps(f.slews, &stretches[0], wave.MostFormSamples+1)
-			f.wholeRamps = c.nerves.appendSteps(f.wholeRamps, &stretches[0], 0)
+			for i := range c.safe {
+				inputs := &f.safe[i]
+				inputs.slews = c.safe[i].appendSteps(inputs.slews, &stretches[0], wave.MostFormSamples+1)
+				inputs.wholeRamps = c.safe[i].appendSteps(inputs.wholeRamps, &stretches[0], 0)
+			}
 		}
-		if samples.hasLoneSample || len(f.slews) > wave.MostFormSamples {
+		if samples.hasLoneSample || max(len(f.safe[0].slews), len(f.safe[1].slews)) > wave.MostFormSamples {
 			return nil
 		}
 	}
@@ -91,17 +102,43 @@ func (c *Checker) buildQuickForm(b *timeline.Block) *quickForm {
 	f.firstSample = jumps[0] // which is from zero
 	f.lastSample = samples.previous
 	f.endsRough = segments.Inferred != [3]bool{} || segments.Ending != [3]float64{}
-	if len(f.wholeRamps) > len(f.slews)/3 {
-		f.wholeRamps = nil
+	for i := range f.safe {
+		if inputs := &f.safe[i]; len(inputs.wholeRamps) > len(inputs.slews)/3 {
+			inputs.wholeRamps = nil
+		}
+	}
+	if !c.addExactInputs(f) {
+		return nil
 	}
 	if isRough || len(f.steps) > 0 {
 		for _, jump := range jumps[1:] {
 			f.slopes.add(scaled(jump, 1/samples.grid.Period()))
 		}
 	}
-	const bytesForSegment, bytesForSlew = 700, 48
-	c.forms.Charge(bytesForSegment*len(f.segments) + bytesForSlew*cap(f.slews))
+	const bytesForSegment, bytesForSlew, bytesForPiece = 900, 48, 88
+	slews := cap(f.safe[0].slews) + cap(f.safe[1].slews)
+	c.forms.Charge(bytesForSegment*len(f.segments) + bytesForSlew*slews + bytesForPiece*cap(f.pieces))
 	return f
+}
+
+// addExactInputs gives a form the inputs of the IEC model and of the gradient rms. It reports whether they fit.
+func (c *Checker) addExactInputs(f *quickForm) bool {
+	before := f.segments[0].From
+	for i := range f.segments {
+		f.iecSteps = c.iec.appendSteps(f.iecSteps, before, &f.segments[i])
+		before = f.segments[i].To
+	}
+	if c.gradientHeating == nil {
+		return true
+	}
+	cutter := pieceCutter{longest: c.gradientHeating.cutter.longest}
+	for i := range f.segments {
+		if f.pieces = cutter.appendSegment(f.pieces, &f.segments[i]); len(f.pieces) > wave.MostFormSamples {
+			return false
+		}
+	}
+	f.pieces = cutter.appendRest(f.pieces)
+	return true
 }
 
 func (f *quickForm) addSegment(s *wave.Segment) {

@@ -112,7 +112,18 @@ func (c *Checker) endGradients() {
 	}
 }
 
+// values returns where the last segment has left the gradients.
+func (c *Checker) values() [3]float64 {
+	return [3]float64{c.axes[0].value, c.axes[1].value, c.axes[2].value}
+}
+
 func (c *Checker) followSegment(s *wave.Segment) {
+	if c.iec != nil {
+		c.iec.takeSegment(c.site.start, c.values(), s)
+	}
+	if c.gradientHeating != nil {
+		c.gradientHeating.takeSegment(c.site.start, s)
+	}
 	for i := range c.axes {
 		a := &c.axes[i]
 		step := s.From[i] - a.value
@@ -149,8 +160,8 @@ func (c *Checker) followSamples(s *stretch, at float64) {
 			a.jump.see(s.jump[i], at)
 		}
 	}
-	if c.nerves != nil {
-		c.nerves.follow(s)
+	for i := range c.safe {
+		c.safe[i].follow(s)
 	}
 }
 
@@ -171,8 +182,26 @@ func (c *Checker) judgeGradients() {
 	for i := range c.axes {
 		c.judgeAxis(i, strongest)
 	}
-	c.checkNerves()
+	for i := range c.safe {
+		c.checkSAFEModel(&c.safe[i])
+	}
+	if c.gradientHeating != nil {
+		c.gradientHeating.endBlock(c.site.start)
+	}
+	c.judgeFigures()
 	c.updateHarmless()
+}
+
+// judgeFigures judges the models that are exact for a block's form too.
+func (c *Checker) judgeFigures() {
+	if c.iec != nil {
+		c.judge(&c.iec.level, c.result.PeakIECStimulation)
+	}
+	if h := c.gradientHeating; h != nil {
+		for axis := range h.rms {
+			c.judge(&h.rms[axis], &c.result.PeakGradientRMS[axis])
+		}
+	}
 }
 
 func (c *Checker) judgeAxis(i int, strongest float64) {

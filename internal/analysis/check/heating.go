@@ -1,8 +1,8 @@
 package check
 
 import (
-	"math"
-
+	"github.com/pqrun/pqrun/internal/timeline"
+	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/system"
 )
@@ -20,74 +20,102 @@ var (
 	}
 )
 
-const heatingBins = 10000
-
-// heating is the energy of the pulses over a length of time that moves on by one bin at a time.
-type heating struct {
-	rule  *rule
-	limit float64
-	bin   pulseq.Time
-
-	bins   []float64
-	newest int64
-	sum    float64
+// rfWindows are the stretches of time over which IEC 60601-2-33 limits the power of the pulses.
+var rfWindows = [2]struct {
+	name             string
+	length           pulseq.Time
+	rmsRule, sarRule *rule
+}{
+	{name: "10 s", length: 10 * pulseq.Second, rmsRule: &rms10sRule, sarRule: &sar10sRule},
+	{name: "6 min", length: 360 * pulseq.Second, rmsRule: &rms6mRule, sarRule: &sar6minRule},
 }
 
-func newHeating(limits *system.Limits) [2]heating {
-	over := func(length pulseq.Time, r *rule, limit float64) heating {
-		return heating{rule: r, limit: limit, bin: length / heatingBins, bins: make([]float64, heatingBins)}
+func newRFSum(window, columns int) movingSum {
+	const steps = 10000
+	length := rfWindows[window].length
+	return newMovingSum(length, length/steps, columns)
+}
+
+// rfHeating follows B1 rms and SAR.
+type rfHeating struct {
+	gamma    float64
+	energies [2]movingSum // ∫|B1|² dt, in T² s
+	rms      [2]figure
+	regions  []sarRegion
+}
+
+func newRFHeating(limits *system.Limits, gamma float64) *rfHeating {
+	h := &rfHeating{gamma: gamma}
+	for i, limit := range [...]float64{limits.B1RMS10s, limits.B1RMS6m} {
+		window := &rfWindows[i]
+		h.energies[i] = newRFSum(i, 1)
+		h.rms[i] = figure{rule: window.rmsRule, channel: "rf", name: window.name, limit: limit, isSquare: true}
 	}
-	return [2]heating{
-		over(10*pulseq.Second, &rms10sRule, limits.B1RMS10s),
-		over(6*60*pulseq.Second, &rms6mRule, limits.B1RMS6m),
+	for i := range limits.SAR {
+		h.regions = append(h.regions, newSARRegion(&limits.SAR[i], gamma))
+	}
+	return h
+}
+
+func (h *rfHeating) copyFrom(other *rfHeating) {
+	for i := range h.energies {
+		h.energies[i].copyFrom(&other.energies[i])
+	}
+	for i := range h.regions {
+		h.regions[i].copyFrom(&other.regions[i])
 	}
 }
 
-func (h *heating) copyFrom(other *heating) {
-	copy(h.bins, other.bins)
-	h.newest = other.newest
-	h.sum = other.sum
+// figures returns those of B1 rms, and then those of SAR.
+func (h *rfHeating) figures() []*figure {
+	all := []*figure{&h.rms[0], &h.rms[1]}
+	for i := range h.regions {
+		all = append(all, &h.regions[i].figures[0], &h.regions[i].figures[1])
+	}
+	return all
 }
 
-// checkHeating takes the energy of a pulse, in T² s.
-func (c *Checker) checkHeating(start, end pulseq.Time, energy float64) {
-	for i, reported := range [...]*float64{&c.result.B1RMS10s, &c.result.B1RMS6m} {
-		h := &c.heating[i]
-		rms := h.add(start, end, energy)
-		if isPast(rms, h.limit) {
-			c.found(h.rule, "rf", end, rms, h.limit)
+// takePulse takes the pulse of a block, with the measures of its strongest channel. It fails
+// the run's log if the pulse does not fit the matrices of a region.
+func (h *rfHeating) takePulse(run *timeline.Run, b *timeline.Block, waves *wave.Waves, strongest wave.Measures) {
+	pulse := interval{start: b.Start + b.RFStart(), end: b.Start + b.RFEnd()}
+	energy := [1]float64{strongest.Energy / (h.gamma * h.gamma)}
+	for i := range h.energies {
+		h.energies[i].add(pulse, energy[:], func(at pulseq.Time) { h.seeRMS(i, at) })
+	}
+	for i := range h.regions {
+		region := &h.regions[i]
+		if mismatch := region.mismatch(b); mismatch == "" {
+			run.Log.Stop(region.takePulse(b, pulse, waves))
+		} else if run.Log.TallyError(pulseq.KindProfile) {
+			run.Log.Fail(run.Seq.ErrorAt(b.Place, pulseq.KindProfile, "%s", mismatch))
 		}
-		c.raise(reported, rms*microtesla.perSI)
 	}
 }
 
-// add spreads the energy of a pulse evenly over its time, and returns the largest rms on the way.
-func (h *heating) add(start, end pulseq.Time, energy float64) float64 {
-	length := heatingBins * h.bin
-	var worst float64
-	for t := start; t < end; {
-		if t-start > length && end-t > length { // the middle of a long pulse changes nothing
-			t = end - length
+func (h *rfHeating) seeRMS(window int, at pulseq.Time) {
+	energies := &h.energies[window]
+	h.rms[window].see(at, energies.sums[0]/energies.length.Seconds())
+}
+
+// slideTo is [movingSum.slideTo] for all figures.
+func (h *rfHeating) slideTo(t pulseq.Time) {
+	for window := range rfWindows {
+		h.energies[window].slideTo(t, func(at pulseq.Time) { h.seeRMS(window, at) })
+		for i := range h.regions {
+			region := &h.regions[i]
+			region.energies[window].slideTo(t, func(at pulseq.Time) { region.see(window, at) })
 		}
-		h.moveTo(int64(t / h.bin))
-		until := min(end, (t/h.bin+1)*h.bin)
-		part := energy * float64(until-t) / float64(end-start)
-		h.bins[h.newest%heatingBins] += part
-		h.sum += part
-		worst = max(worst, h.sum)
-		t = until
 	}
-	return math.Sqrt(worst / length.Seconds())
 }
 
-func (h *heating) moveTo(bin int64) {
-	if bin-h.newest >= heatingBins {
-		clear(h.bins)
-		h.newest, h.sum = bin, 0
-	}
-	for h.newest < bin {
-		h.newest++
-		h.sum -= h.bins[h.newest%heatingBins]
-		h.bins[h.newest%heatingBins] = 0
+func (c *Checker) checkRFHeating(strongest wave.Measures) {
+	h := c.rfHeating
+	h.takePulse(c.run, c.block, c.waves, strongest)
+	c.judge(&h.rms[0], &c.result.B1RMS10s)
+	c.judge(&h.rms[1], &c.result.B1RMS6m)
+	for i := range h.regions {
+		c.judge(&h.regions[i].figures[0], &c.result.SAR[i].Peak10s)
+		c.judge(&h.regions[i].figures[1], &c.result.SAR[i].Peak6min)
 	}
 }

@@ -9,10 +9,39 @@ import (
 	"github.com/pqrun/pqrun/interp/system"
 )
 
-var stimulationRule = rule{
-	kind:    pulseq.KindStimulation,
-	unit:    measure{name: "of the threshold", perSI: 1},
-	message: "nerve stimulation, most of it from %s, reaches %s, past the limit of %s",
+var (
+	ofThreshold = measure{name: "of the threshold", perSI: 1}
+
+	stimulationRule = rule{
+		kind:    pulseq.KindStimulation,
+		unit:    ofThreshold,
+		message: "nerve stimulation (PNS), most of it from %s, reaches %s, past the limit of %s",
+	}
+	cardiacRule = rule{
+		kind:    pulseq.KindCardiac,
+		unit:    ofThreshold,
+		message: "cardiac stimulation, most of it from %s, reaches %s, past the limit of %s",
+	}
+)
+
+// mostSAFEModels counts the nerves and the heart.
+const mostSAFEModels = 2
+
+// A safeModel is the SAFE model of the nerves or of the heart, and where its results go.
+type safeModel struct {
+	nerves
+	rule *rule
+	peak *float64 // in the report
+}
+
+// addSAFEModel returns the peak for the report, or nil without parameters.
+func (c *Checker) addSAFEModel(parameters *[3]system.SAFE, r *rule) (peak *float64) {
+	if parameters == nil {
+		return nil
+	}
+	peak = new(0.0)
+	c.safe = append(c.safe, safeModel{nerves: *newNerves(parameters, c.seq.Rasters.Gradient, c.gamma), rule: r, peak: peak})
+	return peak
 }
 
 const stimulationThreshold = 1
@@ -114,11 +143,8 @@ func (n *nerves) follow(s *stretch) {
 }
 
 // appendSteps appends the steps that follow would take for the samples of a form. It takes at most
-// mostSingle samples of a ramp singly, and the rest in one step. n may be nil.
+// mostSingle samples of a ramp singly, and the rest in one step.
 func (n *nerves) appendSteps(steps []kernel.FilterStep, s *stretch, mostSingle int64) []kernel.FilterStep {
-	if n == nil {
-		return nil
-	}
 	steps = append(steps, kernel.FilterStep{Input: scaled(s.jump, n.toSlew), Response: n.oneSample})
 	later := kernel.FilterStep{Input: scaled(s.rise, n.toSlew), Response: n.oneSample}
 	left := s.end - s.cell - 1
@@ -167,23 +193,19 @@ func (n *nerves) safeSlewAt(level float64) float64 {
 	return max(1-level, leastRoom) / perSlew
 }
 
-func (c *Checker) checkNerves() {
-	n := c.nerves
-	if n == nil {
-		return
-	}
+func (c *Checker) checkSAFEModel(n *safeModel) {
 	level := math.Sqrt(n.peakSquare)
 	n.peakSquare = 0
-	c.raiseStimulation(level)
+	c.raiseStimulation(n, level)
 	if level > stimulationThreshold {
 		at := pulseq.Time(n.peakCell) * c.seq.Rasters.Gradient
-		c.found(&stimulationRule, channel.Axes[n.peakAxis], at, level, stimulationThreshold)
+		c.found(n.rule, channel.Axes[n.peakAxis], at, level, stimulationThreshold)
 	}
 }
 
-func (c *Checker) raiseStimulation(level float64) {
+func (c *Checker) raiseStimulation(n *safeModel, level float64) {
 	const nothing = 1e-30 // and more than the kernel adds to silence
 	if level > nothing {
-		c.raise(c.result.PeakStimulation, level)
+		c.raise(n.peak, level)
 	}
 }

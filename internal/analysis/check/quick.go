@@ -46,9 +46,17 @@ func (c *Checker) passQuickly(f *quickForm) bool {
 			return false
 		}
 	}
-	if !c.hasHarmlessSlopes(f) || !c.hasHarmlessSteps(f) || !c.passNervesQuickly(f) {
+	if !c.hasHarmlessSlopes(f) || !c.hasHarmlessSteps(f) || !c.passSAFEModelsQuickly(f) {
 		return false
 	}
+
+	if c.iec != nil {
+		c.iec.takeForm(c.site.start, c.values(), f, m)
+	}
+	if c.gradientHeating != nil {
+		c.gradientHeating.takePieces(c.site.start, f.pieces, m)
+	}
+	c.judgeFigures()
 
 	c.leaveAxes(f)
 	c.unmeasured.form = nil
@@ -132,18 +140,28 @@ func (c *Checker) hasHarmlessSteps(f *quickForm) bool {
 	return largest <= min(c.stepLimit()*c.gamma, slightStep*strongest)
 }
 
-// passNervesQuickly takes the nerve model through the block, unless it comes near the threshold there.
-func (c *Checker) passNervesQuickly(f *quickForm) bool {
-	n := c.nerves
-	if n == nil {
-		return true
+// passSAFEModelsQuickly takes all SAFE models through the block, or none of them.
+func (c *Checker) passSAFEModelsQuickly(f *quickForm) bool {
+	var before [mostSAFEModels]kernel.Filters
+	for i := range c.safe {
+		before[i] = c.safe[i].filters
+		if !c.passSAFEModelQuickly(&c.safe[i], &f.safe[i], &before[i]) {
+			for k := range i + 1 {
+				c.safe[k].filters = before[k]
+			}
+			return false
+		}
 	}
-	before := n.filters
+	return true
+}
+
+// passSAFEModelQuickly takes a model through the block, and reports whether it has stayed clear of the threshold.
+func (c *Checker) passSAFEModelQuickly(n *safeModel, f *safeInputs, before *kernel.Filters) bool {
 	var fromLastSample kernel.Vector
 	for i, sample := range &c.sampler.previous {
 		fromLastSample[i] = -sample * n.toSlew
 	}
-	peak := *c.result.PeakStimulation
+	peak := *n.peak
 	if len(f.wholeRamps) > 0 {
 		// On a ramp each filter moves one way, so the level is at most the sum of the levels at its ends.
 		harmless := float64(stimulationThreshold)
@@ -153,16 +171,15 @@ func (c *Checker) passNervesQuickly(f *quickForm) bool {
 		if 4*roundingMargin*n.filters.Run(&c.mixture, &fromLastSample, f.wholeRamps) < harmless*harmless {
 			return true
 		}
-		n.filters = before
+		n.filters = *before
 	}
 
 	square := n.filters.Run(&c.mixture, &fromLastSample, f.slews)
 	if !(square*roundingMargin < stimulationThreshold*stimulationThreshold) {
-		n.filters = before
 		return false
 	}
 	if square > peak*peak {
-		c.raiseStimulation(math.Sqrt(square))
+		c.raiseStimulation(n, math.Sqrt(square))
 	}
 	return true
 }

@@ -58,7 +58,10 @@ func drawRun(t *rapid.T) (timeline.Plan, Scanner) {
 // limitsAround returns limits that lie at some factors of the true peaks of a run.
 func limitsAround(plan timeline.Plan, scanner Scanner, factor func() float64) system.Limits {
 	band := system.Band{From: 540, To: 640, Limit: 1e-15}
-	scanner.Limits = system.Limits{Stimulation: nerveModel(1), ForbiddenBands: []system.Band{band}}
+	scanner.Limits = system.Limits{
+		Stimulation: nerveModel(1), ForbiddenBands: []system.Band{band},
+		IECStimulation: iecModel(1), GradientRMSWindow: 20 * pulseq.Millisecond,
+	}
 	c, _ := judge(plan, scanner, false, false)
 	for _, f := range c.result.Findings {
 		if f.Kind == pulseq.KindAcoustic {
@@ -71,7 +74,16 @@ func limitsAround(plan timeline.Plan, scanner Scanner, factor func() float64) sy
 		Slew:           slices.Max(c.result.PeakSlew[:]) / tolerance * factor(),
 		Stimulation:    nerveModel(max(*c.result.PeakStimulation, 1e-9) * factor()),
 		ForbiddenBands: []system.Band{band},
+
+		Cardiac:           nerveModel(max(*c.result.PeakStimulation, 1e-9) * factor()),
+		IECStimulation:    iecModel(max(*c.result.PeakIECStimulation, 1e-9) / tolerance * factor()),
+		GradientRMS:       slices.Max(c.result.PeakGradientRMS[:]) / unit.Milli / tolerance * factor(),
+		GradientRMSWindow: scanner.Limits.GradientRMSWindow,
 	}
+}
+
+func iecModel(rheobase float64) *system.IECStimulation {
+	return &system.IECStimulation{Chronaxie: 334 * pulseq.Microsecond, Rheobase: rheobase, Alpha: 0.3, Weights: [3]float64{0.8, 1, 0.7}}
 }
 
 func TestShortcutsChangeNoVerdictAndNoFigure(t *testing.T) {
@@ -79,6 +91,9 @@ func TestShortcutsChangeNoVerdictAndNoFigure(t *testing.T) {
 	proptest.Check(t, func(t *rapid.T) {
 		plan, scanner := drawRun(t)
 		factors := rapid.SampledFrom([]float64{1 + 1e-6, 1 - 1e-6, 1 + 1e-6, 1 + 1e-6, 1.5, 3, 30, 0.7})
+		if rapid.Bool().Draw(t, "is meant to pass") {
+			factors = rapid.SampledFrom([]float64{1 + 1e-6, 1.5, 30})
+		}
 		scanner.Limits = limitsAround(plan, scanner, func() float64 { return factors.Draw(t, "factor") })
 
 		_, want := judge(plan, scanner, true, false)

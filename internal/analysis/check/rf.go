@@ -47,7 +47,7 @@ func (c *Checker) checkPulse() {
 	c.checkFrequency("rf", start, b.RF.Offsets)
 	c.checkGap(&rfDeadTimeRule, "rf", start, start-b.Start, c.limits.RFDeadTime)
 	c.checkGap(&ringdownRule, "rf", end, b.End()-end, c.limits.RFRingdown)
-	c.checkHeating(start, end, m.Energy/(c.gamma*c.gamma))
+	c.checkRFHeating(m)
 }
 
 // raise makes a peak of the report at least value, if the block is in the window.

@@ -52,6 +52,7 @@ func Verdict(job *timeline.Job, isStrict bool) (*report.Check, error) {
 		job.Log.Entries = append(job.Log.Entries, &diag.Entry{Error: fault, Time: job.Log.Now, Count: 1})
 	}
 	c.takeEntries()
+	c.advise(job)
 	c.conclude(isStrict)
 	return &c.result, nil
 }
@@ -106,9 +107,12 @@ func (c *Checker) missingLimits() []string {
 		{name: "gradient amplitude", isGiven: l.Gradient > 0},
 		{name: "slew rate", isGiven: l.Slew > 0},
 		{name: "peak B1", isGiven: l.B1 > 0},
-		{name: "B1 rms", isGiven: c.HasRMSLimit()},
+		{name: "B1 rms", isGiven: c.HeatingLimits().B1RMS},
+		{name: "SAR", isGiven: c.HeatingLimits().SAR},
+		{name: "gradient rms", isGiven: l.GradientRMS > 0},
 		{name: "dead times", isGiven: l.RFDeadTime > 0 || l.RFRingdown > 0 || l.ADCDeadTime > 0},
-		{name: "nerve stimulation (PNS)", isGiven: l.Stimulation != nil},
+		{name: "nerve stimulation (PNS)", isGiven: l.Stimulation != nil || l.IECStimulation != nil},
+		{name: "cardiac stimulation", isGiven: l.Cardiac != nil},
 		{name: "acoustic resonances", isGiven: len(l.ForbiddenBands) > 0},
 	} {
 		if !limit.isGiven {

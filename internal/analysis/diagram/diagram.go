@@ -58,7 +58,8 @@ func New(plan *timeline.Plan, span timeline.Span, columns int, settings Settings
 
 // Empty returns a diagram of the span, with nothing in it.
 func (s *Sketch) Empty() *report.Diagram {
-	return &report.Diagram{From: seconds(s.from), To: seconds(s.to)}
+	limits := &s.Scanner.Limits
+	return &report.Diagram{From: seconds(s.from), To: seconds(s.to), RFLimit: limits.B1, GradientLimit: limits.Gradient}
 }
 
 func (s *Sketch) begin() {

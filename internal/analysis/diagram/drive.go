@@ -78,5 +78,6 @@ func (s *Sketch) drawDriveRow(job *timeline.Job) []report.Curve {
 			run.Log.Stop(s.drawGradients(&b, axes))
 		}
 	}
-	return curvesOfAxes(axes, func(v float64) float64 { return v / s.Scanner.Gamma * unit.Milli })
+	toMillitesla := func(v float64) float64 { return v / s.Scanner.Gamma * unit.Milli }
+	return curvesOfAxes(axes, s.Scanner.Limits.Gradient*unit.Milli, toMillitesla)
 }

@@ -4,19 +4,23 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pqrun/pqrun/internal/analysis/check"
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
+	"github.com/pqrun/pqrun/interp/system"
 )
 
 // A row is one that a diagram has only when it is asked for.
 type row struct {
 	name, unit string
 	draw       func(*Sketch, *timeline.Job) []report.Curve
+
+	// These say what the profile must have for the row. They are empty if it needs nothing.
+	needs string
+	isIn  func(*system.Limits) bool
 }
 
 var rows = []row{
@@ -24,8 +28,13 @@ var rows = []row{
 	{name: "triggers", draw: (*Sketch).drawTriggers},
 	{name: "slew", unit: "T/m/s", draw: (*Sketch).drawSlew},
 	{name: "moment", unit: "1/m", draw: (*Sketch).drawMoment},
-	{name: "stimulation", unit: "%", draw: (*Sketch).drawStimulation},
+	{name: "stimulation", unit: "%", draw: (*Sketch).drawStimulation, needs: "[stimulation]", isIn: hasSAFE},
 	{name: "drive", unit: "mT/m", draw: (*Sketch).drawDriveRow},
+	{name: "pns", unit: "%", draw: (*Sketch).drawPNS, needs: "[stimulation] or [iec_stimulation]", isIn: hasNerves},
+	{name: "cardiac", unit: "%", draw: (*Sketch).drawCardiac, needs: "[cardiac]", isIn: hasHeart},
+	{name: "sar", unit: "W/kg", draw: (*Sketch).drawSAR, needs: "[[sar]]", isIn: hasSAR},
+	{name: "b1-rms", unit: "µT", draw: (*Sketch).drawB1RMS},
+	{name: "gradient-rms", unit: "mT/m", draw: (*Sketch).drawGradientRMS, needs: "gradient_rms", isIn: hasGradientRMS},
 }
 
 // RowNames returns the names of the rows that can be asked for.
@@ -34,6 +43,14 @@ func RowNames() (names []string) {
 		names = append(names, r.name)
 	}
 	return names
+}
+
+// Lacks returns what a profile with some limits lacks for one of RowNames. It is empty if the row can be drawn.
+func Lacks(limits *system.Limits, name string) string {
+	if r := rows[slices.Index(RowNames(), name)]; r.isIn != nil && !r.isIn(limits) {
+		return r.needs
+	}
+	return ""
 }
 
 // DrawRow draws one of RowNames, with a run of its own. Errors go to the job's log.
@@ -117,9 +134,9 @@ func (s *Sketch) drawTriggers(job *timeline.Job) []report.Curve {
 	}
 }
 
-func curvesOfAxes(axes [3]*series, convert func(float64) float64) (curves []report.Curve) {
+func curvesOfAxes(axes [3]*series, limit float64, convert func(float64) float64) (curves []report.Curve) {
 	for axis, name := range []string{"x", "y", "z"} {
-		curves = append(curves, report.Curve{Name: name, Trace: axes[axis].finishLine().trace(convert)})
+		curves = append(curves, report.Curve{Name: name, Trace: axes[axis].finishLine().trace(convert), Limit: limit})
 	}
 	return curves
 }
@@ -143,7 +160,8 @@ func (s *Sketch) drawSlew(job *timeline.Job) []report.Curve {
 		}
 		reached = segment.To
 	})
-	return curvesOfAxes(axes, func(v float64) float64 { return v * float64(pulseq.Second) / s.Scanner.Gamma })
+	toSlew := func(v float64) float64 { return v * float64(pulseq.Second) / s.Scanner.Gamma }
+	return curvesOfAxes(axes, s.Scanner.Limits.Slew, toSlew)
 }
 
 func (s *Sketch) drawMoment(job *timeline.Job) []report.Curve {
@@ -155,15 +173,5 @@ func (s *Sketch) drawMoment(job *timeline.Job) []report.Curve {
 		}
 		return true
 	})
-	return curvesOfAxes(axes, asItIs)
-}
-
-func (s *Sketch) drawStimulation(job *timeline.Job) []report.Curve {
-	earlier := timeline.Everything
-	earlier.From = max(0, pulseq.Time(s.from)-check.Settling(s.Scanner, s.plan.Seq.Rasters.Gradient))
-	earlier.To = pulseq.Time(s.to) + s.plan.Seq.Rasters.Gradient
-
-	level := s.newLine()
-	check.TraceStimulation(job.StartWindow(earlier), s.Scanner, 1/s.scale, level.lineTo)
-	return []report.Curve{{Name: "level", Trace: level.finishLine().trace(func(v float64) float64 { return 100 * v })}}
+	return curvesOfAxes(axes, 0, asItIs)
 }

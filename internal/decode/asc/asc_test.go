@@ -109,3 +109,16 @@ func TestNameInWindows1252IsRead(t *testing.T) {
 		t.Errorf("got %+v and %v", p, err)
 	}
 }
+
+func TestTheHeartGetsItsOwnModel(t *testing.T) {
+	ofHeart := strings.ReplaceAll(nerves(heart), "= 21", "= 7")
+	p, warnings, err := profileOf(newCoil+nerves(newerNerves)+ofHeart, nil)
+	if err != nil || warnings != nil {
+		t.Fatal(err, warnings)
+	}
+	want := p.Limits.Stimulation[1]
+	want.Limit = 7
+	if p.Limits.Stimulation[1].Limit != 21 || p.Limits.Cardiac[1] != want {
+		t.Errorf("the nerves have %+v, and the heart %+v", p.Limits.Stimulation[1], p.Limits.Cardiac[1])
+	}
+}

@@ -38,11 +38,15 @@ func (f *File) Profile(bandLimit float64) (text string, warnings []string, err e
 	t := &translator{File: f}
 	t.writeHead()
 	hasNerves := t.writeNerves()
+	hasHeart := t.hasNerveKeys(heart)
+	if hasHeart {
+		t.writeSAFE("cardiac", heart)
+	}
 	hasBands := t.writeBands(bandLimit)
 	switch {
 	case t.err != nil:
 		return "", nil, t.err
-	case !hasNerves && !hasBands:
+	case !hasNerves && !hasHeart && !hasBands:
 		return "", nil, t.errorf("the file has neither stimulation parameters (flGSWDTauX) nor acoustic resonances: " +
 			"give the file of the gradient system, such as MP_GPA_….asc or MP_GradSys_….asc")
 	case !hasNerves:
@@ -121,8 +125,13 @@ func (t *translator) writeNerves() (hasAny bool) {
 		return false
 	}
 
+	t.writeSAFE("stimulation", prefix)
+	return true
+}
+
+func (t *translator) writeSAFE(table, prefix string) {
 	for _, axis := range []string{"X", "Y", "Z"} {
-		t.printf("\n[stimulation.%s]\n", strings.ToLower(axis))
+		t.printf("\n[%s.%s]\n", table, strings.ToLower(axis))
 		for i := range 3 {
 			t.printf("tau%d = \"%s ms\"\n", i+1, decimal(t.number(fmt.Sprintf("%sflGSWDTau%s[%d]", prefix, axis, i))))
 		}
@@ -132,10 +141,6 @@ func (t *translator) writeNerves() (hasAny bool) {
 		t.printf("stim_limit = \"%s T/m/s\"\n", decimal(t.number(prefix+"flGSWDStimulationLimit"+axis)))
 		t.printf("g_scale = %s\n", decimal(t.scale(axis)))
 	}
-	if t.hasNerveKeys(heart) {
-		t.warn("the file also has a model of cardiac stimulation, which a profile has no place for")
-	}
-	return true
 }
 
 func (t *translator) scale(axis string) float64 {

@@ -21,9 +21,20 @@ func Check(r *report.Check) []Line {
 	if r.PeakDriveB1 != nil {
 		l.add("RF drive", "peak %.4g uT", *r.PeakDriveB1)
 	}
-	if r.PeakStimulation != nil {
-		l.add("Stimulation", "%.1f %% of the threshold", 100**r.PeakStimulation)
+	for _, sar := range r.SAR {
+		l.add("SAR", "%s: over 10 s %.4g, over 6 min %.4g W/kg", sar.Name, sar.Peak10s, sar.Peak6min)
 	}
+	if rms := r.PeakGradientRMS; rms != nil {
+		l.add("Gradient rms", "x %.4g, y %.4g, z %.4g mT/m", rms[0], rms[1], rms[2])
+	}
+	addShare := func(name string, share *float64) {
+		if share != nil {
+			l.add(name, "%.1f %% of the threshold", 100**share)
+		}
+	}
+	addShare("PNS (SAFE)", r.PeakStimulation)
+	addShare("PNS (IEC)", r.PeakIECStimulation)
+	addShare("Cardiac", r.PeakCardiac)
 
 	counts := map[report.Severity]int{}
 	for _, f := range r.Findings {

@@ -18,6 +18,7 @@ func IsOfHardware(kind string) bool {
 	switch kind {
 	case pulseq.KindGradientLimit, pulseq.KindSlewLimit, pulseq.KindGradientStep, pulseq.KindB1Limit,
 		pulseq.KindB1RMS10s, pulseq.KindB1RMS6min, pulseq.KindStimulation, pulseq.KindAcoustic,
+		pulseq.KindIECStimulation, pulseq.KindCardiac, pulseq.KindSAR10s, pulseq.KindSAR6min, pulseq.KindGradientRMS,
 		pulseq.KindFrequencyLimit, pulseq.KindADCSamplesMax, pulseq.KindADCSamplesDivisor:
 		return true
 	}

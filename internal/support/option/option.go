@@ -2,6 +2,8 @@
 // The same option is a field in Go, a flag of the command, and a keyword in Python.
 package option
 
+import "fmt"
+
 // A Spelling is the words of one kind of caller.
 type Spelling int
 
@@ -22,6 +24,9 @@ type Name [3]string
 
 func (n Name) String() string { return n[spelling] }
 
+// With returns an option that has places for its values, with those filled in.
+func (n Name) With(values ...any) string { return fmt.Sprintf(n.String(), values...) }
+
 // The options.
 var (
 	Field      = Name{"Options.B0 or Options.Larmor", "--b0 or --larmor", "b0= or larmor="}
@@ -30,6 +35,8 @@ var (
 	Times      = Name{"Window.From and Window.To", "--from and --to", "start= and stop="}
 	NoModulate = Name{"Options.NoModulate", "--no-modulate", "no_modulate="}
 	Drive      = Name{"Options.Drive", "--drive", "drive=True"}
+	RFScale    = Name{"Options.RFScale = %s", "--rf-scale %s", "rf_scale=%s"}
+	SoftDelay  = Name{"%s = %s in Options.SoftDelays", "--set %s=%s", `set={"%s": "%s"}`}
 	InferUse   = Name{"KSpaceOptions.InferUse", "--infer-use", "infer_use=True"}
 	MovesAll   = Name{"Options.PoseMovesAll", "--pmc all", `pmc="all"`}
 	Lead       = Name{"Options.Lead", "--lead", "lead="}

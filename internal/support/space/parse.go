@@ -64,7 +64,7 @@ func ParseRotation(text string) (quat.Number, error) {
 		if !isKnown {
 			return q, fmt.Errorf("%q is neither turns such as z:90deg,x:15deg nor a quaternion W,X,Y,Z", text)
 		}
-		angle, err := parseAngle(size)
+		angle, err := ParseAngle(size)
 		if err != nil {
 			return q, err
 		}
@@ -73,7 +73,8 @@ func ParseRotation(text string) (quat.Number, error) {
 	return q, nil
 }
 
-func parseAngle(text string) (radians float64, err error) {
+// ParseAngle reads an angle with its unit.
+func ParseAngle(text string) (radians float64, err error) {
 	if isZero(text) {
 		return 0, nil
 	}

@@ -30,6 +30,8 @@ var (
 	Length    = []Scale{{Name: "m"}, {Name: "cm", Power: -2}, {Name: "mm", Power: -3}, {Name: "um", Power: -6}}
 	// Gyromagnetic is for the ratio of a frequency to a field.
 	Gyromagnetic = per(Frequency, Field)
+	FieldRate    = per(Field, durations)
+	Absorption   = []Scale{{Name: "W/kg"}, {Name: "mW/g"}, {Name: "mW/kg", Power: -3}}
 
 	durations   = []Scale{{Name: "s"}, {Name: "ms", Power: -3}, {Name: "us", Power: -6}}
 	picoseconds = []Scale{

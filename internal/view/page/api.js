@@ -19,7 +19,7 @@ import { state } from "./state.js";
  * @typedef {{
  *   severity: string, kind: string, message: string, line: number, block: number, time_s: number, count: number,
  * }} Finding
- * @typedef {{name: string, extrema: string, dots: [number, number][] | null}} PackedStrip
+ * @typedef {{name: string, extrema: string, dots: [number, number][] | null, limit: number}} PackedStrip
  * @typedef {{plane: number, reach: number, size: number, cells: string}} KSpace
  * @typedef {{
  *   step_hz: number, amplitude_T_m: number[][], bands: {from_hz: number, to_hz: number, limit_T_m: number}[],
@@ -37,6 +37,8 @@ import { state } from "./state.js";
  *     ok: boolean, findings: Finding[], peak_gradient_mT_m: number[], peak_slew_T_m_s: number[],
  *     peak_b1_uT: number, peak_stimulation: number | null, not_checked: string[],
  *     peak_drive_mT_m?: number[], peak_drive_b1_uT?: number,
+ *     peak_iec_stimulation: number | null, peak_cardiac: number | null, peak_gradient_rms_mT_m: number[] | null,
+ *     sar: {name: string, peak_10s_W_kg: number, peak_6min_W_kg: number}[],
  *   },
  * }} Answers
  */

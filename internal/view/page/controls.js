@@ -71,9 +71,11 @@ form.addEventListener("submit", (event) => {
 find("reset", HTMLElement).addEventListener("click", () => apply(new URLSearchParams()));
 on(["sequence"], fillForm);
 
+const rowTitles = new Map([["pns", "PNS"], ["sar", "SAR"], ["b1-rms", "B1 rms"], ["gradient-rms", "G rms"]]);
+
 /** @param {string} row */
 function rowButton(row) {
-  const button = make("button", "", row);
+  const button = make("button", "", rowTitles.get(row) ?? row);
   button.disabled = !state.sequence?.rows.includes(row);
   button.title = button.disabled ? "This needs a profile with its parameters (--system)" : "";
   button.ariaPressed = String(shownRows().includes(row));
@@ -87,7 +89,7 @@ function rowButton(row) {
 }
 
 on(["sequence"], () => {
-  const rows = ["labels", "triggers", "slew", "moment", "stimulation", "drive"];
+  const rows = ["labels", "triggers", "slew", "moment", "drive", "pns", "cardiac", "sar", "b1-rms", "gradient-rms"];
   find("rows", HTMLElement).replaceChildren(...rows.map(rowButton));
 });
 

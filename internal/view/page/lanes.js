@@ -9,7 +9,7 @@ import { rangeOf } from "./traces.js";
  * @typedef {{strip: Strip, colour: string, name: string}} Curve
  * @typedef {{
  *   title: string, unit: string, factor: number, weight: number, isShaded: boolean, curves: Curve[],
- *   least: number, greatest: number, marks: [number, string][], limit?: number,
+ *   least: number, greatest: number, marks: [number, string][],
  * }} Lane
  */
 
@@ -29,12 +29,15 @@ export function gradientUnit() {
  * @param {string} title
  * @param {[string, number]} unit its name, and the factor to it
  * @param {Curve[]} curves
- * @param {Partial<Lane> & {isSigned?: boolean}} more
+ * @param {Partial<Lane> & {isSigned?: boolean, showsFarLimits?: boolean}} more
  * @returns {Lane}
  */
 function laneOf(title, [unit, factor], curves, more = {}) {
   const [least, greatest] = rangeOf(curves.map((curve) => curve.strip));
-  const peak = Math.max(-least, greatest, more.limit ?? 0) * factor;
+  const size = Math.max(-least, greatest);
+  // A limit that is far above a waveform would leave no room to see that waveform.
+  const limits = curves.map((curve) => curve.strip.limit).filter((limit) => more.showsFarLimits || limit < 2 * size);
+  const peak = Math.max(size, ...limits) * factor;
   const top = peak > 1e-9 ? roundUp(peak, roundTops) : 1;
   const bottom = more.isSigned || least < 0 ? -top : 0;
   /** @type {[number, string][]} */
@@ -87,8 +90,14 @@ function furtherLane(row, strips) {
       return laneOf("Moment", ["1/m", 1], curves, { isSigned: true });
     case "drive":
       return laneOf("Drive", state.inHertz ? ["kHz/m", gamma / 1e6] : ["mT/m", 1], curves, { isSigned: true });
+    case "sar":
+      return laneOf("SAR", ["W/kg", 1], curves, { showsFarLimits: true });
+    case "b1-rms":
+      return laneOf("B1 rms", ["µT", 1], curves, { showsFarLimits: true });
+    case "gradient-rms":
+      return laneOf("G rms", ["mT/m", 1], curves, { showsFarLimits: true });
     default:
-      return laneOf("Stimulation", ["%", 1], curves, { limit: 100 });
+      return laneOf(row === "cardiac" ? "Cardiac" : "PNS", ["%", 1], curves, { showsFarLimits: true });
   }
 }
 

@@ -80,8 +80,21 @@ keepFilled("check", async (signal) => {
   if (check.peak_drive_b1_uT) {
     peaks.push(["RF drive", `${short(check.peak_drive_b1_uT)} µT`]);
   }
-  if (check.peak_stimulation !== null) {
-    peaks.push(["Stimulation", `${short(100 * check.peak_stimulation, 3)} % of the threshold`]);
+  for (const sar of check.sar) {
+    peaks.push([`SAR, ${sar.name}`, `${short(sar.peak_10s_W_kg)} W/kg over 10 s, ${short(sar.peak_6min_W_kg)} over 6 min`]);
+  }
+  if (check.peak_gradient_rms_mT_m) {
+    peaks.push(["Gradient rms", `${axes(check.peak_gradient_rms_mT_m)} mT/m`]);
+  }
+  const shares = {
+    "PNS (SAFE)": check.peak_stimulation,
+    "PNS (IEC)": check.peak_iec_stimulation,
+    "Cardiac": check.peak_cardiac,
+  };
+  for (const [name, share] of Object.entries(shares)) {
+    if (share !== null) {
+      peaks.push([name, `${short(100 * share, 3)} % of the threshold`]);
+    }
   }
   return [
     make("h2", check.ok ? "" : "fault", check.ok ? "Passed" : "Failed"),

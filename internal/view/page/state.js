@@ -82,7 +82,7 @@ export function readAddress() {
     state.from = from;
     state.to = to;
   }
-  state.rows = held.get("rows")?.split(",");
+  state.rows = held.get("rows")?.split(",").map((row) => (row === "stimulation" ? "pns" : row));
   state.inHertz = held.get("unit") === "Hz";
   state.tab = held.get("tab") ?? "report";
   state.settings = new URLSearchParams([...held].filter(([name]) => settingNames.includes(name)));

@@ -141,9 +141,7 @@ function drawLane(pen, lane, top, height) {
   const y = (value) => top + inset + (lane.greatest - value) / (lane.greatest - lane.least) * (height - 2 * inset);
   shade(pen, [0, Math.round(top), canvasWidth, 1], "line");
   shade(pen, [margin.left, Math.round(y(0)), plotWidth(), 1], "line");
-  if (lane.limit) {
-    shade(pen, [margin.left, Math.round(y(lane.limit)), plotWidth(), 1], "fault", 0.7);
-  }
+  drawLimits(pen, lane, y);
   for (const [value, text] of lane.marks) {
     write(pen, text, margin.left - 8, y(value), "right", "quiet");
   }
@@ -166,6 +164,27 @@ function drawLane(pen, lane, top, height) {
 }
 
 /**
+ * Draws each limit that the scale of a lane holds as a dashed line. Where they differ, each has its curve's colour.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Lane} lane
+ * @param {(value: number) => number} y
+ */
+function drawLimits(pen, lane, y) {
+  const limited = lane.curves.filter(({ strip }) => strip.limit > 0);
+  const isShared = new Set(limited.map(({ strip }) => strip.limit)).size === 1;
+  const [dash, pitch] = [6, 10];
+  for (const { strip, colour } of isShared ? limited.slice(0, 1) : limited) {
+    const rounding = 1 + 1e-6;
+    const inView = [strip.limit, -strip.limit].filter((v) => v >= lane.least * rounding && v <= lane.greatest * rounding);
+    for (const limit of inView) {
+      for (let x = 0; x + dash <= plotWidth(); x += pitch) {
+        shade(pen, [margin.left + x, Math.round(y(limit)), dash, 1], isShared ? "fault" : colour, 0.9);
+      }
+    }
+  }
+}
+
+/**
  * Names the curves of a lane that has several, with their values at the pointer.
  * @param {CanvasRenderingContext2D} pen
  * @param {Lane} lane
@@ -181,7 +200,7 @@ function drawLegend(pen, lane, top, height) {
     const y = top + height / 2 + (i - (lane.curves.length - 1) / 2) * pitch;
     if (isNamed) {
       shade(pen, [left, y - 4, 8, 8], curve.colour);
-      write(pen, curve.name.slice(0, 7), left + 12, y, "left", "quiet");
+      write(pen, curve.name.slice(0, 13), left + 12, y, "left", "quiet");
     }
     const value = valueAtPointer(curve.strip, lane.factor);
     const width = pen.measureText(value).width;

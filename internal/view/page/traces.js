@@ -4,7 +4,9 @@ import { ask, bytesOf } from "./api.js";
 import { hue, messageOf } from "./dom.js";
 
 /**
- * @typedef {{name: string, extrema: Float32Array, dots: [number, number][], from: number, to: number}} Strip
+ * @typedef {{
+ *   name: string, extrema: Float32Array, dots: [number, number][], limit: number, from: number, to: number,
+ * }} Strip
  * @typedef {{from: number, to: number, columns: number}} Wish
  * @typedef {{x: (time: number) => number, y: (value: number) => number}} Scales
  */
@@ -52,8 +54,8 @@ export class Feed {
     const { signal } = this.#running;
     try {
       const { from, to, strips, boundaries } = await ask("traces", { row: this.row, ...wish }, signal);
-      this.strips = strips.map(({ name, extrema, dots }) => (
-        { name, from, to, extrema: new Float32Array(bytesOf(extrema).buffer), dots: dots ?? [] }
+      this.strips = strips.map(({ name, extrema, dots, limit }) => (
+        { name, from, to, limit, extrema: new Float32Array(bytesOf(extrema).buffer), dots: dots ?? [] }
       ));
       this.boundaries = boundaries ?? [];
       this.error = "";
