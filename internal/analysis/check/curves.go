@@ -90,19 +90,17 @@ func (t *Tracing) IEC() {
 	t.draw(&n.level)
 	var before [3]float64
 	wave.EachSegment(t.start(chronaxiesToSettle*model.Chronaxie), func(b *timeline.Block, s *wave.Segment) {
-		start, length := b.Start+pulseq.Time(s.Start), s.End-s.Start
 		if s.From != before {
-			n.take(difference(s.From, before), start, n.instant)
+			n.takeSegment(b.Start, before, &wave.Segment{Start: s.Start, End: s.Start, From: s.From, To: s.From})
 		}
 		before = s.To
-
-		parts := 1.0
-		if start+pulseq.Time(length) > t.From {
-			parts = min(math.Ceil(length/max(t.Step, n.chronaxie/20)), mostParts)
+		parts := 1
+		if b.Start+pulseq.Time(s.End) > t.From {
+			parts = int(min(math.Ceil((s.End-s.Start)/max(t.Step, n.chronaxie/20)), mostParts))
 		}
-		rise, response := scaled(difference(s.To, s.From), 1/parts), n.responseTo(length/parts)
-		for part := 1.0; part <= parts; part++ {
-			n.take(rise, start+pulseq.Time(length*part/parts), response)
+		for i := range parts {
+			part := partOf(s, i, parts)
+			n.takeSegment(b.Start, part.From, &part)
 		}
 	})
 }

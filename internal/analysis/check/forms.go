@@ -31,7 +31,7 @@ type quickForm struct {
 
 	// These are the inputs of the models that the scanner has.
 	safe     [mostSAFEModels]safeInputs
-	iecSteps []iecStep
+	iecSteps iecSteps
 	pieces   []squarePiece
 }
 
@@ -123,10 +123,12 @@ func (c *Checker) buildQuickForm(b *timeline.Block) *quickForm {
 
 // addExactInputs gives a form the inputs of the IEC model and of the gradient rms. It reports whether they fit.
 func (c *Checker) addExactInputs(f *quickForm) bool {
-	before := f.segments[0].From
-	for i := range f.segments {
-		f.iecSteps = c.iec.appendSteps(f.iecSteps, before, &f.segments[i])
-		before = f.segments[i].To
+	if c.iec != nil {
+		before := f.segments[0].From
+		for i := range f.segments {
+			c.iec.addSteps(&f.iecSteps, before, &f.segments[i])
+			before = f.segments[i].To
+		}
 	}
 	if c.gradientHeating == nil {
 		return true

@@ -103,17 +103,12 @@ type pieceCutter struct {
 
 func (c *pieceCutter) appendSegment(pieces []squarePiece, s *wave.Segment) []squarePiece {
 	const mostParts = 4096
-	parts := 1.0
+	parts := 1
 	if s.From != s.To {
-		parts = min(math.Ceil((s.End-s.Start)/c.longest), mostParts)
+		parts = int(min(math.Ceil((s.End-s.Start)/c.longest), mostParts))
 	}
-	part := wave.Segment{End: s.Start, To: s.From}
-	for i := 1.0; i <= parts; i++ {
-		part.Start, part.From = part.End, part.To
-		part.End = math.Round(s.Start + (s.End-s.Start)*i/parts)
-		for axis, from := range s.From {
-			part.To[axis] = from + (s.To[axis]-from)*i/parts
-		}
+	for i := range parts {
+		part := partOf(s, i, parts)
 		if part.End-c.open.start > c.longest {
 			pieces = c.appendRest(pieces)
 			c.open.start = part.Start
@@ -122,6 +117,18 @@ func (c *pieceCutter) appendSegment(pieces []squarePiece, s *wave.Segment) []squ
 		part.AddSquares(&c.open.squares)
 	}
 	return pieces
+}
+
+// partOf returns the times and the values of part i of a segment that is cut into n equal parts.
+func partOf(s *wave.Segment, i, n int) (part wave.Segment) {
+	from, to := float64(i)/float64(n), float64(i+1)/float64(n)
+	part.Start = math.Round(s.Start + (s.End-s.Start)*from)
+	part.End = math.Round(s.Start + (s.End-s.Start)*to)
+	for axis, rise := range difference(s.To, s.From) {
+		part.From[axis] = s.From[axis] + rise*from
+		part.To[axis] = s.From[axis] + rise*to
+	}
+	return part
 }
 
 // appendRest appends the piece that is still open, unless it is silent.

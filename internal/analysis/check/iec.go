@@ -25,12 +25,10 @@ var iecRule = rule{
 	message: "%snerve stimulation (PNS) in the IEC model reaches %s, past the limit of %s",
 }
 
-const iecFilters = 12
-
 // iecRates are the inverse time constants of the filters, times the chronaxie. iecWeights add up to 1.
-var iecRates, iecWeights = func() (rates, weights [iecFilters]float64) {
+var iecRates, iecWeights = func() (rates, weights [kernel.DecayCount]float64) {
 	const fastest, logStep, points = 9, 0.8, 50
-	const last = iecFilters - 1 // which stands for all slower points of the rule
+	const last = kernel.DecayCount - 1 // which stands for all slower points of the rule
 	var sum float64
 	for point := range points {
 		x := fastest * math.Exp(-logStep*float64(point))
@@ -46,14 +44,15 @@ var iecRates, iecWeights = func() (rates, weights [iecFilters]float64) {
 	return rates, weights
 }()
 
-// An iecResponse is what the filters do in some time: the new state is keep × the old state + take × the rise.
-type iecResponse [iecFilters]struct{ keep, take float64 }
+// iecSteps are segments, and the steps between them. The input of each is its rise, in Hz/m.
+type iecSteps struct {
+	list []kernel.DecayStep
+	ends []pulseq.Time // in their block
+}
 
-// An iecStep is a segment, or a step between two segments.
-type iecStep struct {
-	rise     [3]float64 // Hz/m
-	end      pulseq.Time
-	response *iecResponse
+func (s *iecSteps) add(rise [3]float64, end float64, response *kernel.DecayResponse) {
+	s.list = append(s.list, kernel.DecayStep{Input: rise, Response: response})
+	s.ends = append(s.ends, pulseq.Time(end))
 }
 
 // iecNerves runs the model on the gradients.
@@ -61,17 +60,18 @@ type iecNerves struct {
 	// fixed
 	chronaxie float64    // ps
 	gains     [3]float64 // from a lasting slew rate in Hz/m/ps to the stimulation
-	instant   *iecResponse
-	responses map[float64]*iecResponse // by duration
+	instant   *kernel.DecayResponse
+	responses map[float64]*kernel.DecayResponse // by duration
 
-	filters [iecFilters][3]float64 // their states, times their weights
+	filters kernel.Decays // their states, times their weights
 	level   figure
+	single  iecSteps // of the last segment
 }
 
 func newIECNerves(model *system.IECStimulation, gamma float64) *iecNerves {
 	n := &iecNerves{
 		chronaxie: float64(model.Chronaxie),
-		responses: map[float64]*iecResponse{},
+		responses: map[float64]*kernel.DecayResponse{},
 		level:     figure{rule: &iecRule, name: "IEC", limit: cmp.Or(model.Limit, 1), isSquare: true},
 	}
 	for axis, weight := range cmp.Or(model.Weights, [3]float64{1, 1, 1}) {
@@ -81,7 +81,7 @@ func newIECNerves(model *system.IECStimulation, gamma float64) *iecNerves {
 	return n
 }
 
-func (n *iecNerves) responseTo(duration float64) *iecResponse {
+func (n *iecNerves) responseTo(duration float64) *kernel.DecayResponse {
 	const mostKept = 1024
 	if known := n.responses[duration]; known != nil {
 		return known
@@ -89,70 +89,55 @@ func (n *iecNerves) responseTo(duration float64) *iecResponse {
 	if len(n.responses) == mostKept {
 		clear(n.responses)
 	}
-	r := new(iecResponse)
+	r := new(kernel.DecayResponse)
 	for i := range r {
 		const negligible = 1e-200 // and its product with a state is still no denormal number
 		rate := iecRates[i] / n.chronaxie
-		r[i].keep = max(math.Exp(-rate*duration), negligible)
-		r[i].take = iecWeights[i] * rate
+		r[i].Keep = max(math.Exp(-rate*duration), negligible)
+		r[i].Take = iecWeights[i] * rate
 		if duration > 0 {
-			r[i].take = -iecWeights[i] * math.Expm1(-rate*duration) / duration
+			r[i].Take = -iecWeights[i] * math.Expm1(-rate*duration) / duration
 		}
 	}
 	n.responses[duration] = r
 	return r
 }
 
-// appendSteps appends the steps for a segment that follows some gradients. n may be nil.
-func (n *iecNerves) appendSteps(steps []iecStep, before [3]float64, s *wave.Segment) []iecStep {
-	if n == nil {
-		return nil
-	}
+// addSteps adds the steps for a segment that follows some gradients.
+func (n *iecNerves) addSteps(steps *iecSteps, before [3]float64, s *wave.Segment) {
 	if s.From != before {
-		steps = append(steps, iecStep{rise: difference(s.From, before), end: pulseq.Time(s.Start), response: n.instant})
+		steps.add(difference(s.From, before), s.Start, n.instant)
 	}
-	response := n.responseTo(s.End - s.Start)
-	return append(steps, iecStep{rise: difference(s.To, s.From), end: pulseq.Time(s.End), response: response})
+	steps.add(difference(s.To, s.From), s.End, n.responseTo(s.End-s.Start))
 }
 
 // takeSegment takes a segment of the block that starts at origin, after some gradients.
 func (n *iecNerves) takeSegment(origin pulseq.Time, before [3]float64, s *wave.Segment) {
-	var room [2]iecStep
-	for _, step := range n.appendSteps(room[:0], before, s) {
-		n.take(step.rise, origin+step.end, step.response)
-	}
+	n.single = iecSteps{list: n.single.list[:0], ends: n.single.ends[:0]}
+	n.addSteps(&n.single, before, s)
+	n.takeSteps(origin, &n.single, &unmixed)
 }
 
 // takeForm takes a whole block, after some gradients.
 func (n *iecNerves) takeForm(origin pulseq.Time, before [3]float64, f *quickForm, m *kernel.Matrix) {
 	if first := m.Apply(&f.segments[0].From); first != before {
-		n.take(difference(first, before), origin, n.instant)
+		n.takeSegment(origin, before, &wave.Segment{From: first, To: first})
 	}
-	for i := range f.iecSteps {
-		step := &f.iecSteps[i]
-		n.take(m.Apply(&step.rise), origin+step.end, step.response)
-	}
+	n.takeSteps(origin, &f.iecSteps, m)
 }
 
-func (n *iecNerves) take(rise [3]float64, end pulseq.Time, response *iecResponse) {
-	const least = 1e-40 // keeps a state that only decays away from the denormal numbers, which are slow
-	inX, inY, inZ := rise[0]*n.gains[0]+least, rise[1]*n.gains[1]+least, rise[2]*n.gains[2]+least
-	var x, y, z float64
-	for i := range response {
-		keep, take, state := response[i].keep, response[i].take, &n.filters[i]
-		state[0] = keep*state[0] + take*inX
-		state[1] = keep*state[1] + take*inY
-		state[2] = keep*state[2] + take*inZ
-		x += state[0]
-		y += state[1]
-		z += state[2]
+func (n *iecNerves) takeSteps(origin pulseq.Time, steps *iecSteps, m *kernel.Matrix) {
+	var toLevel kernel.Matrix
+	for own := range toLevel {
+		column := &m[own]
+		toLevel[own] = kernel.Vector{column[0] * n.gains[0], column[1] * n.gains[1], column[2] * n.gains[2]}
 	}
-	const nothing = 1e-60
-	if square := x*x + y*y + z*z; square > nothing {
-		n.level.see(end, square)
-	} else {
-		n.level.see(end, 0)
+	const nothing = 1e-60 // and more than the kernel adds to silence
+	square, step := n.filters.Run(&toLevel, steps.list)
+	if square < nothing {
+		square = 0
 	}
+	n.level.see(origin+steps.ends[step], square)
 }
 
 // safeSlew returns a slew rate in Hz/m/s that keeps to the limit on all axes at once, after any gradients that

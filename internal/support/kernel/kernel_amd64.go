@@ -83,3 +83,6 @@ func filtersAVX2(f *Filters, m *Matrix, extra *Vector, steps *FilterStep, n int,
 
 //go:noescape
 func weightedSumAVX2(sum, rows *Vector, weights *float64, n int)
+
+//go:noescape
+func decaysAVX2(d *Decays, m *Matrix, steps *DecayStep, n int, least float64) (float64, int)

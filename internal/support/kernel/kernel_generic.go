@@ -39,3 +39,5 @@ func cubicAVX2(*float32, int, float32, *[4]float32) {}
 func straightAVX2(*float32, int, *Straight) int { return 0 }
 
 func weightedSumAVX2(_, _ *Vector, _ *float64, _ int) {}
+
+func decaysAVX2(*Decays, *Matrix, *DecayStep, int, float64) (float64, int) { return 0, 0 }

@@ -133,6 +133,65 @@ loop:
 	VZEROUPPER
 	RET
 
+// DECAY moves filter K on by the response at AX, with the input in Y3, and adds its state to Y6.
+#define DECAY(K) \
+	VBROADCASTSD (16*K)(AX), Y4    \
+	VBROADCASTSD (16*K+8)(AX), Y5  \
+	VMULPD       (32*K)(DI), Y4, Y4 \
+	VMULPD       Y3, Y5, Y5        \
+	VADDPD       Y5, Y4, Y4        \
+	VMOVUPD      Y4, (32*K)(DI)    \
+	VADDPD       Y4, Y6, Y6
+
+// func decaysAVX2(d *Decays, m *Matrix, steps *DecayStep, n int, least float64) (float64, int)
+TEXT ·decaysAVX2(SB), NOSPLIT, $0-56
+	MOVQ         d+0(FP), DI
+	MOVQ         m+8(FP), AX
+	MOVQ         steps+16(FP), SI
+	MOVQ         n+24(FP), CX
+	VBROADCASTSD least+32(FP), Y8
+	VXORPD       X7, X7, X7
+	VBLENDPD     $8, Y7, Y8, Y8    // so that the fourth place stays 0
+	COLUMNS(AX)
+	XORQ         BX, BX
+	XORQ         DX, DX
+
+loop:
+	MOVQ   24(SI), AX
+	APPLY(0, Y3)
+	VADDPD Y8, Y3, Y3
+	VXORPD Y6, Y6, Y6
+	DECAY(0)
+	DECAY(1)
+	DECAY(2)
+	DECAY(3)
+	DECAY(4)
+	DECAY(5)
+	DECAY(6)
+	DECAY(7)
+	DECAY(8)
+	DECAY(9)
+	DECAY(10)
+	DECAY(11)
+
+	VMULPD       Y6, Y6, Y3
+	VEXTRACTF128 $1, Y3, X4
+	VADDPD       X4, X3, X3
+	VUNPCKHPD    X3, X3, X4
+	VADDSD       X4, X3, X3
+	VUCOMISD     X7, X3
+	CMOVQHI      BX, DX
+	VMAXSD       X7, X3, X7
+	ADDQ         $32, SI
+	INCQ         BX
+	CMPQ         BX, CX
+	JLT          loop
+
+	VMOVSD X7, ret+40(FP)
+	MOVQ   DX, ret1+48(FP)
+	VZEROUPPER
+	RET
+
 // AXIS puts four values of an output axis into OUT, from the inputs in Y0, Y1 and Y2.
 #define AXIS(AT, OUT) \
 	VBROADCASTSD (AT+0)(DX), OUT \
