@@ -63,7 +63,7 @@ func (h *harness) measureWorkload(l workload) error {
 	}
 	if l.name == "gre" && !h.quick {
 		steps = append(steps, h.measureStart, h.measureWindows, h.measureCommands, h.measureRaw, h.measureLive)
-		steps = append(steps, h.measureMaRCoS, h.measureReport, h.measureViewer)
+		steps = append(steps, h.measureMaRCoS, h.measureData, h.measureReport, h.measureViewer)
 	}
 	if h.growth {
 		steps = append(steps, h.measureGrowth)

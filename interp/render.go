@@ -17,7 +17,7 @@ import (
 )
 
 // The formats of output. [Sequence.RenderAs] takes the first six, [Sequence.WriteKSpaceAs] takes
-// OutputNPY, OutputMAT and OutputCSV, and [DataOptions] take OutputMRD and OutputNPZ.
+// OutputNPY, OutputMAT and OutputCSV, and [DataOptions] take OutputMRD, OutputHDF5 and OutputNPZ.
 const (
 	OutputStream = "stream" // the waveform stream
 	OutputRaw    = "raw"    // interleaved samples for the card of the profile
@@ -27,6 +27,7 @@ const (
 	OutputCSV    = "csv"    // a table
 	OutputNPY    = "npy"    // a NumPy array
 	OutputMRD    = "mrd"    // an ISMRMRD stream
+	OutputHDF5   = "h5"     // an ISMRMRD file in HDF5
 )
 
 // A Summary says how much a render wrote.

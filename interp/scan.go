@@ -15,6 +15,7 @@ import (
 	"github.com/pqrun/pqrun/internal/scan/record"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/report"
 	"github.com/pqrun/pqrun/interp/system"
 )
 
@@ -28,8 +29,20 @@ var ErrNotAtRest = scan.ErrNotAtRest
 // DataOptions are Options for received data. A window is by blocks.
 type DataOptions struct {
 	KSpaceOptions
-	Format string // OutputMRD or OutputNPZ; empty is OutputMRD
+	Format string // OutputMRD, OutputHDF5 or OutputNPZ; empty is OutputMRD
+	// Trajectory is TrajectoryPerMetre, TrajectoryNormalized or TrajectoryNone; empty is the first.
+	Trajectory string
+	// OnImage is given a quick reconstruction of the readouts that are kept, once the data are written.
+	// With it, the writer of the data may be nil.
+	OnImage func(*report.Image)
 }
+
+// The units of the trajectory in received data.
+const (
+	TrajectoryPerMetre   = "1/m"        // kx, ky and kz along the axes of the field of view
+	TrajectoryNormalized = "normalized" // from -0.5 to 0.5, along read, phase and any partitions
+	TrajectoryNone       = "none"
+)
 
 // ScanOptions say where and how a run is played.
 type ScanOptions struct {
@@ -51,15 +64,21 @@ type JoinOptions struct {
 	Demodulated bool // that console has taken the receiver's phase out
 }
 
-func (s *Sequence) recording(opts *DataOptions, target output.Target) (record.Settings, error) {
-	prediction, err := s.prediction(&opts.Options, target)
-	return record.Settings{
-		Format:     cmp.Or(opts.Format, OutputMRD),
+// recording returns the settings for data that go to w, which may be nil.
+func (s *Sequence) recording(w io.Writer, opts *DataOptions, target output.Target) (record.Settings, error) {
+	settings := record.Settings{
+		Trajectory: opts.Trajectory,
 		InferUse:   opts.InferUse,
 		System:     s.profile.Name,
 		Gamma:      s.gamma(),
-		Prediction: prediction,
-	}, err
+		OnImage:    opts.OnImage,
+	}
+	var err error
+	if w != nil {
+		settings.Format = cmp.Or(opts.Format, OutputMRD)
+		settings.Prediction, err = s.prediction(&opts.Options, target)
+	}
+	return settings, err
 }
 
 // Scan plays the run on the MaRCoS console of the profile, and writes what that receives to w. It checks
@@ -69,7 +88,7 @@ func (s *Sequence) recording(opts *DataOptions, target output.Target) (record.Se
 // one, and Scan returns when the current one has ended.
 func (s *Sequence) Scan(ctx context.Context, w io.Writer, opts ScanOptions) error {
 	defer queueOf(&opts.Options).Close()
-	recording, err := s.recording(&opts.DataOptions, output.ForMaRCoS)
+	recording, err := s.recording(w, &opts.DataOptions, output.ForMaRCoS)
 	if err != nil {
 		return err
 	}
@@ -143,7 +162,7 @@ func (s *Sequence) JoinData(
 	if err != nil {
 		return err
 	}
-	settings, err := s.recording(&opts.DataOptions, output.ForAnalysis)
+	settings, err := s.recording(w, &opts.DataOptions, output.ForAnalysis)
 	if err != nil {
 		return err
 	}

@@ -29,6 +29,7 @@ type acquisition struct {
 	position     [3]float32
 	directions   [3][3]float32
 	counters     [9]uint16
+	columns      int
 	k            [][3]float32
 	channels     [][]complex64
 }
@@ -37,8 +38,11 @@ type mrdSpace struct {
 	Matrix struct {
 		X int `xml:"x"`
 		Y int `xml:"y"`
+		Z int `xml:"z"`
 	} `xml:"matrixSize"`
-	FOV float64 `xml:"fieldOfView_mm>x"`
+	FOV  float64 `xml:"fieldOfView_mm>x"`
+	FOVY float64 `xml:"fieldOfView_mm>y"`
+	FOVZ float64 `xml:"fieldOfView_mm>z"`
 }
 
 type mrdHeader struct {
@@ -48,6 +52,15 @@ type mrdHeader struct {
 	CentreLine int      `xml:"encoding>encodingLimits>kspace_encoding_step_1>center"`
 	LastSlice  int      `xml:"encoding>encodingLimits>slice>maximum"`
 	Trajectory string   `xml:"encoding>trajectory"`
+
+	Acceleration int       `xml:"encoding>parallelImaging>accelerationFactor>kspace_encoding_step_1"`
+	Calibration  string    `xml:"encoding>parallelImaging>calibrationMode"`
+	Ramps        []int     `xml:"encoding>trajectoryDescription>userParameterLong>value"`
+	TR           []float64 `xml:"sequenceParameters>TR"`
+	TE           []float64 `xml:"sequenceParameters>TE"`
+	TI           []float64 `xml:"sequenceParameters>TI"`
+	FlipAngles   []float64 `xml:"sequenceParameters>flipAngle_deg"`
+	EchoSpacing  float64   `xml:"sequenceParameters>echo_spacing"`
 }
 
 func readMRD(t *testing.T, b []byte) (header mrdHeader, all []acquisition) {
@@ -71,7 +84,12 @@ func readMRD(t *testing.T, b []byte) (header mrdHeader, all []acquisition) {
 		decode(head[194:], &a.directions)
 		decode(head[242:], &a.counters)
 		a.k = make([][3]float32, le.Uint16(head[34:]))
-		b = b[342+decode(b[342:], a.k):]
+		columns := int(le.Uint16(head[176:]))
+		b = b[342:]
+		for i := range a.k {
+			b = b[decode(b, a.k[i][:columns]):]
+		}
+		a.columns = columns
 		for range le.Uint16(head[38:]) {
 			samples := make([]complex64, len(a.k))
 			b = b[decode(b, samples):]
@@ -252,9 +270,9 @@ func TestSpinsAreFoundWhereTheyWerePut(t *testing.T) {
 		x, y := float64(pixel%size-size/2)/float64(size), float64(pixel/size-size/2)/float64(size)
 		var byCounters, byTrajectory complex128
 		for _, a := range all {
-			byLine := wavePhasor(-y * float64(int(a.counters[0])-header.CentreLine))
+			byLine := wavePhasor(y * float64(int(a.counters[0])-header.CentreLine))
 			for i := 0; i < size; i++ {
-				byCounters += complex128(a.channels[0][i]) * byLine * wavePhasor(-x*float64(i-a.centre))
+				byCounters += complex128(a.channels[0][i]) * byLine * wavePhasor(x*float64(i-a.centre))
 			}
 		}
 		if cmplx.Abs(byCounters) < 0.9*float64(size*size) {
@@ -262,7 +280,7 @@ func TestSpinsAreFoundWhereTheyWerePut(t *testing.T) {
 		}
 		for _, a := range all {
 			for i, k := range a.k {
-				byTrajectory += complex128(a.channels[0][i]) * wavePhasor(-fov*(x*float64(k[0])+y*float64(k[1])))
+				byTrajectory += complex128(a.channels[0][i]) * wavePhasor(fov*(x*float64(k[0])+y*float64(k[1])))
 			}
 		}
 		near(t, "a spin by its trajectory", real(byTrajectory)/float64(size*size), 1, 0.01)
@@ -274,7 +292,7 @@ func TestSpinsAreFoundWhereTheyWerePut(t *testing.T) {
 		}
 		found = append(found, place)
 	}
-	if want := [][3]float64{spins[0], spins[2], spins[1]}; !slices.Equal(found, want) {
+	if want := [][3]float64{spins[1], spins[2], spins[0]}; !slices.Equal(found, want) {
 		t.Errorf("the spins are at %v, want %v", found, want)
 	}
 }

@@ -67,7 +67,6 @@ func (c *call) extension() string {
 // foreignExtensions promise a format that pqrun does not write.
 var foreignExtensions = []struct{ extensions, advice string }{
 	{"jpg jpeg gif tif tiff eps html", "'pqrun plot' draws " + wording.Or(pictureFormats.Names())},
-	{"h5 hdf5 hdf", "scan and mrd write MRD as a stream, not as HDF5, and for analysis there is --format npz"},
 	{"nc pkl nii", "for analysis, render has --format npz, mat and csv, and kspace npy, mat and csv"},
 	{"xls xlsx tsv", "render and kspace write a table with --format csv"},
 	{"json", "info, check and report print JSON with --json"},

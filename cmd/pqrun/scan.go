@@ -8,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/spool"
 	"github.com/pqrun/pqrun/interp"
@@ -119,7 +118,7 @@ func mrdCommand() *cli.Command {
 		Description: `Give the options of the run that made the samples.
 
 Example:
-  pqrun mrd seq.seq --data samples.npy --out data.mrd`,
+  pqrun mrd seq.seq --data samples.npy --out data.h5 --image look.png`,
 		Flags: dataFlags("mrd",
 			&cli.StringFlag{
 				Category:  consoleGroup,
@@ -133,30 +132,16 @@ Example:
 	}
 }
 
-// dataFlags have no window by times, which would cut through readouts.
-func dataFlags(command string, own ...cli.Flag) []cli.Flag {
-	own = append(own, outFlag("write to `FILE`, or - for standard output"), formatFlag(command), inferUseFlag())
-	return without(steerFlags(own...), "from", "to")
-}
-
-func (c *call) dataOptions(format output.Format) interp.DataOptions {
-	return interp.DataOptions{KSpaceOptions: c.kspaceOptions(), Format: format.Name}
-}
-
 func scanOnConsole(c *call) error {
-	format, err := c.format()
-	if err != nil {
-		return err
-	}
 	timeout, err := readServerFlags(c.Context)
 	if err != nil {
 		return err
 	}
 
 	c.readsCopy = true
-	return c.writeOutput(outputPolicy{format: format, cannotBeRedone: true}, func(seq *interp.Sequence, w io.Writer) error {
+	return c.writeData(true, func(seq *interp.Sequence, w io.Writer, data interp.DataOptions) error {
 		return c.adviseRest(seq.Scan(c.ctx(), w, interp.ScanOptions{
-			DataOptions: c.dataOptions(format),
+			DataOptions: data,
 			Server:      c.String("server"),
 			Init:        c.Bool("init"),
 			Split:       c.Bool("split"),
@@ -167,10 +152,6 @@ func scanOnConsole(c *call) error {
 }
 
 func joinData(c *call) error {
-	format, err := c.format()
-	if err != nil {
-		return err
-	}
 	name := c.String("data")
 	switch {
 	case name == "":
@@ -184,8 +165,8 @@ func joinData(c *call) error {
 	}
 	defer release()
 
-	return c.writeOutput(outputPolicy{format: format}, func(seq *interp.Sequence, w io.Writer) error {
-		opts := interp.JoinOptions{DataOptions: c.dataOptions(format), Demodulated: c.Bool("demodulated")}
+	return c.writeData(false, func(seq *interp.Sequence, w io.Writer, data interp.DataOptions) error {
+		opts := interp.JoinOptions{DataOptions: data, Demodulated: c.Bool("demodulated")}
 		return seq.JoinData(c.ctx(), w, name, array, opts)
 	})
 }

@@ -118,5 +118,6 @@ func (l List) ByExtension(extension string) (f Format, isChosen bool) {
 // ForData are the formats of received data. The first is the default.
 var ForData = List{
 	{Name: "mrd", Title: "an MRD stream", Extensions: []string{"mrd"}},
+	{Name: "h5", Title: "MRD in HDF5", Extensions: []string{"h5", "hdf5", "hdf"}},
 	{Name: "npz", Title: "a NumPy archive (npz)", Extensions: []string{"npz"}},
 }

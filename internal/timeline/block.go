@@ -29,6 +29,9 @@ type Block struct {
 	Transform *space.Matrix
 	matrix    space.Matrix // room for one that positioning makes
 
+	// Pose is the rotation by which a pose has turned the block; nil for none. It is a part of Transform.
+	Pose *space.Matrix
+
 	Shifted bool         // the pulse and the readout get the phase of the shift
 	Shift   [3]float64   // m, along the block's own axes
 	Phase   kernel.Angle // the phase that the shift has gathered by the block's start

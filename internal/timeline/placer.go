@@ -74,6 +74,10 @@ func (p *placer) Block(b *Block) {
 		p.place(at, &b.matrix, b.Switches)
 	}
 	b.Transform = at.transform
+	b.Pose = nil
+	if b.FollowsPose && !b.NoRotation {
+		b.Pose = p.poseRotation
+	}
 	if p.meter != nil {
 		p.shift(b, at)
 	}

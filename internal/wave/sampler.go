@@ -128,6 +128,11 @@ func (o Offsets) Ramp(dwell pulseq.Time, sample int64) (first, step kernel.Angle
 
 const turnsPerRadian = 1 / (2 * math.Pi)
 
+// HasExtra reports whether Extra can be other than 0.
+func (s *PhaseSampler) HasExtra() bool {
+	return s.phases != nil || s.block.Shifted || s.b0.currents != nil
+}
+
 // Extra returns what the phase shape, the shift of the field of view and eddy currents in B0 add to the ramp at a sample.
 func (s *PhaseSampler) Extra(sample int64) kernel.Angle {
 	var turns float64

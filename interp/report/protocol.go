@@ -11,6 +11,9 @@ type Protocol struct {
 	TE             *float64 `json:"te_s"`
 	TR             *float64 `json:"tr_s"` // to the next excitation of any slice
 	SliceTR        *float64 `json:"slice_tr_s"`
+	OuterTR        *float64 `json:"outer_tr_s"` // from one preparation of a train of shots to the next
+	TI             *float64 `json:"ti_s"`       // from an inversion to the excitation
+	EchoSpacing    *float64 `json:"echo_spacing_s"`
 	Bandwidth      *float64 `json:"bandwidth_hz"`
 	PixelBandwidth *float64 `json:"bandwidth_per_pixel_hz"`
 
@@ -22,6 +25,7 @@ type Protocol struct {
 	FlipAngles          []float64 `json:"flip_angles_deg"`
 
 	Resolution [3]*float64    `json:"resolution_m"`
+	FOV        [3]*float64    `json:"fov_m"`
 	KExtent    [3]*[2]float64 `json:"k_extent_per_m"` // the least and the greatest
 	Matrix     [3]*int64      `json:"matrix"`
 	Cartesian  *bool          `json:"cartesian"`
@@ -33,6 +37,8 @@ type Protocol struct {
 
 	Pulses []Pulse `json:"pulses"`
 	Echoes []Echo  `json:"echoes"`
+	// UseIsInferred says that some pulse has no stated use, and was taken to refocus or to invert.
+	UseIsInferred bool `json:"use_is_inferred"`
 	// Truncated says that a list has reached its limit, and lacks further entries.
 	Truncated bool `json:"truncated"`
 }

@@ -275,3 +275,8 @@ class Report:
     pulses: list[Pulse]
     echoes: list[Echo]
     truncated: bool
+    outer_tr_s: float | None = None  # from one preparation of a train of shots to the next
+    ti_s: float | None = None
+    echo_spacing_s: float | None = None
+    fov_m: list[float | None] = field(default_factory=list)
+    use_is_inferred: bool = False

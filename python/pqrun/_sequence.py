@@ -7,7 +7,7 @@ import socket
 import tempfile
 from collections.abc import Generator, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Protocol
+from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,11 +18,13 @@ from ._live import Run
 from ._messages import Error
 from ._options import FileName, Options, Quantity, flags_of, time
 from ._process import Process
-from ._results import Check, Info, KSpace, Picture, Report, Waveforms, from_json, waveforms_of
+from ._results import Check, Info, KSpace, Picture, Report, Samples, Waveforms, from_json, waveforms_of
 from ._viewer import Viewer
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+Trajectory: TypeAlias = Literal["1/m", "normalized", "none"]
 
 
 class Writable(Protocol):
@@ -193,18 +195,43 @@ class Sequence:
             process.close()
             raise
 
-    def mrd(self, samples: ArrayLike, out: FileName, *, demodulated: bool = False, **options: Unpack[Options]) -> None:
-        """Joins complex samples (channels by samples, or samples alone) to the run, as MRD or as .npz."""
+    def mrd(
+        self, samples: ArrayLike, out: FileName | None = None, *, demodulated: bool = False,
+        image: FileName | bool = False, trajectory: Trajectory = "1/m", **options: Unpack[Options],
+    ) -> Samples | None:
+        """Joins complex samples (channels by samples, or samples alone) to the run, as .h5, .mrd or .npz.
+
+        image is the file for a quick picture. With image=True that picture is returned
+        as an array, by slice, echo, partition, row and column.
+        """
         with Process() as process:
             array = process.folder / "samples.npy"
             np.save(array, samples, allow_pickle=False)
-            self._start(process, ["mrd", f"--data={array}", f"--demodulated={demodulated}", _out(out)], options)
-            process.finish()
+            words = ["mrd", f"--data={array}", f"--demodulated={demodulated}", f"--trajectory={trajectory}"]
+            return self._receive(process, words, out, image, options)
 
     def scan(
-        self, server: str, out: FileName, *, init: bool = False, split: bool = False, timeout: Quantity | None = None,
+        self, server: str, out: FileName | None = None, *, init: bool = False, split: bool = False,
+        timeout: Quantity | None = None, image: FileName | bool = False, trajectory: Trajectory = "1/m",
         **options: Unpack[Options],
-    ) -> None:
-        """Plays the run on the MaRCoS console at "host:port", and writes what that receives, as MRD or as .npz."""
-        words = ["scan", f"--server={server}", _out(out), f"--init={init}", f"--split={split}"]
-        self._call(words if timeout is None else [*words, f"--timeout={time(timeout)}"], options)
+    ) -> Samples | None:
+        """Plays the run on the MaRCoS console at "host:port". It gives what that receives as mrd does."""
+        words = ["scan", f"--server={server}", f"--init={init}", f"--split={split}", f"--trajectory={trajectory}"]
+        if timeout is not None:
+            words.append(f"--timeout={time(timeout)}")
+        with Process() as process:
+            return self._receive(process, words, out, image, options)
+
+    def _receive(
+        self, process: Process, words: list[str], out: FileName | None, image: FileName | bool, options: Options,
+    ) -> Samples | None:
+        if out is None and image is False:
+            raise TypeError("give out for the data, or image for a picture")
+        array = process.folder / "image.npy"
+        if out is not None:
+            words.append(_out(out))
+        if image is not False:
+            words.append(f"--image={array if image is True else os.path.abspath(image)}")
+        self._start(process, words, options)
+        process.finish()
+        return np.load(array) if image is True else None

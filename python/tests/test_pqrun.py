@@ -263,3 +263,12 @@ def test_hardware_is_given_as_arrays():
     on_card = pqrun.open(GRE, system=PROJECT / "examples" / "low-field.toml")
     peaks = on_card.check(tables={"gx": [[0, 0], [1, 0.8]]})
     assert peaks.peak_drive_mT_m[0] == pytest.approx(peaks.peak_gradient_mT_m[0] / 0.8, rel=1e-5)
+
+
+def test_the_quick_image_is_an_array_or_a_picture():
+    seq = pqrun.open(GRE)
+    spin = np.exp(2j * np.pi * seq.kspace().k @ [0.04, -0.02, 0])
+    image = seq.mrd(spin, demodulated=True, image=True)
+    assert image.shape == (1, 1, 1, 64, 64) and np.argwhere(image > 0.1 * image.max()).tolist() == [[0, 0, 0, 27, 42]]
+    assert seq.mrd(spin, "data.h5", image="look.png", trajectory="none") is None
+    assert [pathlib.Path(name).read_bytes()[1:4] for name in ("data.h5", "look.png")] == [b"HDF", b"PNG"]

@@ -211,14 +211,14 @@ func (c *Coverage) Grid() (grid Grid, isCartesian bool) {
 			grid.Step[axis] = c.readStep
 			grid.Size[axis] = c.MostSamples
 		case c.Encodes(axis):
-			grid.Step[axis], grid.Size[axis] = spacingOf(slices.Sorted(maps.Values(starts[axis])))
+			grid.Step[axis], grid.Size[axis] = SpacingOf(slices.Sorted(maps.Values(starts[axis])))
 		}
 	}
 	return grid, slices.Min(grid.Size[:]) > 0
 }
 
-// spacingOf returns the grid of some sorted values, with a size of 0 if they have none.
-func spacingOf(values []float64) (step float64, size int64) {
+// SpacingOf returns the grid of some sorted values, with a size of 0 if they have none.
+func SpacingOf(values []float64) (step float64, size int64) {
 	const noise = 2e-4 // of the span
 	if len(values) == 0 {
 		return 0, 0

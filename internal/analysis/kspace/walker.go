@@ -95,6 +95,9 @@ func NewWalker(run *timeline.Run, inferUse bool) *Walker {
 // IsInside reports whether the block is in the window.
 func (w *Walker) IsInside() bool { return w.tracer.isInside }
 
+// UseOfPulse returns Excitation or Refocusing if the pulse of a block that has not been walked yet moves k, and else 0.
+func (w *Walker) UseOfPulse() pulseq.Use { return w.tracer.pending }
+
 // WantedSamples returns the range of the block's ADC samples that lies in the window.
 func (w *Walker) WantedSamples() (first, end int64) { return w.first, w.end }
 

@@ -28,7 +28,8 @@ type candidate struct {
 	te, distance float64 // ps, and 1/m from the centre
 	dwell        pulseq.Time
 	samples      int64
-	isLabelled   bool // as a navigator
+	isLabelled   bool    // as a navigator
+	spacing      float64 // ps, to the echo of a neighbour in its shot; 0 if it has none
 
 	first, nearest, last [3]float64 // k of those samples
 }
@@ -93,6 +94,7 @@ type centreFinder struct {
 	shot       []candidate // the readouts of the current one that are not in a slot yet
 	inShot     int64
 	mostInShot int64
+	onSlot     func(slot int) // is told the slot of each readout; may be nil
 }
 
 func (f *centreFinder) add(c *candidate) {
@@ -120,10 +122,18 @@ func (f *centreFinder) fillSlots() {
 	}
 	for place := range f.shot {
 		c := &f.shot[place]
-		s := f.slotOf(c, slotKey{
+		if len(f.shot) > 1 {
+			later := min(place+1, len(f.shot)-1)
+			c.spacing = f.shot[later].te - f.shot[later-1].te
+		}
+		index := f.slotOf(c, slotKey{
 			place: place, readoutsInShot: len(f.shot), isInTrain: isTrain,
 			isLabelled: c.isLabelled, dwell: c.dwell, samples: c.samples,
 		})
+		if f.onSlot != nil {
+			f.onSlot(index)
+		}
+		s := &f.slots[index]
 		takesAnotherWay := between(c.first, s.nearest.first) > sameLine || between(c.last, s.nearest.last) > sameLine
 		s.isEncoded = s.isEncoded || isTrain || takesAnotherWay
 		s.moves = s.moves || between(c.first, c.last) > sameLine || between(c.first, c.nearest) > sameLine
@@ -136,9 +146,9 @@ func (f *centreFinder) fillSlots() {
 }
 
 // slotOf returns the slot of a readout. When there are too many, the last takes all further readouts.
-func (f *centreFinder) slotOf(c *candidate, key slotKey) *slot {
+func (f *centreFinder) slotOf(c *candidate, key slotKey) int {
 	if i, isKnown := f.indexes[key]; isKnown {
-		return &f.slots[i]
+		return i
 	}
 	if f.indexes == nil {
 		f.indexes = map[slotKey]int{}
@@ -147,7 +157,7 @@ func (f *centreFinder) slotOf(c *candidate, key slotKey) *slot {
 		f.indexes[key] = len(f.slots)
 		f.slots = append(f.slots, slot{nearest: *c})
 	}
-	return &f.slots[len(f.slots)-1]
+	return len(f.slots) - 1
 }
 
 // isTrain reports whether the readouts of a shot go from line to line twice in a row.
@@ -191,4 +201,16 @@ func (f *centreFinder) central() *candidate {
 		}
 	}
 	return &best.nearest
+}
+
+// imagingSlots says for each slot whether it has the highest rank that any has. It follows central.
+func (f *centreFinder) imagingSlots() (isImaging []bool) {
+	best := 0
+	for i := range f.slots {
+		best = max(best, f.slots[i].rank())
+	}
+	for i := range f.slots {
+		isImaging = append(isImaging, f.slots[i].rank() == best)
+	}
+	return isImaging
 }

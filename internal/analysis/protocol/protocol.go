@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
+	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/support/unit"
@@ -45,22 +46,31 @@ type reporter struct {
 	effect     *wave.Effect // of the current block's pulse
 
 	isNoise, isNavigator bool // by their labels
+	isSilent             bool // the last excitation had no amplitude
+	preparations         preparations
+	firstInferred        *decode.Place
+
+	observer Observer // may be nil
+	told     Readout  // as far as it is known
 }
 
 // Describe follows a run. inferUse is as for k-space. Errors go to the run's log.
 func Describe(run *timeline.Run, inferUse bool, gamma float64) *report.Protocol {
-	return describe(run, kspace.NewWalker(run, inferUse), gamma)
+	return newReporter(run, kspace.NewWalker(run, inferUse), gamma).follow(run)
 }
 
-func describe(run *timeline.Run, walker *kspace.Walker, gamma float64) *report.Protocol {
+func newReporter(run *timeline.Run, walker *kspace.Walker, gamma float64) *reporter {
 	walker.IsForReport = true
-	r := &reporter{Walker: walker, plan: &run.Plan, gamma: gamma}
-	r.pulseWaves = wave.New(run.Seq)
+	return &reporter{Walker: walker, plan: &run.Plan, gamma: gamma, pulseWaves: wave.New(run.Seq)}
+}
+
+func (r *reporter) follow(run *timeline.Run) *report.Protocol {
 	for route, ok := r.NextRoute(); ok; route, ok = r.NextRoute() {
 		if r.Block.RF != nil {
 			var err error
 			r.effect, err = r.pulseWaves.Effect(r.Block)
 			run.Log.Stop(err)
+			r.notePulse()
 		}
 		r.followBlock(route)
 		if r.IsInside() && r.Block.RF != nil {
@@ -70,11 +80,26 @@ func describe(run *timeline.Run, walker *kspace.Walker, gamma float64) *report.P
 	return r.finish()
 }
 
+// notePulse takes the pulse of the current block, unless that excites.
+func (r *reporter) notePulse() {
+	b := r.Block
+	if r.UseOfPulse() == pulseq.Excitation {
+		return
+	}
+	r.preparations.seePulse(b, r.effect)
+	if b.RF.Use == pulseq.Undefined && r.firstInferred == nil {
+		r.firstInferred = new(b.Place)
+	}
+}
+
 func (r *reporter) followBlock(route *kspace.Route) {
 	b := r.Block
 	if r.IsInside() {
 		r.duration += b.Duration
 		for _, change := range b.Changes {
+			if r.observer != nil {
+				r.told.Labels[change.Label-1] = change.Value
+			}
 			switch change.Label {
 			case schema.Noise:
 				r.isNoise = change.Value != 0
@@ -84,12 +109,16 @@ func (r *reporter) followBlock(route *kspace.Route) {
 		}
 	}
 
-	if first, end := r.WantedSamples(); route != nil && (first == end || end-first == b.ADC.Samples) {
+	first, end := r.WantedSamples()
+	if route != nil && (first == end || end-first == b.ADC.Samples) {
 		r.followRoute(route)
 	} else if r.BeginPieces() {
 		r.followPieces()
 	}
 	r.endReadout()
+	if r.observer != nil && first < end {
+		r.tellReadout()
+	}
 }
 
 func (r *reporter) followPieces() {
@@ -117,13 +146,22 @@ func (r *reporter) excite(at float64, gradient [3]float64) {
 		r.coverage = kspace.Coverage{}
 	}
 	frequency, _ := r.Block.RF.At(r.Block.Larmor)
-	r.shots.begin(r.Block.Start+pulseq.Time(at), r.slices.slicesOf(r.effect, frequency, gradient), r.IsInside())
+	places := r.slices.slicesOf(r.effect, frequency, gradient)
+	r.shots.begin(r.Block.Start+pulseq.Time(at), places, r.IsInside())
+	r.preparations.excite(r.shots.current)
+	r.isSilent = r.Block.RF.Amplitude == 0
+	if r.observer != nil {
+		r.noteExcitation(places[0], gradient)
+	}
 }
 
 func (r *reporter) followSamples() {
 	for samples := r.NextSamples(); len(samples) > 0 && !r.isNoise; samples = r.NextSamples() {
 		for i := range samples {
 			r.readout.add(&samples[i])
+		}
+		if r.observer != nil {
+			r.noteProbes(samples)
 		}
 		if r.plan.Position.Rotation != nil {
 			for i := range samples {
@@ -143,22 +181,31 @@ func (r *reporter) endReadout() {
 	}
 	r.result.Readouts++
 	r.coverage.EndReadout()
-	if r.shots.current != nil {
-		r.addEcho()
+	at, weighting := r.readout.echo(r.Block.Start, r.Block.ADC.Dwell)
+	if r.observer != nil {
+		r.noteEcho(at)
+	}
+	// An observer has one echo for a readout, also if an excitation cuts that in two.
+	if isLeftOut := r.observer != nil && (r.isSilent || r.told.HasEcho); r.shots.current != nil && !isLeftOut {
+		r.addEcho(at, &weighting)
 	}
 	r.readout = readout{}
 }
 
-func (r *reporter) addEcho() {
+// addEcho takes the echo of the current readout, at a time in the block.
+func (r *reporter) addEcho(t float64, weighting *weighting) {
 	// A labelled navigator stands for its kind of echo only if no other readout does.
 	const navigatorsHandicap = 1e7 // 1/m, which is farther from the centre than any readout goes
 	b := r.Block
-	t, weighting := r.readout.echo(b.Start, b.ADC.Dwell)
 	e := echo{
 		te:        float64(b.Start-r.shots.current.start) + t,
 		distance:  math.Sqrt(r.readout.nearest),
 		block:     b.Index,
-		weighting: weighting,
+		weighting: *weighting,
+	}
+	r.preparations.seeReadout()
+	if r.observer != nil {
+		r.told.HasEcho, r.told.TE = true, seconds(e.te)
 	}
 	r.centre.add(&candidate{
 		shot:       r.shots.current,
@@ -175,13 +222,23 @@ func (r *reporter) addEcho() {
 	if r.isNavigator {
 		e.distance += navigatorsHandicap
 	}
-	r.echoes.add(&e)
+	if r.observer == nil {
+		r.echoes.add(&e)
+	}
 }
 
 func (r *reporter) finish() *report.Protocol {
 	p := &r.result
 	p.Duration = r.duration.Seconds()
-	r.shots.report(p, r.centre.central())
+	central := r.centre.central()
+	r.shots.report(p, central)
+	if central != nil {
+		r.preparations.report(p, central.shot)
+		if central.spacing > 0 {
+			p.EchoSpacing = new(seconds(central.spacing))
+		}
+	}
+	p.UseIsInferred = r.firstInferred != nil
 	p.EchoesPerExcitation = r.centre.mostInShot
 	r.echoes.report(p, r.plan)
 	r.pulses.report(p, r.gamma)
@@ -205,6 +262,11 @@ func (r *reporter) reportSampling() {
 		}
 		p.Resolution[axis] = new(0.5 / c.Reach(axis))
 		p.KExtent[axis] = &[2]float64{c.Lowest[axis], c.Highest[axis]}
+		if fov[axis] > 0 {
+			p.FOV[axis] = &fov[axis]
+		} else if isCartesian && grid.Step[axis] > 0 {
+			p.FOV[axis] = new(1 / grid.Step[axis])
+		}
 		if isCartesian {
 			p.Matrix[axis] = &grid.Size[axis]
 		} else if fov[axis] > 0 {

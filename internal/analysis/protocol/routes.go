@@ -27,7 +27,7 @@ func (r *reporter) followRoute(route *kspace.Route) {
 
 	for i := range route.Legs {
 		leg := &route.Legs[i]
-		if len(leg.Pieces) > 0 {
+		if len(leg.Pieces) > 0 && r.observer == nil {
 			r.weighting.followForm(&measures.Integrals[i][len(leg.Pieces)], r.Origin(), m)
 		}
 		after := r.PassLeg(leg)
@@ -40,7 +40,7 @@ func (r *reporter) followRoute(route *kspace.Route) {
 		}
 		r.weighting.enter(after, centre.Start, b.Start)
 	}
-	if r.IsInside() && len(measures.Edges) > 0 {
+	if r.IsInside() && len(measures.Edges) > 0 && r.observer == nil {
 		r.gradients.addForm(measures, m)
 	}
 }
@@ -71,7 +71,14 @@ func (r *reporter) followReadout(route *kspace.Route) {
 	// A rotation changes no distance from the centre.
 	leastSquare, from := r.coverage.AddReadout(inView, r.squares, nearTie)
 	r.readout.takeAll(&physical, r.Block, from+nearestOf(r.squares[from:], leastSquare))
-	r.noteEchoPiece(route)
+	if r.observer == nil {
+		r.noteEchoPiece(route)
+		return
+	}
+	r.readout.weighting = r.weighting // of which only the time of the rephasing counts
+	for probe := range Probes {
+		physical.Put(&r.told.Probes[probe], int(ProbeSample(probe, r.Block.ADC.Samples)))
+	}
 }
 
 // A sample that is farther off than the nearest by this, in 1/m, has no part in a tie.

@@ -45,7 +45,7 @@ func TestRoutesGiveTheReportOfThePieces(t *testing.T) {
 		plan := drawPlan(t)
 		reportOf := func(takesShortcuts bool) *report.Protocol {
 			run, walker := walk(t, plan, takesShortcuts)
-			return describe(run, walker, unit.Gamma)
+			return newReporter(run, walker, unit.Gamma).follow(run)
 		}
 		want := reportOf(false)
 		echoes += len(want.Echoes)

@@ -58,6 +58,7 @@ type intervals struct{ anySlice, sameSlice pulseq.Time }
 type shot struct {
 	start         pulseq.Time
 	before, after intervals
+	preparation   *preparation // may be nil
 }
 
 // shots follows the excitations.

@@ -1,11 +1,13 @@
 package npy
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/support/wording"
 )
 
@@ -26,6 +28,7 @@ type Samples struct {
 	channelStride int64
 	time          []axis // the slowest first
 
+	readers     []channelReader
 	room        []byte
 	first, last int64 // the numbers that are in room
 }
@@ -105,6 +108,10 @@ func (s *Samples) Read(dst []complex64, first int64) error {
 	count := int64(len(dst) / s.Channels)
 	stride := s.time[len(s.time)-1].stride
 
+	if stride == 1 && s.array.size == 8 && s.array.order == le {
+		return s.readAsStored(dst, start, count)
+	}
+
 	// One read takes the whole readout, unless its samples lie far apart.
 	ahead := (count - 1) * stride
 	if stride > 2*mostChannels {
@@ -124,6 +131,38 @@ func (s *Samples) Read(dst []complex64, first int64) error {
 		}
 	}
 	return nil
+}
+
+// readAsStored is Read for the usual array, whose channels each have the bytes of a readout side by side.
+func (s *Samples) readAsStored(dst []complex64, start, count int64) error {
+	const bytesAhead = 1 << 20 // of all channels together
+	if s.readers == nil {
+		s.readers = make([]channelReader, s.Channels)
+	}
+	for channel := range s.readers {
+		r, at := &s.readers[channel], start+int64(channel)*s.channelStride
+		if r.in == nil {
+			r.in, r.next = bufio.NewReaderSize(nil, bytesAhead/s.Channels), -1
+		}
+		if at != r.next {
+			// Reading ahead pays only if the readouts follow each other too.
+			length := count
+			if len(s.time) == 1 || s.time[0].stride == count {
+				length = s.array.count - at
+			}
+			r.in.Reset(io.NewSectionReader(s.array.values, at*s.array.size, length*s.array.size))
+		}
+		r.next = at + count
+		if _, err := io.ReadFull(r.in, framing.Bytes(dst[int64(channel)*count:][:count])); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type channelReader struct {
+	in   *bufio.Reader
+	next int64 // the number that it stands before
 }
 
 func (s *Samples) load(first, last int64) error {

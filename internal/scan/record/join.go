@@ -12,8 +12,8 @@ import (
 
 // Join records the whole run from an array called name, and finishes the file.
 func (r *Recorder) Join(w io.Writer, name string, array *npy.Array) error {
-	s := r.survey
-	run := npy.Run{Samples: s.samples, Readouts: s.readouts, AreEven: s.longest*s.readouts == s.samples}
+	s := r.Survey
+	run := npy.Run{Samples: s.Samples, Readouts: s.Readouts, AreEven: s.Longest*s.Readouts == s.Samples}
 	samples, err := array.SamplesOf(run)
 	if err != nil {
 		return &pulseq.Error{Kind: pulseq.KindSampleCount, File: name, Message: err.Error()}
@@ -23,7 +23,7 @@ func (r *Recorder) Join(w io.Writer, name string, array *npy.Array) error {
 	}
 
 	var first int64
-	for range s.readouts {
+	for range s.Readouts {
 		err := r.Record(func(readout []complex64) error {
 			if err := samples.Read(readout, first); err != nil {
 				return diag.InputError(name, err)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 
+	"github.com/pqrun/pqrun/internal/analysis/encoding"
 	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/layout/npy"
 	"github.com/pqrun/pqrun/internal/support/spool"
@@ -14,19 +15,19 @@ import (
 
 // An npzWriter keeps each array in a spool, since an archive gives their sizes first.
 type npzWriter struct {
-	w        io.Writer
-	header   []byte
-	labels   []string
-	channels int
+	w                 io.Writer
+	header            []byte
+	labels            []string
+	channels, columns int
 
 	spools            []spool.Spool // by array
 	readouts, samples int64
 	room              []byte
 }
 
-func newNPZWriter(w io.Writer, header []byte, labels []string, channels int) *npzWriter {
+func newNPZWriter(w io.Writer, header []byte, labels []string, channels, columns int) *npzWriter {
 	spools := make([]spool.Spool, len(npzArrays))
-	return &npzWriter{w: w, header: header, labels: labels, channels: channels, spools: spools}
+	return &npzWriter{w: w, header: header, labels: labels, channels: channels, columns: columns, spools: spools}
 }
 
 // An npzArray has a row for each sample, or else for each readout.
@@ -40,7 +41,7 @@ var npzArrays = []npzArray{
 	{name: "data", dtype: "<c8", bySample: true, appendRows: appendData},
 	{name: "t", dtype: "<f8", bySample: true, appendRows: appendTimes},
 	{name: "k", dtype: "<f4", bySample: true, appendRows: func(b []byte, _ *npzWriter, a *acquisition) []byte {
-		return appendTrajectory(b, a.Trajectory)
+		return append(b, framing.Bytes(a.trajectory)...)
 	}},
 	{name: "readout_start", dtype: "<i8", appendRows: func(b []byte, z *npzWriter, _ *acquisition) []byte {
 		return le.AppendUint64(b, uint64(z.samples))
@@ -56,6 +57,9 @@ var npzArrays = []npzArray{
 	}},
 	{name: "labels", dtype: "<i4", appendRows: func(b []byte, _ *npzWriter, a *acquisition) []byte {
 		return append(b, framing.Bytes(a.Labels)...)
+	}},
+	{name: "counters", dtype: "<i4", appendRows: func(b []byte, _ *npzWriter, a *acquisition) []byte {
+		return append(b, framing.Bytes(a.place.Counters[:])...)
 	}},
 }
 
@@ -101,7 +105,9 @@ func (z *npzWriter) headOf(array npzArray) npy.Head {
 		head.Shape = []int64{int64(z.channels), z.samples}
 		head.Fortran = true
 	case "k":
-		head.Shape = append(head.Shape, 3)
+		head.Shape = append(head.Shape, int64(z.columns))
+	case "counters":
+		head.Shape = append(head.Shape, encoding.CounterCount)
 	case "labels":
 		head.Shape = append(head.Shape, int64(len(z.labels)))
 	}
@@ -122,6 +128,7 @@ func (z *npzWriter) close(isWhole bool) error {
 	return cmp.Or(
 		archive.Add("complete", npy.Head{Type: "|b1"}, func(w io.Writer) error { return binary.Write(w, le, isWhole) }),
 		archive.AddTexts("label_names", z.labels),
+		archive.AddTexts("counter_names", encoding.CounterLabels[:]),
 		archive.AddText("header", string(z.header)),
 		archive.Close(),
 	)

@@ -1,7 +1,6 @@
 // Package record joins received samples to the readouts of a run, and writes them for reconstruction.
 //
-// An acquisition is a readout with its samples. A counter is one of MRD's indexes, which a
-// label gives. The survey is a pass over the run that finds what a header must say.
+// An acquisition is a readout with its samples. Package encoding says where each one belongs.
 //
 // It talks to no console.
 package record
@@ -14,7 +13,10 @@ import (
 	"io"
 	"slices"
 
+	"github.com/pqrun/pqrun/internal/analysis/encoding"
+	"github.com/pqrun/pqrun/internal/analysis/image"
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
+	"github.com/pqrun/pqrun/internal/analysis/protocol"
 	"github.com/pqrun/pqrun/internal/live"
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/diag"
@@ -24,24 +26,29 @@ import (
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
+	"github.com/pqrun/pqrun/interp/report"
 )
 
 // Settings say how samples are recorded.
 type Settings struct {
 	Format        string
+	Trajectory    string // its unit
 	InferUse      bool
 	IsDemodulated bool // the samples have the receiver's phase taken out already
 	System        string
 	Gamma         float64
-	Prediction    *kspace.Prediction // of the trajectory; may be nil
+	Prediction    *kspace.Prediction  // of the trajectory; may be nil
+	OnImage       func(*report.Image) // is given a picture of the readouts that are kept; may be nil
 }
 
 // An acquisition is good until the next one is made.
 type acquisition struct {
 	*kspace.Readouts
-	number  int64 // from 0
-	flags   uint64
-	samples []complex64 // channel after channel
+	place      *encoding.Place
+	trajectory []float32 // sample after sample
+	number     int64     // from 0
+	flags      uint64
+	samples    []complex64 // channel after channel
 }
 
 type writer interface {
@@ -53,49 +60,88 @@ type writer interface {
 // A Recorder takes the samples of each readout in turn.
 type Recorder struct {
 	Settings
-	job        *timeline.Job
-	survey     *survey
-	channels   int
-	log        *diag.Log // the survey has told the warnings
-	waves      *wave.Waves
-	receiver   wave.PhaseSampler
-	out        writer
-	current    acquisition
-	isHeldBack bool // current is the last readout of the run, whose flags say whether all has gone well
-	cleanUp    func()
+	job               *timeline.Job
+	Survey            *encoding.Survey
+	sorter            *encoding.Sorter
+	columns           []column // of the trajectory
+	picture           *picture // nil unless an image is wanted
+	channels          int
+	log               *diag.Log // the survey has told the warnings
+	waves             *wave.Waves
+	receiver          wave.PhaseSampler
+	out               writer // nil if only an image is wanted
+	received, phasors []complex64
+	current           acquisition
+	isHeldBack        bool // current is the last readout of the run, whose flags say whether all has gone well
+	cleanUp           func()
 }
 
 // ErrIncomplete is wrapped by the error of a run whose output is a sound file of its first readouts.
 var ErrIncomplete = errors.New("the scan is incomplete")
 
-// New surveys the run of a job.
+// New surveys the run of a job. Without a format the recorder only makes the image. It must be closed.
 func New(job *timeline.Job, settings Settings) (*Recorder, error) {
-	format, err := output.ForData.Named(settings.Format)
-	if err != nil {
+	if err := settings.settle(); err != nil {
 		return nil, diag.Errorf(pulseq.KindOption, "%v", err)
 	}
 	if job.Window.IsByTimes() {
 		return nil, diag.Errorf(pulseq.KindOption, "data are of whole readouts: give the window with %v", option.Blocks)
 	}
 	r := &Recorder{Settings: settings, job: job, waves: wave.New(job.Seq), cleanUp: func() {}}
-	r.Format = format.Name
-	r.survey = takeSurvey(job.Start(), settings.InferUse, r.Format == "mrd")
-	return r, job.Finish()
+	r.Survey = encoding.Take(job, r.InferUse, r.Gamma, r.refuseMisfit)
+	if r.Survey.FirstInferred != nil && !r.InferUse {
+		r.warnOfUse()
+	}
+	if job.Log.Err() == nil && r.OnImage != nil && !image.CanShow(r.Survey) {
+		job.Log.Stop(job.Seq.Errorf(pulseq.KindOption, "the readouts of the run encode no image: leave out %v", option.Image))
+	}
+	if err := job.Finish(); err != nil {
+		r.Close()
+		return nil, err
+	}
+	return r, nil
+}
+
+// settle gives the format and the trajectory their own spellings.
+func (s *Settings) settle() error {
+	if s.Format != "" {
+		format, err := output.ForData.Named(s.Format)
+		if err != nil {
+			return err
+		}
+		s.Format = format.Name
+	}
+	var err error
+	s.Trajectory, err = TrajectoryUnit(s.Trajectory)
+	return err
+}
+
+// refuseMisfit fails the job if MRD is to be written and cannot hold a readout.
+func (r *Recorder) refuseMisfit(readout *protocol.Readout) {
+	if r.Format == "" || r.Format == "npz" {
+		return
+	}
+	if reason := misfitInMRD(readout); reason != "" {
+		r.job.Log.Stop(r.job.Seq.ErrorAt(readout.Block.Place, pulseq.KindUnwritable, "%s: write the data as npz", reason))
+	}
+}
+
+// warnOfUse says that the use of some pulses is a guess.
+func (r *Recorder) warnOfUse() {
+	message := "the pulse is above 90° and has no stated use, so it is taken to refocus"
+	if r.Format != "" && r.Trajectory != NoTrajectory {
+		message += fmt.Sprintf(" for the counters and any image, but to excite for the trajectory: give %v if it refocuses",
+			option.InferUse)
+	}
+	r.job.Log.Warn(r.job.Seq.ErrorAt(*r.Survey.FirstInferred, pulseq.KindUnstatedUse, "%s", message))
 }
 
 // Begin makes r ready for samples on a given number of channels. It writes nothing to w before the first readout.
 func (r *Recorder) Begin(w io.Writer, channels int) error {
 	r.channels = channels
-	header, err := r.survey.header(&r.job.Plan, &r.Settings, channels)
-	if err != nil {
+	r.columns = columnsOf(r.Survey, r.Trajectory)
+	if err := r.beginFile(w); err != nil {
 		return err
-	}
-	if r.Format == "mrd" {
-		r.out = newMRDWriter(w, header, &r.job.Plan, channels)
-	} else {
-		archive := newNPZWriter(w, header, r.job.LabelNames(), channels)
-		r.out = archive
-		r.cleanUp = archive.cleanUp
 	}
 
 	// What has been received is recorded, whatever has become of the job by then.
@@ -107,7 +153,28 @@ func (r *Recorder) Begin(w io.Writer, channels int) error {
 	run := job.StartAgain(context.WithoutCancel(r.job.Ctx))
 	r.log = run.Log
 	r.current.Readouts = kspace.NewWalker(run, r.InferUse).Predict(&job, r.Prediction).Readouts()
+	r.sorter = r.Survey.NewSorter()
+	r.current.place = &r.sorter.Place
+	if r.OnImage != nil {
+		r.picture = newPicture(r.job, r.Survey, channels)
+	}
 	return nil
+}
+
+func (r *Recorder) beginFile(w io.Writer) error {
+	header, err := headerOf(r.Survey, &r.job.Plan, &r.Settings, r.channels)
+	heads := newHeadMaker(r.Survey, &r.job.Plan, r.channels, len(r.columns))
+	switch r.Format {
+	case "mrd":
+		r.out = newMRDWriter(w, header, heads)
+	case "h5":
+		file := newHDF5Writer(w, header, heads)
+		r.out, r.cleanUp = file, file.cleanUp
+	case "npz":
+		archive := newNPZWriter(w, header, r.job.LabelNames(), r.channels, len(r.columns))
+		r.out, r.cleanUp = archive, archive.cleanUp
+	}
+	return err
 }
 
 // Record writes the next readout. fill gives its samples, channel after channel.
@@ -124,8 +191,8 @@ func (r *Recorder) Record(fill func(samples []complex64) error) error {
 func (r *Recorder) RecordDemodulated(fill func(samples []complex64) error) error {
 	const mostValues = 1 << 26
 	a := &r.current
-	if !a.Next() {
-		return cmp.Or(r.log.Err(), errors.New("the run has fewer readouts than when it was checked"))
+	if !a.Next() || !r.sorter.Next() {
+		return cmp.Or(r.log.Err(), r.sorter.Err(), errors.New("the run has fewer readouts than when it was checked"))
 	}
 	if int64(r.channels)*int64(len(a.K)) > mostValues {
 		return diag.Errorf(pulseq.KindLimit, "a readout is past the limit of %d samples on all channels together", mostValues)
@@ -136,16 +203,22 @@ func (r *Recorder) RecordDemodulated(fill func(samples []complex64) error) error
 		return err
 	}
 
-	a.flags = r.survey.flagsOf(a)
-	if r.isHeldBack = a.number == r.survey.readouts-1; r.isHeldBack {
+	a.flags = flagsOf(a.place)
+	if r.picture != nil {
+		r.picture.add(a)
+	}
+	if r.isHeldBack = a.number == r.Survey.Readouts-1; r.isHeldBack {
 		return nil
 	}
 	return r.write()
 }
 
 func (r *Recorder) write() error {
-	if err := r.out.write(&r.current); err != nil {
-		return err
+	if a := &r.current; r.out != nil {
+		a.trajectory = appendTrajectory(a.trajectory[:0], a.K, r.columns)
+		if err := r.out.write(a); err != nil {
+			return err
+		}
 	}
 	r.current.number++
 	return nil
@@ -172,12 +245,19 @@ func (r *Recorder) demodulate() error {
 	receiver.Begin(r.waves)
 	ramp, step := wave.OffsetsOf(b.ADC.At(b.Larmor)).Ramp(b.ADC.Dwell, 0)
 
-	for i := range a.K {
+	count := len(a.K)
+	r.received = append(r.received[:0], a.samples...) // the kernels do not work in place
+	if step == 0 && !receiver.HasExtra() {
+		kernel.Turn(a.samples, r.received, complex64(wave.Phasor(-ramp.Turns())))
+		return nil
+	}
+	r.phasors = slices.Grow(r.phasors[:0], count)[:count]
+	for i := range r.phasors {
 		angle := ramp + kernel.Angle(i)*step + receiver.Extra(int64(i))
-		phasor := complex64(wave.Phasor(-angle.Turns()))
-		for at := i; at < len(a.samples); at += len(a.K) {
-			a.samples[at] *= phasor
-		}
+		r.phasors[i] = complex64(wave.Phasor(-angle.Turns()))
+	}
+	for first := 0; first < len(a.samples); first += count {
+		kernel.Multiply(a.samples[first:][:count], r.received[first:], r.phasors)
 	}
 	return nil
 }
@@ -202,12 +282,23 @@ func (r *Recorder) Finish(failure error) error {
 			return err
 		}
 	}
-	if err := r.out.close(failure == nil); err != nil || failure == nil {
-		return err
+	if r.out != nil {
+		if err := r.out.close(failure == nil); err != nil {
+			return err
+		}
 	}
-	kept := fmt.Sprintf("; %d of %s are kept", r.current.number, wording.Count(r.survey.readouts, "readout"))
+	if r.picture != nil {
+		r.OnImage(r.picture.finish())
+	}
+	if failure == nil {
+		return nil
+	}
+	kept := fmt.Sprintf("; %d of %s are kept", r.current.number, wording.Count(r.Survey.Readouts, "readout"))
 	return diag.Extend(failure, "", kept, ErrIncomplete)
 }
 
 // Close releases the temporary files.
-func (r *Recorder) Close() { r.cleanUp() }
+func (r *Recorder) Close() {
+	r.cleanUp()
+	r.Survey.Close()
+}
