@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/pqrun/pqrun/internal/layout/npy"
+	"github.com/pqrun/pqrun/internal/support/cores"
 	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -18,12 +19,18 @@ func (r *Recorder) Join(w io.Writer, name string, array *npy.Array) error {
 	if err != nil {
 		return &pulseq.Error{Kind: pulseq.KindSampleCount, File: name, Message: err.Error()}
 	}
+	behind := cores.NewWriteBehind(w)
+	err = r.joinSamples(behind, name, samples)
+	return cmp.Or(behind.Close(), err)
+}
+
+func (r *Recorder) joinSamples(w io.Writer, name string, samples *npy.Samples) error {
 	if err := r.Begin(w, samples.Channels); err != nil {
 		return err
 	}
 
 	var first int64
-	for range s.Readouts {
+	for range r.Survey.Readouts {
 		err := r.Record(func(readout []complex64) error {
 			if err := samples.Read(readout, first); err != nil {
 				return diag.InputError(name, err)

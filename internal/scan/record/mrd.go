@@ -22,7 +22,7 @@ type mrdWriter struct {
 	room   []byte
 }
 
-const bufferSize = 256 << 10
+const bufferSize = 64 << 10
 
 func newMRDWriter(w io.Writer, header []byte, heads *headMaker) *mrdWriter {
 	return &mrdWriter{out: bufio.NewWriterSize(w, bufferSize), header: header, heads: heads}

@@ -86,3 +86,26 @@ func weightedSumAVX2(sum, rows *Vector, weights *float64, n int)
 
 //go:noescape
 func decaysAVX2(d *Decays, m *Matrix, steps *DecayStep, n int, least float64) (float64, int)
+
+// These take a whole swarm.
+
+//go:noescape
+func precessAVX2(s *Swarm, dst, before *Complexes, interval *Interval)
+
+//go:noescape
+func recoverAVX2(z, rates *Values, decay float32)
+
+//go:noescape
+func weighAVX2(dst, a, b *Complexes)
+
+//go:noescape
+func addSignalAVX2(sums *PartialSum, n int, first, step *Complexes)
+
+//go:noescape
+func nutateAVX2(r *Rotations, f *Fields, n *Nutation)
+
+//go:noescape
+func rotateAVX2(r *Rotations, v *Vectors)
+
+//go:noescape
+func relaxAVX2(values, shares *Values, level float32)

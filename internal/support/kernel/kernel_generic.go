@@ -41,3 +41,11 @@ func straightAVX2(*float32, int, *Straight) int { return 0 }
 func weightedSumAVX2(_, _ *Vector, _ *float64, _ int) {}
 
 func decaysAVX2(*Decays, *Matrix, *DecayStep, int, float64) (float64, int) { return 0, 0 }
+
+func precessAVX2(_ *Swarm, _, _ *Complexes, _ *Interval)  {}
+func recoverAVX2(_, _ *Values, _ float32)                 {}
+func weighAVX2(_, _, _ *Complexes)                        {}
+func addSignalAVX2(_ *PartialSum, _ int, _, _ *Complexes) {}
+func nutateAVX2(*Rotations, *Fields, *Nutation)           {}
+func rotateAVX2(*Rotations, *Vectors)                     {}
+func relaxAVX2(_, _ *Values, _ float32)                   {}
