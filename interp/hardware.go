@@ -60,7 +60,7 @@ func (s *Sequence) prediction(opts *Options, target output.Target) (*kspace.Pred
 			p.Shims[axis] += gradient.Offset * s.gamma()
 		}
 	}
-	if p.Response == nil && !p.DistortsGradients() {
+	if p.Response == nil && !p.DistortsGradients() && p.RFDelay == 0 && p.RFCurve.IsStraight() {
 		return nil, nil
 	}
 	return p, nil
@@ -76,7 +76,8 @@ func (s *Sequence) shims(opts *Options) (shims [3]float64) {
 
 // warnOfUnusedShim is for samples that are the file's waveform.
 func warnOfUnusedShim(plan *timeline.Plan, opts *Options, p purpose, log *diag.Log) {
-	if p.wantsSamples && p.target != output.ForMaRCoS && !plan.PlaysDrive && opts.Shim != [3]float64{} {
+	isUsed := p.target == output.ForMaRCoS || plan.PlaysDrive || p.feelsShims
+	if p.wantsSamples && !isUsed && opts.Shim != [3]float64{} {
 		log.Warn(diag.Errorf(pulseq.KindOutputLoss,
 			"the shim is a part of the drive, and these samples are the file's waveform: give %v to have it in them", option.Drive))
 	}

@@ -26,16 +26,18 @@ type purpose struct {
 	ignoresField bool             // it has no use for frequencies and phases
 	isPicture    bool
 	needsDrive   bool // though it has no samples of it
+	feelsShims   bool // though its samples are the file's waveform
 }
 
-// The purposes of the methods that want no samples.
+// The purposes of the methods that write no samples.
 var (
-	forTiming   = purpose{onLimit: live.IgnoreLimit, ignoresField: true}
-	forFigures  = purpose{onLimit: live.WarnOfLimit, ignoresField: true}
-	forPictures = purpose{onLimit: live.WarnOfLimit, checksFirst: true, isPicture: true}
-	forKSpace   = purpose{onLimit: live.EndAtLimit, ignoresField: true}
-	forData     = purpose{onLimit: live.EndAtLimit}
-	forCheck    = purpose{onLimit: live.IgnoreLimit, listsFindings: true, needsDrive: true}
+	forTiming     = purpose{onLimit: live.IgnoreLimit, ignoresField: true}
+	forFigures    = purpose{onLimit: live.WarnOfLimit, ignoresField: true}
+	forPictures   = purpose{onLimit: live.WarnOfLimit, checksFirst: true, isPicture: true}
+	forKSpace     = purpose{onLimit: live.EndAtLimit, ignoresField: true}
+	forData       = purpose{onLimit: live.EndAtLimit}
+	forSimulation = purpose{onLimit: live.FailAtLimit, wantsSamples: true, checksFirst: true, feelsShims: true}
+	forCheck      = purpose{onLimit: live.IgnoreLimit, listsFindings: true, needsDrive: true}
 )
 
 // forSamples returns the purpose of a render.

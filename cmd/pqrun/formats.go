@@ -30,12 +30,13 @@ var (
 )
 
 var commandFormats = map[string]output.List{
-	"render":  output.ForSamples(),
-	"kspace":  output.ForKSpace(),
-	"scan":    output.ForData,
-	"mrd":     output.ForData,
-	"plot":    pictureFormats,
-	"convert": pulseqFormats,
+	"render":   output.ForSamples(),
+	"kspace":   output.ForKSpace(),
+	"scan":     output.ForData,
+	"simulate": output.ForData,
+	"mrd":      output.ForData,
+	"plot":     pictureFormats,
+	"convert":  pulseqFormats,
 }
 
 func formatFlag(command string) cli.Flag {

@@ -59,6 +59,7 @@ func newApp() *cli.App {
 			viewCommand(),
 			reportCommand(),
 			profileCommand(),
+			simulateCommand(),
 			scanCommand(),
 			restCommand(),
 			mrdCommand(),

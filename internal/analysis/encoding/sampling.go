@@ -101,3 +101,16 @@ func (s *Survey) mainSlice() protocol.Slice {
 	}
 	return s.Slices[s.sampling.reference.slice]
 }
+
+// ImagedSlices returns those of Slices that have readouts of images.
+func (s *Survey) ImagedSlices() (imaged []protocol.Slice) {
+	for i, counter := range s.sampling.sliceCounters {
+		if counter >= 0 {
+			imaged = append(imaged, s.Slices[i])
+		}
+	}
+	return imaged
+}
+
+// HasCurves reports whether the gradients may change during the readouts of images.
+func (s *Survey) HasCurves() bool { return s.sampling.shapes[unevenLine]+s.sampling.shapes[curved] > 0 }

@@ -34,16 +34,13 @@ type coilFollower struct {
 }
 
 func newField(job *timeline.Job, walked *timeline.Run, p *Prediction) *field {
-	whole := *job
-	whole.PlaysDrive = false
-	whole.Window = timeline.Everything
 
 	f := new(field)
 	for axis := range f {
 		f[axis] = coilFollower{
 			Prediction: p,
 			axis:       axis,
-			run:        whole.StartAgain(walked.Context()),
+			run:        startWhole(job, walked),
 			log:        walked.Log,
 			waves:      wave.New(job.Seq),
 			coil:       p.NewCoil(axis, p.Shims[axis]),
@@ -52,7 +49,7 @@ func newField(job *timeline.Job, walked *timeline.Run, p *Prediction) *field {
 	return f
 }
 
-func (f *field) areasAt(t pulseq.Time) [3]float64 {
+func (f *field) areasAt(t pulseq.Time) hardware.Areas {
 	var areas hardware.Areas
 	for axis := range f {
 		c := &f[axis]
@@ -60,7 +57,7 @@ func (f *field) areasAt(t pulseq.Time) [3]float64 {
 		c.coil.AddAreas(&areas)
 		floats.Add(areas[:], c.earlier[:])
 	}
-	return [3]float64(areas[:])
+	return areas
 }
 
 func (c *coilFollower) followUntil(t pulseq.Time) {
@@ -109,10 +106,10 @@ type response struct {
 	*hardware.Convolver
 	ahead *field
 
-	stretch   int64        // of Taps cells
-	gradients [3][]float64 // the means in the cells that the stretch depends on
-	added     [3][]float64 // to the areas, at the centres of its cells
-	areas     [3]float64   // at the end of the last of those means
+	stretch   int64          // of Taps cells
+	gradients [3][]float64   // the means in the cells that the stretch depends on
+	added     [3][]float64   // to the areas, at the centres of its cells
+	areas     hardware.Areas // at the end of the last of those means
 }
 
 func newResponse(filter *hardware.Filter, ahead *field) *response {
@@ -125,7 +122,8 @@ func newResponse(filter *hardware.Filter, ahead *field) *response {
 }
 
 // apply takes the areas at a time.
-func (r *response) apply(areas [3]float64, t pulseq.Time) (applied [3]float64) {
+func (r *response) apply(areas hardware.Areas, t pulseq.Time) hardware.Areas {
+	applied := areas                 // whose uniform field stays as it is
 	cells := float64(t)/r.Step - 0.5 // from the centre of the first
 	if stretch := int64(math.Floor(cells / float64(r.Taps))); stretch != r.stretch {
 		r.moveTo(stretch)
@@ -135,7 +133,7 @@ func (r *response) apply(areas [3]float64, t pulseq.Time) (applied [3]float64) {
 	share := cells - float64(before)
 
 	for axis, added := range r.added {
-		applied[axis] = floats.Dot(r.Gain[axis][:], areas[:]) + added[before] + share*(added[before+1]-added[before])
+		applied[axis] = floats.Dot(r.Gain[axis][:], areas[:3]) + added[before] + share*(added[before+1]-added[before])
 	}
 	return applied
 }

@@ -21,8 +21,7 @@ type Prediction struct {
 // The field has a memory, and with a response it even depends a little on later gradients. So the predictor follows
 // the whole run by itself. Its areas count from the start of the run, and a pulse only moves their origin.
 type predictor struct {
-	field    *field
-	response *response // may be nil
+	areas AreasAt
 
 	origin [3]float64 // the areas at which k is zero
 	pulses []pulse    // that k has yet to pass
@@ -39,14 +38,7 @@ func (w *Walker) Predict(job *timeline.Job, prediction *Prediction) *Walker {
 	if prediction == nil {
 		return w
 	}
-	run := w.tracer.run
-	p := &predictor{field: newField(job, run, prediction)}
-	if prediction.Response != nil {
-		const cellsInRaster = 2
-		filter := prediction.Response.NewFilter(float64(job.Seq.Rasters.Gradient) / cellsInRaster)
-		p.response = newResponse(filter, newField(job, run, prediction))
-	}
-	w.tracer.predictor = p
+	w.tracer.predictor = &predictor{areas: FollowField(job, w.tracer.run, prediction)}
 	return w
 }
 
@@ -78,11 +70,8 @@ func (p *predictor) passPulses(until pulseq.Time) {
 }
 
 func (p *predictor) areasAt(t pulseq.Time) [3]float64 {
-	areas := p.field.areasAt(t)
-	if p.response != nil {
-		return p.response.apply(areas, t)
-	}
-	return areas
+	areas := p.areas(t)
+	return [3]float64(areas[:])
 }
 
 func (p *predictor) kOf(areas [3]float64) (k [3]float64) {

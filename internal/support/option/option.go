@@ -38,6 +38,7 @@ var (
 	RFScale    = Name{"Options.RFScale = %s", "--rf-scale %s", "rf_scale=%s"}
 	SoftDelay  = Name{"%s = %s in Options.SoftDelays", "--set %s=%s", `set={"%s": "%s"}`}
 	Image      = Name{"DataOptions.OnImage", "--image", "image="}
+	Spins      = Name{"SimulateOptions.Spins", "--spins", "spins="}
 	InferUse   = Name{"KSpaceOptions.InferUse", "--infer-use", "infer_use=True"}
 	MovesAll   = Name{"Options.PoseMovesAll", "--pmc all", `pmc="all"`}
 	Lead       = Name{"Options.Lead", "--lead", "lead="}
