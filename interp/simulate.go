@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/pqrun/pqrun/internal/analysis/encoding"
+	"github.com/pqrun/pqrun/internal/analysis/kspace"
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/scan/bloch"
 	"github.com/pqrun/pqrun/internal/scan/phantom"
@@ -35,7 +36,17 @@ func LoadPhantom(path string) (*Phantom, error) {
 	if err != nil {
 		return nil, err
 	}
-	return (*Phantom)(loaded), nil
+	return &Phantom{
+		Position: loaded.Position, Density: loaded.Density, T1: loaded.T1, T2: loaded.T2, Offset: loaded.Offset,
+		Transmit: loaded.Transmit, Receive: loaded.Receive,
+	}, nil
+}
+
+func (p *Phantom) spins() *phantom.Phantom {
+	return &phantom.Phantom{
+		Position: p.Position, Density: p.Density, T1: p.T1, T2: p.T2, Offset: p.Offset,
+		Transmit: p.Transmit, Receive: p.Receive,
+	}
 }
 
 // SimulateOptions say what the virtual scanner images.
@@ -60,7 +71,7 @@ func (o *SimulateOptions) validate() error {
 	case o.Phantom != nil && o.Spins != 0:
 		return fmt.Errorf("a phantom has its own spins: leave out %v", option.Spins)
 	case o.Phantom != nil:
-		return (*phantom.Phantom)(o.Phantom).Validate()
+		return o.Phantom.spins().Validate()
 	}
 	return nil
 }
@@ -96,7 +107,7 @@ func (s *Sequence) Simulate(ctx context.Context, w io.Writer, opts SimulateOptio
 		return err
 	}
 	defer recorder.Close()
-	if settings.Phantom, err = s.phantomFor(&opts, &job, recorder.Survey); err != nil {
+	if settings.Phantom, err = s.phantomFor(&opts, &job, recorder.Survey, settings.Prediction); err != nil {
 		return err
 	}
 
@@ -115,10 +126,12 @@ func (s *Sequence) Simulate(ctx context.Context, w io.Writer, opts SimulateOptio
 	return recorder.Finish(nil)
 }
 
-func (s *Sequence) phantomFor(opts *SimulateOptions, job *timeline.Job, survey *encoding.Survey) (*phantom.Phantom, error) {
+func (s *Sequence) phantomFor(
+	opts *SimulateOptions, job *timeline.Job, survey *encoding.Survey, prediction *kspace.Prediction,
+) (*phantom.Phantom, error) {
 	const assumedField = 1.5 // T, as for offsets in ppm
 	if opts.Phantom != nil {
-		return (*phantom.Phantom)(opts.Phantom), nil
+		return opts.Phantom.spins(), nil
 	}
 	head, err := phantom.Head(phantom.Scan{
 		Survey:   survey,
@@ -126,6 +139,8 @@ func (s *Sequence) phantomFor(opts *SimulateOptions, job *timeline.Job, survey *
 		Larmor:   cmp.Or(job.Larmor, assumedField*s.gamma()),
 		Windings: bloch.Windings(job),
 		Spins:    opts.Spins,
+
+		HasOddPulses: opts.hasCommands() || prediction != nil && (len(prediction.Eddies) > 0 || prediction.Response != nil),
 	})
 	if err != nil {
 		return nil, diag.Errorf(pulseq.KindOption, "%v", err)

@@ -27,7 +27,7 @@ func simulateCommand() *cli.Command {
 				Usage:     "take the spins from `FILE`.npz, and not from the built-in head",
 				TakesFile: true,
 			},
-			textFlag(phantomGroup, "spins", "give each voxel of the built-in head `N` spins (default: 8 to 32)"),
+			textFlag(phantomGroup, "spins", "give each voxel of the built-in head `N` spins (default: what takes some seconds)"),
 			textFlag(phantomGroup, "noise", "add noise with the standard deviation `SIGMA` to both parts of each sample"),
 			textFlag(phantomGroup, "seed", "start the noise from `NUMBER` (default: 0)"),
 		),

@@ -17,6 +17,8 @@ const (
 type act struct {
 	before kernel.Interval // from the end of the last pulse
 	effect *effect         // of a pulse
+	// phasors are what the interval adds to each layer of a stack. Samples have none if those of the act before still hold.
+	phasors []complex64
 
 	step    kernel.Interval // from one sample to the next
 	samples int
@@ -29,8 +31,9 @@ type batch struct {
 
 	acts      []act
 	samples   int
-	work      int // for each spin, in samples under a flat gradient
-	heldBytes int // by effects that the cache may have let go
+	work      int     // for each spin, in samples under a flat gradient
+	heldBytes int     // by effects that the cache may have let go
+	twist     float64 // of the last samples that have phasors
 
 	lanes   []*lane
 	signals [][]complex64 // of each group, channel after channel
@@ -41,19 +44,24 @@ func newBatch(s *spins, c *collector) *batch {
 }
 
 func (b *batch) addPulse(before kernel.Interval, e *effect, isNew bool) {
-	const work = 40
-	b.acts = append(b.acts, act{before: before, effect: e})
-	b.work += work
+	const work, workForLayer = 30, 6
+	b.acts = append(b.acts, act{before: before, effect: e, phasors: b.spins.phasorsOf(b.spins.twistOf(&before))})
+	b.work += work + workForLayer*b.spins.stack.Layers()
 	if isNew {
 		b.heldBytes += e.bytes()
 	}
 }
 
 func (b *batch) addSamples(before, step kernel.Interval, count int) {
-	const workToStart = 8
-	b.acts = append(b.acts, act{before: before, step: step, samples: count})
+	const workToStart, workForLayer = 12, 2
+	next := act{before: before, step: step, samples: count}
+	followsSamples := len(b.acts) > 0 && b.acts[len(b.acts)-1].effect == nil
+	if twist := b.spins.twistOf(&before); !followsSamples || b.spins.noticesTwist(twist-b.twist) {
+		b.twist, next.phasors = twist, b.spins.phasorsOf(twist)
+	}
+	b.acts = append(b.acts, next)
 	b.samples += count
-	b.work += (workToStart + count) * b.spins.channels
+	b.work += (workToStart+count)*b.spins.channels + workForLayer*len(next.phasors)
 }
 
 // isFull bounds the memory of a batch, and the time for which it keeps a signal or the progress waiting.
@@ -90,7 +98,9 @@ func (b *batch) play() error {
 // A lane has the room in which one core plays a swarm.
 type lane struct {
 	sums                  []kernel.PartialSum
+	stacked               kernel.Complexes // the sum over the layers
 	first, weighted, step kernel.Complexes
+	lost                  kernel.Values // the share of its distance from rest that a longitudinal magnetisation loses
 }
 
 var unitPhasors = kernel.Complexes{Re: allOnes}
@@ -116,13 +126,18 @@ func (l *lane) playSwarm(b *batch, number int) {
 	for i := range b.acts {
 		a := &b.acts[i]
 		if a.effect != nil {
-			w.Precess(&w.transverse, &w.transverse, &a.before)
-			kernel.Recover(&w.longitudinal, &w.recoveryRates, a.before.Decay)
-			a.effect.apply(w, number*kernel.SwarmSize)
+			l.reachPulse(w, &a.before)
+			a.effect.apply(w, number*kernel.SwarmSize, a.phasors)
 			continue
 		}
 
-		w.Precess(&l.first, &w.transverse, &a.before)
+		if a.phasors != nil {
+			l.stacked = kernel.Complexes{}
+			for layer, phasor := range a.phasors {
+				kernel.AddTurned(&l.stacked, w.layers[layer].Transverse(), phasor)
+			}
+		}
+		w.Precess(&l.first, &l.stacked, &a.before)
 		if a.samples > 1 {
 			w.Precess(&l.step, &unitPhasors, &a.step)
 		}
@@ -131,5 +146,17 @@ func (l *lane) playSwarm(b *batch, number int) {
 			kernel.AddSignal(l.sums[channel*b.samples+done:][:a.samples], &l.weighted, &l.step)
 		}
 		done += a.samples
+	}
+}
+
+// reachPulse lets an interval pass. The layers of a stack have all of it in common but their phasors.
+func (l *lane) reachPulse(w *swarm, interval *kernel.Interval) {
+	w.Precess(&l.step, &unitPhasors, interval)
+	l.lost = kernel.Values{}
+	kernel.Recover(&l.lost, &w.recoveryRates, interval.Decay)
+	for layer := range w.layers {
+		m := &w.layers[layer]
+		kernel.Weigh(m.Transverse(), m.Transverse(), &l.step)
+		kernel.Relax(&m[2], &l.lost, 1)
 	}
 }

@@ -164,7 +164,7 @@ func (s *simulation) evenCount(samples []instant) int {
 			break
 		}
 	}
-	if count < worthwhile {
+	if whole := samples[0].until(samples[count-1]); count < worthwhile || s.spins.noticesTwist(s.spins.twistOf(&whole)) {
 		return 1
 	}
 	return count

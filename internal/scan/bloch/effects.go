@@ -10,23 +10,32 @@ import (
 // An effect is what a part of a pulse does to each class of spins.
 type effect struct {
 	classes *classes
-	maps    []affineMap
+	maps    []kernel.AffineMap // class after class, with the layers side by side
 }
 
-// An affineMap has the columns of a matrix, and then what is added.
-type affineMap [4][3]float32
+func (e *effect) bytes() int { return len(e.maps) * int(unsafe.Sizeof(kernel.AffineMap{})) }
 
-func (e *effect) bytes() int { return len(e.maps) * int(unsafe.Sizeof(affineMap{})) }
-
-// apply plays the part on the swarm that starts with a spin.
-func (e *effect) apply(w *swarm, firstSpin int) {
+// apply plays the part on the swarm that starts with a spin. Each layer is first turned by its phasor.
+func (e *effect) apply(w *swarm, firstSpin int, phasors []complex64) {
 	classes := e.classes.of[firstSpin:]
-	for i, class := range classes[:min(len(classes), kernel.SwarmSize)] {
-		m := &e.maps[class]
-		x, y, z := w.transverse.Re[i], w.transverse.Im[i], w.longitudinal[i]
-		w.transverse.Re[i] = m[0][0]*x + m[1][0]*y + m[2][0]*z + m[3][0]
-		w.transverse.Im[i] = m[0][1]*x + m[1][1]*y + m[2][1]*z + m[3][1]
-		w.longitudinal[i] = m[0][2]*x + m[1][2]*y + m[2][2]*z + m[3][2]
+	classes = classes[:min(len(classes), kernel.SwarmSize)]
+	layers := len(w.layers)
+	for from, to := 0, 0; from < len(classes); from = to {
+		for to < len(classes) && classes[to] == classes[from] {
+			to++
+		}
+		maps := e.maps[int(classes[from])*layers:][:layers]
+		if layers == 1 {
+			maps[0].Apply(&w.layers[0], from, to)
+			continue
+		}
+		for layer, m := range maps {
+			cos, sin := real(phasors[layer]), imag(phasors[layer])
+			for axis := range 3 {
+				m[0][axis], m[1][axis] = cos*m[0][axis]+sin*m[1][axis], cos*m[1][axis]-sin*m[0][axis]
+			}
+			m.Apply(&w.layers[layer], from, to)
+		}
 	}
 }
 

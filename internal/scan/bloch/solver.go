@@ -85,7 +85,7 @@ func (p *pulsePart) stepOf(first, count int, strongest float64, s *spins) step {
 }
 
 func effectOf(part *pulsePart, s *spins, sorted *classes) effect {
-	e := effect{classes: sorted, maps: make([]affineMap, len(sorted.first))}
+	e := effect{classes: sorted, maps: make([]kernel.AffineMap, len(sorted.first)*s.stack.Layers())}
 	stretches := stretchesOf(part, s)
 	swarms := (len(e.maps) + kernel.SwarmSize - 1) / kernel.SwarmSize
 	var numbers cores.Numbers
@@ -94,7 +94,7 @@ func effectOf(part *pulsePart, s *spins, sorted *classes) effect {
 		for number, ok := numbers.Take(int64(swarms)); ok; number, ok = numbers.Take(int64(swarms)) {
 			first := int(number) * kernel.SwarmSize
 			end := min(first+kernel.SwarmSize, len(e.maps))
-			solver.begin(s, sorted.first[first:end])
+			solver.begin(s, sorted, first, end)
 			for i := range stretches {
 				solver.play(&stretches[i])
 			}
@@ -117,16 +117,17 @@ type solver struct {
 
 var allOnes = kernel.Values(slices.Repeat([]float32{1}, kernel.SwarmSize))
 
-// begin takes a spin of each class. A pulse of one signal plays on all transmit channels.
-func (v *solver) begin(s *spins, members []int32) {
+// begin takes the maps from one number up to another. A pulse of one signal plays on all transmit channels.
+func (v *solver) begin(s *spins, sorted *classes, first, end int) {
 	*v = solver{transmit: make([]kernel.Complexes, len(s.transmit))}
 	if s.transmit == nil {
 		v.fields.Transmit.Re = allOnes
 	}
-	for class, spin := range members {
+	for class := range end - first {
+		spin, layer := sorted.first[(first+class)/s.stack.Layers()], (first+class)%s.stack.Layers()
 		w, i := s.at(int(spin))
 		for k := range w.Places {
-			v.fields.Places[k][class] = float32(w.Places[k][i])
+			v.fields.Places[k][class] = float32(w.Places[k][i] + s.stack.StepsTo(layer)*s.layerStep[k])
 		}
 		v.rates[0][class], v.rates[1][class] = w.Rates[i], w.recoveryRates[i]
 		for channel, factors := range s.transmit {
@@ -195,7 +196,7 @@ func (v *solver) relax() {
 	}
 }
 
-func (v *solver) finish(maps []affineMap) {
+func (v *solver) finish(maps []kernel.AffineMap) {
 	for class := range maps {
 		for i := range v.columns {
 			for axis := range 3 {

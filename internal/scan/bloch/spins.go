@@ -3,10 +3,12 @@ package bloch
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/pqrun/pqrun/internal/hardware"
 	"github.com/pqrun/pqrun/internal/scan/phantom"
 	"github.com/pqrun/pqrun/internal/support/kernel"
+	"github.com/pqrun/pqrun/internal/wave"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -16,8 +18,7 @@ type swarm struct {
 	recoveryRates kernel.Values      // 1/T1
 	receive       []kernel.Complexes // for each channel, with the density
 
-	transverse   kernel.Complexes
-	longitudinal kernel.Values
+	layers []kernel.Vectors // the magnetisation of each layer of the phantom's stack
 }
 
 // spins are those of a phantom that have a density.
@@ -27,6 +28,9 @@ type spins struct {
 	channels int            // that receive
 	transmit [][]complex128 // for each channel; may be nil
 
+	stack     phantom.Stack
+	layerStep [4]float64 // of the places, from one layer to the next
+
 	// These are the largest sizes that any spin has.
 	farthest [4]float64 // of its places
 	fastest  float64    // rate of relaxation
@@ -34,7 +38,9 @@ type spins struct {
 }
 
 func newSpins(p *phantom.Phantom, shims [3]float64) *spins {
-	s := &spins{channels: ChannelsOf(p), gains: []float64{1}}
+	s := &spins{channels: ChannelsOf(p), gains: []float64{1}, stack: p.Stack}
+	step := p.Stack.Step
+	s.layerStep = [4]float64{step[0], step[1], step[2], floats.Dot(shims[:], step[:])}
 	for _, density := range p.Density {
 		if density != 0 {
 			s.count++
@@ -43,9 +49,7 @@ func newSpins(p *phantom.Phantom, shims [3]float64) *spins {
 	s.swarms = make([]swarm, (s.count+kernel.SwarmSize-1)/kernel.SwarmSize)
 	for i := range s.swarms {
 		s.swarms[i].receive = make([]kernel.Complexes, s.channels)
-		for spin := range kernel.SwarmSize {
-			s.swarms[i].longitudinal[spin] = 1
-		}
+		s.swarms[i].layers = slices.Repeat([]kernel.Vectors{{2: allOnes}}, s.stack.Layers())
 	}
 	if p.Transmit != nil {
 		s.transmit, s.gains = make([][]complex128, len(p.Transmit)), make([]float64, len(p.Transmit))
@@ -76,13 +80,13 @@ func (s *spins) set(spin int, p *phantom.Phantom, from int, shims [3]float64) {
 	}
 	for k, place := range [4]float64{position[0], position[1], position[2], offset} {
 		w.Places[k][i] = place
-		s.farthest[k] = max(s.farthest[k], math.Abs(place))
+		s.farthest[k] = max(s.farthest[k], math.Abs(place)+math.Abs(s.layerStep[k]*s.stack.StepsTo(0)))
 	}
 	w.recoveryRates[i], w.Rates[i] = float32(1/p.T1[from]), float32(1/p.T2[from])
 	s.fastest = max(s.fastest, 1/p.T1[from], 1/p.T2[from])
 
 	for channel := range w.receive {
-		weight := complex(p.Density[from], 0)
+		weight := complex(p.Density[from]/float64(s.stack.Layers()), 0)
 		if p.Receive != nil {
 			weight *= p.Receive[channel][from]
 		}
@@ -98,4 +102,24 @@ func (s *spins) set(spin int, p *phantom.Phantom, from int, shims [3]float64) {
 func (s *spins) mostTurnsOf(areas *hardware.Areas) float64 {
 	return math.Abs(areas[0])*s.farthest[0] + math.Abs(areas[1])*s.farthest[1] + math.Abs(areas[2])*s.farthest[2] +
 		math.Abs(areas[3])
+}
+
+// twistOf returns the turns by which an interval takes each layer of a stack past the one before.
+func (s *spins) twistOf(interval *kernel.Interval) float64 {
+	return floats.Dot(interval.Weights[:], s.layerStep[:])
+}
+
+// noticesTwist reports whether a twist matters over the length of a stack.
+func (s *spins) noticesTwist(twist float64) bool {
+	const unnoticed = 1e-5 // turns
+	return math.Abs(twist*s.stack.StepsTo(0)) > unnoticed
+}
+
+// phasorsOf returns what a twist multiplies each layer by.
+func (s *spins) phasorsOf(twist float64) []complex64 {
+	phasors := make([]complex64, s.stack.Layers())
+	for layer := range phasors {
+		phasors[layer] = complex64(wave.Phasor(twist * s.stack.StepsTo(layer)))
+	}
+	return phasors
 }

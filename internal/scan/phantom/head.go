@@ -17,6 +17,8 @@ var (
 	lesion      = &tissue{density: 0.95, t1: 1.6, t2: 0.18}
 	fat         = &tissue{density: 0.9, t1: 0.26, t2: 0.07, ppm: -3.4}
 	bone        *tissue // gives no signal
+
+	tissues = []*tissue{scalp, greyMatter, whiteMatter, fluid, lesion, fat}
 )
 
 // An ellipsoid is in shares of half the field of view. It is turned about z.

@@ -18,7 +18,22 @@ type Phantom struct {
 
 	// These have a list of factors for each channel. Each may be nil.
 	Transmit, Receive [][]complex128
+
+	Stack Stack
 }
+
+// A Stack makes each spin several, which lie evenly on a line through its position and share its density. They cost
+// little in a readout whose gradient does not lie along that line. The zero Stack leaves each spin one.
+type Stack struct {
+	Count int
+	Step  [3]float64 // m
+}
+
+// Layers returns the number of spins that each one stands for.
+func (s *Stack) Layers() int { return max(1, s.Count) }
+
+// StepsTo returns how many steps a layer lies from the position.
+func (s *Stack) StepsTo(layer int) float64 { return float64(layer) - float64(s.Layers()-1)/2 }
 
 // The limits of a phantom.
 const (

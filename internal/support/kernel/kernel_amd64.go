@@ -109,3 +109,11 @@ func rotateAVX2(r *Rotations, v *Vectors)
 
 //go:noescape
 func relaxAVX2(values, shares *Values, level float32)
+
+//go:noescape
+func addTurnedAVX2(sum, values *Complexes, re, im float32)
+
+// affineAVX2 takes a positive multiple of 8 vectors, from their first x on.
+//
+//go:noescape
+func affineAVX2(m *AffineMap, x *float32, n int)

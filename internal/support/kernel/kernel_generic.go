@@ -49,3 +49,5 @@ func addSignalAVX2(_ *PartialSum, _ int, _, _ *Complexes) {}
 func nutateAVX2(*Rotations, *Fields, *Nutation)           {}
 func rotateAVX2(*Rotations, *Vectors)                     {}
 func relaxAVX2(_, _ *Values, _ float32)                   {}
+func addTurnedAVX2(_, _ *Complexes, _, _ float32)         {}
+func affineAVX2(*AffineMap, *float32, int)                {}

@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
 
 // The kernels of this file move spins. Each takes one Swarm at a time, which stays in the first cache of a core.
 
@@ -107,7 +110,7 @@ func recoverGo(z, rates *Values, decay float32) {
 	}
 }
 
-// Weigh sets dst to the product of two complex numbers for each spin.
+// Weigh sets dst to the product of two complex numbers for each spin. dst may be one of them.
 func Weigh(dst, a, b *Complexes) {
 	if useAVX2 {
 		weighAVX2(dst, a, b)
@@ -118,8 +121,8 @@ func Weigh(dst, a, b *Complexes) {
 
 func weighGo(dst, a, b *Complexes) {
 	for i := range SwarmSize {
-		re := float32(a.Re[i]*b.Re[i]) - float32(a.Im[i]*b.Im[i])
-		dst.Re[i], dst.Im[i] = re, float32(a.Re[i]*b.Im[i])+float32(a.Im[i]*b.Re[i])
+		re, im := product(a.Re[i], a.Im[i], b.Re[i], b.Im[i])
+		dst.Re[i], dst.Im[i] = re+series.leastValue, im+series.leastValue
 	}
 }
 
@@ -211,6 +214,9 @@ func nutateGo(r *Rotations, f *Fields, n *Nutation) {
 // Vectors have a magnetisation for each spin of a swarm: x, y and z.
 type Vectors [3]Values
 
+// Transverse returns x + iy of the vectors, which it shares its memory with.
+func (v *Vectors) Transverse() *Complexes { return (*Complexes)(unsafe.Pointer(v)) }
+
 // Apply turns some vectors. The rotations need not be quite of length 1.
 func (r *Rotations) Apply(v *Vectors) {
 	if useAVX2 {
@@ -245,5 +251,43 @@ func Relax(values, shares *Values, level float32) {
 func relaxGo(values, shares *Values, level float32) {
 	for i := range values {
 		values[i] -= float32((values[i] - level) * shares[i])
+	}
+}
+
+// AddTurned adds a factor times each of some complex numbers to a sum.
+func AddTurned(sum, values *Complexes, factor complex64) {
+	if useAVX2 {
+		addTurnedAVX2(sum, values, real(factor), imag(factor))
+		return
+	}
+	addTurnedGo(sum, values, factor)
+}
+
+func addTurnedGo(sum, values *Complexes, factor complex64) {
+	for i := range SwarmSize {
+		re, im := product(values.Re[i], values.Im[i], real(factor), imag(factor))
+		sum.Re[i] += re
+		sum.Im[i] += im
+	}
+}
+
+// An AffineMap has the three columns of a matrix, and then what is added.
+type AffineMap [4][3]float32
+
+// Apply maps the vectors from one index up to another.
+func (m *AffineMap) Apply(v *Vectors, from, to int) {
+	if n := vectors(to - from); n > 0 {
+		affineAVX2(m, &v[0][from:to][0], n)
+		from += n
+	}
+	affineGo(m, v, from, to)
+}
+
+func affineGo(m *AffineMap, v *Vectors, from, to int) {
+	for i := from; i < to; i++ {
+		x, y, z := v[0][i], v[1][i], v[2][i]
+		v[0][i] = m[3][0] + float32(m[0][0]*x) + float32(m[1][0]*y) + float32(m[2][0]*z)
+		v[1][i] = m[3][1] + float32(m[0][1]*x) + float32(m[1][1]*y) + float32(m[2][1]*z)
+		v[2][i] = m[3][2] + float32(m[0][2]*x) + float32(m[1][2]*y) + float32(m[2][2]*z)
 	}
 }

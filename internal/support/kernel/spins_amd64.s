@@ -140,10 +140,11 @@ loop:
 
 // func weighAVX2(dst, a, b *Complexes)
 TEXT ·weighAVX2(SB), NOSPLIT, $0-24
-	MOVQ dst+0(FP), DI
-	MOVQ a+8(FP), SI
-	MOVQ b+16(FP), BX
-	XORQ CX, CX
+	MOVQ         dst+0(FP), DI
+	MOVQ         a+8(FP), SI
+	MOVQ         b+16(FP), BX
+	VBROADCASTSS ·series+LEAST_VALUE(SB), Y14
+	XORQ         CX, CX
 
 loop:
 	VMOVUPS (SI)(CX*1), Y0
@@ -151,6 +152,8 @@ loop:
 	VMOVUPS (BX)(CX*1), Y2
 	VMOVUPS V(BX)(CX*1), Y3
 	PRODUCT(Y0, Y1, Y2, Y3, Y4, Y5)
+	VADDPS  Y14, Y0, Y0
+	VADDPS  Y14, Y1, Y1
 	VMOVUPS Y0, (DI)(CX*1)
 	VMOVUPS Y1, V(DI)(CX*1)
 	NEXT_VECTOR(loop)
@@ -330,5 +333,60 @@ loop:
 	MINUS((SI)(CX*1), Y1, Y0)
 	VMOVUPS Y0, (DI)(CX*1)
 	NEXT_VECTOR(loop)
+	VZEROUPPER
+	RET
+
+// func addTurnedAVX2(sum, values *Complexes, re, im float32)
+TEXT ·addTurnedAVX2(SB), NOSPLIT, $0-24
+	MOVQ         sum+0(FP), DI
+	MOVQ         values+8(FP), SI
+	VBROADCASTSS re+16(FP), Y8
+	VBROADCASTSS im+20(FP), Y9
+	XORQ         CX, CX
+
+loop:
+	VMOVUPS (SI)(CX*1), Y0
+	VMOVUPS V(SI)(CX*1), Y1
+	PRODUCT(Y0, Y1, Y8, Y9, Y4, Y5)
+	VADDPS  (DI)(CX*1), Y0, Y0
+	VADDPS  V(DI)(CX*1), Y1, Y1
+	VMOVUPS Y0, (DI)(CX*1)
+	VMOVUPS Y1, V(DI)(CX*1)
+	NEXT_VECTOR(loop)
+	VZEROUPPER
+	RET
+
+// ROW stores one axis of the mapped vectors, with its row of the matrix in A, B and C.
+#define ROW(AXIS, A, B, C) \
+	VBROADCASTSS (36+4*AXIS)(AX), Y3 \
+	PLUS(Y0, A, Y3)                  \
+	PLUS(Y1, B, Y3)                  \
+	PLUS(Y2, C, Y3)                  \
+	VMOVUPS      Y3, (AXIS*V)(DI)
+
+#define COLUMN(K, A, B, C) \
+	VBROADCASTSS (12*K)(AX), A   \
+	VBROADCASTSS (12*K+4)(AX), B \
+	VBROADCASTSS (12*K+8)(AX), C
+
+// func affineAVX2(m *AffineMap, x *float32, n int)
+TEXT ·affineAVX2(SB), NOSPLIT, $0-24
+	MOVQ m+0(FP), AX
+	MOVQ x+8(FP), DI
+	MOVQ n+16(FP), CX
+	COLUMN(0, Y4, Y5, Y6)
+	COLUMN(1, Y7, Y8, Y9)
+	COLUMN(2, Y10, Y11, Y12)
+
+loop:
+	VMOVUPS (DI), Y0
+	VMOVUPS V(DI), Y1
+	VMOVUPS (2*V)(DI), Y2
+	ROW(0, Y4, Y7, Y10)
+	ROW(1, Y5, Y8, Y11)
+	ROW(2, Y6, Y9, Y12)
+	ADDQ    $32, DI
+	SUBQ    $8, CX
+	JGT     loop
 	VZEROUPPER
 	RET

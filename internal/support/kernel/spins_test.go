@@ -114,3 +114,22 @@ func TestSpinsTurnAboutTheirField(t *testing.T) {
 		}
 	}
 }
+
+func TestTurnedSumsAndAffineMaps(t *testing.T) {
+	values := complexesFrom(0)
+	sum, portableSum := complexesFrom(700), complexesFrom(700)
+	AddTurned(&sum, &values, 2i)
+	addTurnedGo(&portableSum, &values, 2i)
+	if sum != portableSum || off(sum.Re[5], float64(x[705]-2*y[5]), 1e-6) || off(sum.Im[5], float64(y[705]+2*x[5]), 1e-6) {
+		t.Errorf("the sum is %v", sum.at(5))
+	}
+
+	m := AffineMap{{1, 2, 3}, {4, 5, 6}, {7, 8, 9}, {-1, -2, -3}}
+	before := Vectors{valuesFrom(x, 0), valuesFrom(y, 0), valuesFrom(z, 0)}
+	got, portable := before, before
+	m.Apply(&got, 3, 42)
+	affineGo(&m, &portable, 3, 42)
+	if got != portable || got[1][2] != y[2] || got[1][42] != y[42] || off(got[1][9], float64(2*x[9]+5*y[9]+8*z[9]-2), 2e-6) {
+		t.Errorf("the mapped vectors have %v", got[1][:44])
+	}
+}
