@@ -29,6 +29,7 @@ fuzz:
 	go test -run '^$$' -fuzz '^FuzzNumber$$' $(FUZZ) ./internal/lex
 	go test -run '^$$' -fuzz '^FuzzSamples$$' $(FUZZ) ./internal/layout/npy
 	go test -run '^$$' -fuzz '^FuzzNumbers$$' $(FUZZ) ./internal/layout/npy
+	go test -run '^$$' -fuzz '^FuzzPhantom$$' $(FUZZ) ./internal/scan/phantom
 	go test -run '^$$' -fuzz '^FuzzReply$$' $(FUZZ) ./internal/scan/server
 	go test -run '^$$' -fuzz '^FuzzText$$' $(FUZZ) ./internal/support/textio
 	go test -run '^$$' -fuzz '^FuzzQuantity$$' $(FUZZ) ./internal/support/unit

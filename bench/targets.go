@@ -59,7 +59,7 @@ func (h *harness) measureWorkload(l workload) error {
 		steps = append(steps, h.measureScannerRun)
 	}
 	if l.name == "gre" && (!h.quick || h.scanner) {
-		steps = append(steps, h.measurePatientModels)
+		steps = append(steps, h.measurePatientModels, h.measureSimulation)
 	}
 	if l.name == "gre" && !h.quick {
 		steps = append(steps, h.measureStart, h.measureWindows, h.measureCommands, h.measureRaw, h.measureLive)

@@ -107,7 +107,7 @@ func (s *Sequence) Simulate(ctx context.Context, w io.Writer, opts SimulateOptio
 		return err
 	}
 	defer recorder.Close()
-	if settings.Phantom, err = s.phantomFor(&opts, &job, recorder.Survey, settings.Prediction); err != nil {
+	if settings.Phantom, err = phantomFor(&opts, &job, recorder.Survey, settings.Prediction); err != nil {
 		return err
 	}
 
@@ -126,20 +126,16 @@ func (s *Sequence) Simulate(ctx context.Context, w io.Writer, opts SimulateOptio
 	return recorder.Finish(nil)
 }
 
-func (s *Sequence) phantomFor(
+func phantomFor(
 	opts *SimulateOptions, job *timeline.Job, survey *encoding.Survey, prediction *kspace.Prediction,
 ) (*phantom.Phantom, error) {
-	const assumedField = 1.5 // T, as for offsets in ppm
 	if opts.Phantom != nil {
 		return opts.Phantom.spins(), nil
 	}
 	head, err := phantom.Head(phantom.Scan{
-		Survey:   survey,
-		Position: job.Position,
-		Larmor:   cmp.Or(job.Larmor, assumedField*s.gamma()),
-		Windings: bloch.Windings(job),
-		Spins:    opts.Spins,
-
+		Job:          job,
+		Survey:       survey,
+		Spins:        opts.Spins,
 		HasOddPulses: opts.hasCommands() || prediction != nil && (len(prediction.Eddies) > 0 || prediction.Response != nil),
 	})
 	if err != nil {

@@ -24,8 +24,8 @@ type Check struct {
 	SAR                []SAR       `json:"sar"`
 
 	// These are what the amplifiers are sent, with the shims. Each is nil if the profile has nothing to correct there.
-	PeakDrive   *[3]float64 `json:"peak_drive_mT_m,omitempty"`
-	PeakDriveB1 *float64    `json:"peak_drive_b1_uT,omitempty"`
+	PeakDrive   *[3]float64 `json:"peak_drive_mT_m"`
+	PeakDriveB1 *float64    `json:"peak_drive_b1_uT"`
 
 	Findings []Finding `json:"findings"`
 	// NotChecked says in words what the verdict does not cover: limits that are not known, and blocks that were left out.

@@ -12,9 +12,10 @@ from ._messages import Error, SequenceWarning
 from ._options import Options
 from ._results import SAR, Check, Finding, Info, KSpace, Picture, Report, Waveforms
 from ._sequence import Sequence, open, rest
+from ._simulate import Phantom, Received
 from ._viewer import Viewer
 
 __all__ = [
-    "Answer", "Check", "Error", "Finding", "Frame", "Info", "KSpace", "Options", "Picture", "Report", "Run",
-    "SAR", "Sequence", "SequenceWarning", "Viewer", "Waveforms", "open", "rest",
+    "Answer", "Check", "Error", "Finding", "Frame", "Info", "KSpace", "Options", "Phantom", "Picture", "Received",
+    "Report", "Run", "SAR", "Sequence", "SequenceWarning", "Viewer", "Waveforms", "open", "rest",
 ]

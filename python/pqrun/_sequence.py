@@ -5,7 +5,7 @@ import json
 import os
 import socket
 import tempfile
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
 
@@ -19,6 +19,7 @@ from ._messages import Error
 from ._options import FileName, Options, Quantity, flags_of, time
 from ._process import Process
 from ._results import Check, Info, KSpace, Picture, Report, Samples, Waveforms, from_json, waveforms_of
+from ._simulate import Phantom, Received, load_received, save_phantom
 from ._viewer import Viewer
 
 if TYPE_CHECKING:
@@ -221,6 +222,29 @@ class Sequence:
             words.append(f"--timeout={time(timeout)}")
         with Process() as process:
             return self._receive(process, words, out, image, options)
+
+    def simulate(
+        self, phantom: Phantom | Mapping[str, ArrayLike] | FileName | None = None, out: FileName | None = None, *,
+        image: FileName | bool = False, spins: int | None = None, noise: float = 0, seed: int = 0,
+        trajectory: Trajectory = "1/m", **options: Unpack[Options],
+    ) -> Received | Samples | None:
+        """Plays the run on a virtual scanner, with a phantom or else with the built-in head.
+
+        Without out it returns what is received, which with image=True has the quick picture too.
+        With out it writes a file, and returns what mrd does.
+        """
+        words = ["simulate", f"--noise={noise}", f"--seed={seed}", f"--trajectory={trajectory}"]
+        if spins is not None:
+            words.append(f"--spins={spins}")
+        with Process() as process:
+            if isinstance(phantom, (str, os.PathLike)):
+                words.append(f"--phantom={_existing(phantom)}")
+            elif phantom is not None:
+                save_phantom(phantom, process.folder / "phantom.npz")
+                words.append(f"--phantom={process.folder / 'phantom.npz'}")
+            archive = process.folder / "data.npz"
+            picture = self._receive(process, words, archive if out is None else out, image, options)
+            return load_received(archive, picture) if out is None else picture
 
     def _receive(
         self, process: Process, words: list[str], out: FileName | None, image: FileName | bool, options: Options,

@@ -272,3 +272,21 @@ def test_the_quick_image_is_an_array_or_a_picture():
     assert image.shape == (1, 1, 1, 64, 64) and np.argwhere(image > 0.1 * image.max()).tolist() == [[0, 0, 0, 27, 42]]
     assert seq.mrd(spin, "data.h5", image="look.png", trajectory="none") is None
     assert [pathlib.Path(name).read_bytes()[1:4] for name in ("data.h5", "look.png")] == [b"HDF", b"PNG"]
+
+
+def test_a_phantom_is_given_as_arrays():
+    seq = pqrun.open(GRE)
+    spin = {"position": [0.04, -0.02, 0], "t1": 0.002, "t2": 0.001, "receive": [[1], [2j]]}
+    received = seq.simulate(spin, image=True)
+    assert received.data.shape == (2, 64 * 64) and np.allclose(received.data[1], 2j * received.data[0])
+    assert np.unravel_index(received.image.argmax(), received.image.shape) == (0, 0, 0, 27, 42)
+    assert received.counters["LIN"].tolist() == list(range(64))
+    with pytest.raises(pqrun.Error, match=r"t2\[0\] is -1"):
+        seq.simulate(pqrun.Phantom([0, 0, 0], t2=-1))
+
+
+def test_the_calibration_finds_what_the_virtual_scanner_hides():
+    printed = subprocess.run([sys.executable, PROJECT / "examples" / "calibrate.py"], check=True, capture_output=True)
+    _, larmor, _, scale = printed.stdout.split()
+    assert float(larmor.removesuffix(b"Hz")) == pytest.approx(2e6 + 730, abs=2)
+    assert float(scale) == pytest.approx(1 / 0.8, abs=0.01)

@@ -64,6 +64,9 @@ func (s *Survey) readAxis(alternates bool) Axis {
 	if factor := s.definedNumber("ReadoutOversamplingFactor"); wanted == 0 && factor > 1 {
 		wanted = a.FOV / factor
 	}
+	if wanted == 0 && line.shape == unevenLine { // the samples on the flat top are the farthest apart
+		wanted = 1 / float64(line.step)
+	}
 	if wanted > 0 && wanted < a.FOV*(1-sameness) {
 		a.ShownSize = max(1, int(math.Round(float64(a.Size)*wanted/a.FOV)))
 		a.ShownFOV = a.FOV * float64(a.ShownSize) / float64(a.Size)

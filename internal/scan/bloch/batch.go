@@ -56,7 +56,8 @@ func (b *batch) addSamples(before, step kernel.Interval, count int) {
 	const workToStart, workForLayer = 12, 2
 	next := act{before: before, step: step, samples: count}
 	followsSamples := len(b.acts) > 0 && b.acts[len(b.acts)-1].effect == nil
-	if twist := b.spins.twistOf(&before); !followsSamples || b.spins.noticesTwist(twist-b.twist) {
+	twist := b.spins.twistOf(&before) + float64(count-1)/2*b.spins.twistOf(&step)
+	if !followsSamples || b.spins.noticesTwist(twist-b.twist) {
 		b.twist, next.phasors = twist, b.spins.phasorsOf(twist)
 	}
 	b.acts = append(b.acts, next)

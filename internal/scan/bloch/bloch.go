@@ -16,7 +16,6 @@ package bloch
 
 import (
 	"context"
-	"slices"
 
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
 	"github.com/pqrun/pqrun/internal/hardware"
@@ -24,7 +23,6 @@ import (
 	"github.com/pqrun/pqrun/internal/support/kernel"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
-	"gonum.org/v1/gonum/floats"
 )
 
 // Settings say how a run is simulated.
@@ -164,7 +162,8 @@ func (s *simulation) evenCount(samples []instant) int {
 			break
 		}
 	}
-	if whole := samples[0].until(samples[count-1]); count < worthwhile || s.spins.noticesTwist(s.spins.twistOf(&whole)) {
+	whole := samples[0].until(samples[count-1])
+	if count < worthwhile || !s.spins.stack.IsBlurred && s.spins.noticesTwist(s.spins.twistOf(&whole)) {
 		return 1
 	}
 	return count
@@ -180,28 +179,4 @@ func (s *simulation) playIfFull(now pulseq.Time) {
 	if s.OnProgress != nil {
 		s.OnProgress(now)
 	}
-}
-
-// Windings returns the distinct areas of the gradients from the centre of one pulse to that of the next,
-// early in a run. They are along the axes of the field of view.
-func Windings(job *timeline.Job) (windings [][3]float64) {
-	const mostPulses, mostWindings, sameness = 300, 12, 1 // the last is in 1/m
-	run := job.StartAgain(job.Ctx)
-	areasAt := kspace.FollowField(job, run, nil)
-	var before hardware.Areas
-	var b timeline.Block
-	for pulses := 0; pulses < mostPulses && len(windings) < mostWindings && run.Next(&b); {
-		if b.RF == nil {
-			continue
-		}
-		areas := areasAt(b.Start + min(b.RFStart()+b.RF.Centre, b.Duration))
-		winding := kspace.InPosedView(&job.Plan, &b, [3]float64{areas[0] - before[0], areas[1] - before[1], areas[2] - before[2]})
-		isKnown := slices.ContainsFunc(windings, func(known [3]float64) bool { return floats.Distance(known[:], winding[:], 2) < sameness })
-		if pulses > 0 && !isKnown {
-			windings = append(windings, winding)
-		}
-		before = areas
-		pulses++
-	}
-	return windings
 }

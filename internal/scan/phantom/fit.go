@@ -9,6 +9,7 @@ import (
 	"github.com/pqrun/pqrun/internal/analysis/encoding"
 	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/support/space"
+	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/timeline"
 )
 
@@ -17,13 +18,10 @@ import (
 // Its spins lie where the run looks: in the voxels of the positioned field of view, and in a 2D scan only near the
 // slices. Every voxel has the same pattern of spins, which pattern.go chooses.
 
-// A Scan is what the head is fitted to. Its vectors are along the axes of the field of view.
+// A Scan is what the head is fitted to.
 type Scan struct {
-	Survey   *encoding.Survey
-	Position timeline.Position
-	Larmor   float64 // Hz
-	// Windings are the areas of the gradients from one pulse to the next, in 1/m.
-	Windings [][3]float64
+	Job    *timeline.Job
+	Survey *encoding.Survey
 	// HasOddPulses says that poses or the hardware make the pulses differ from each other, which takes far longer.
 	HasOddPulses bool
 	// Spins is the number in each voxel. With 0 it is chosen so that the scan takes some seconds.
@@ -36,6 +34,9 @@ const MostSpinsInVoxel = 4096
 // A lattice says where the voxels lie, along the axes of the field of view.
 type lattice struct {
 	Scan
+	larmor   float64 // Hz; 0 if it is not known
+	windings []winding
+
 	voxel [3]float64 // m
 	// A 2D scan has slabs of one voxel's height across its normal, and these are their centres.
 	slabs  []float64
@@ -46,7 +47,8 @@ type lattice struct {
 
 // Head returns the built-in phantom, fitted to a scan.
 func Head(scan Scan) (*Phantom, error) {
-	l := &lattice{Scan: scan}
+	l := &lattice{Scan: scan, larmor: scan.Job.Larmor}
+	l.preview()
 	l.fitVoxels()
 	p := l.choosePattern()
 	if count := l.filledVoxels() * float64(p.points); count > MostSpins || count*float64(p.layers) > 4*MostSpins {
@@ -88,8 +90,8 @@ func (l *lattice) fitVoxels() {
 		l.fitSlices()
 	}
 
-	for axis := 0; l.Position.Scale != nil && axis < len(fov); axis++ {
-		if scale := math.Abs(l.Position.Scale[axis]); scale > 0 { // which has changed the field of view, and not the head
+	for axis := 0; l.Job.Position.Scale != nil && axis < len(fov); axis++ {
+		if scale := math.Abs(l.Job.Position.Scale[axis]); scale > 0 { // which has changed the field of view, and not the head
 			l.radii[axis] *= scale
 			l.centre[axis] *= scale
 		}
@@ -144,9 +146,11 @@ func (l *lattice) filledVoxels() float64 {
 // fill puts a spin on every point of the pattern that lies in a tissue. Those
 // of one tissue in one plane come in a row, since a pulse does the same to them.
 func (l *lattice) fill(pattern *pattern) *Phantom {
-	const perMillion = 1e-6
-	rotation := cmp.Or(l.Position.Rotation, &space.Identity)
+	const assumedLarmor = 1.5 * unit.Gamma // as for offsets in ppm
+	larmor := cmp.Or(l.larmor, assumedLarmor)
+	rotation := cmp.Or(l.Job.Position.Rotation, &space.Identity)
 	p := &Phantom{Stack: Stack{Count: pattern.layers}}
+	p.Stack.IsBlurred = l.slabs == nil && pattern.along == l.Survey.Axes[0].Of
 	p.Stack.Step[pattern.along] = l.voxel[pattern.along] / float64(pattern.layers)
 	p.Stack.Step = rotation.Apply(p.Stack.Step)
 
@@ -160,7 +164,7 @@ func (l *lattice) fill(pattern *pattern) *Phantom {
 		for point := range pattern.points {
 			at := pattern.offsetOf(point)
 			for axis := range at {
-				at[axis] = at[axis]*l.voxel[axis] + l.Position.Shift[axis]
+				at[axis] = at[axis]*l.voxel[axis] + l.Job.Position.Shift[axis]
 			}
 			at[l.normal] += plane
 			for _, row := range rows {
@@ -180,7 +184,7 @@ func (l *lattice) fill(pattern *pattern) *Phantom {
 				p.Position = append(p.Position, position)
 				p.Density = append(p.Density, t.density/float64(pattern.points)) // so the signal does not depend on their number
 				p.T1, p.T2 = append(p.T1, t.t1), append(p.T2, t.t2)
-				p.Offset = append(p.Offset, t.ppm*perMillion*l.Larmor)
+				p.Offset = append(p.Offset, t.shift*larmor)
 			}
 			byTissue[t] = byTissue[t][:0]
 		}
@@ -190,8 +194,8 @@ func (l *lattice) fill(pattern *pattern) *Phantom {
 
 // centresAlong returns the centres of the voxels that the head can reach, along an axis of the field of view.
 func (l *lattice) centresAlong(axis int) (centres []float64) {
-	rotation := cmp.Or(l.Position.Rotation, &space.Identity)
-	middle := rotation.ApplyTransposed(l.centre)[axis] - l.Position.Shift[axis]
+	rotation := cmp.Or(l.Job.Position.Rotation, &space.Identity)
+	middle := rotation.ApplyTransposed(l.centre)[axis] - l.Job.Position.Shift[axis]
 	var reach float64
 	for other, radius := range l.radii {
 		reach = math.Hypot(reach, rotation[other][axis]*radius)

@@ -6,7 +6,7 @@ import "math"
 type tissue struct {
 	density float64
 	t1, t2  float64 // s
-	ppm     float64
+	shift   float64 // of its frequency, as a share
 }
 
 var (
@@ -15,7 +15,7 @@ var (
 	whiteMatter = &tissue{density: 0.7, t1: 0.6, t2: 0.07}
 	fluid       = &tissue{density: 1, t1: 3, t2: 0.3} // with a shorter T2, so that spoilers need fewer spins
 	lesion      = &tissue{density: 0.95, t1: 1.6, t2: 0.18}
-	fat         = &tissue{density: 0.9, t1: 0.26, t2: 0.07, ppm: -3.4}
+	fat         = &tissue{density: 0.9, t1: 0.26, t2: 0.07, shift: -3.4e-6}
 	bone        *tissue // gives no signal
 
 	tissues = []*tissue{scalp, greyMatter, whiteMatter, fluid, lesion, fat}

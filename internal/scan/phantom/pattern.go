@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pqrun/pqrun/internal/analysis/encoding"
 )
 
@@ -12,7 +14,7 @@ import (
 // windings, and their multiples, fit least.
 //
 // A voxel has a few points, and each point is a stack of spins along one axis. The spins of a stack cost little
-// in a readout, so a stack can be long. It lies across the slice, or in 3D along a spoiler that is not the readout's.
+// in a readout, so a stack can be long. It lies across the slice, or in 3D along the most frequent spoiler.
 
 // A pattern is the spins of a voxel.
 type pattern struct {
@@ -74,26 +76,26 @@ func (l *lattice) choosePattern() pattern {
 
 // chooseStack returns the axis of the stacks, and how many layers they can use.
 func (l *lattice) chooseStack() (along, layers int) {
-	const forSpoilers, forProfile, inVolume = 160, 16, 32
-	turnsAlong := func(axis int) (most float64) {
-		for _, winding := range l.Windings {
-			most = max(most, math.Abs(winding[axis])*l.voxel[axis])
+	const forSpoilers, forProfile, inVolume = 160, 16, 64
+	// spoiledAlong counts the pulses that have at least a turn in each voxel before them.
+	spoiledAlong := func(axis int) (count float64) {
+		for _, w := range l.windings {
+			if math.Abs(w.area[axis])*l.voxel[axis] >= 0.9 {
+				count += w.count
+			}
 		}
-		return most
+		return count
 	}
 	switch {
-	case l.slabs != nil && turnsAlong(l.normal) >= 1:
+	case l.slabs != nil && spoiledAlong(l.normal) >= 1:
 		return l.normal, forSpoilers
 	case l.slabs != nil:
 		return l.normal, forProfile
 	case l.Survey.Trajectory == encoding.Other:
 		return l.normal, 1
 	}
-	along = l.Survey.Axes[1].Of
-	if other := l.Survey.Axes[2].Of; turnsAlong(other) > turnsAlong(along) {
-		along = other
-	}
-	if turnsAlong(along) < 1 {
+	along = floats.MaxIdx([]float64{spoiledAlong(0), spoiledAlong(1), spoiledAlong(2)})
+	if spoiledAlong(along) < 1 {
 		return along, 1
 	}
 	return along, inVolume
@@ -127,7 +129,7 @@ func (l *lattice) affordablePoints(layers int) int {
 	switch {
 	case layers >= longStack:
 		fewest, most = 2, 8
-	case len(l.Windings) == 0:
+	case len(l.windings) == 0:
 		fewest, most = 4, 8
 	}
 	ofPoint, ofLayer := l.costs()
@@ -137,7 +139,11 @@ func (l *lattice) affordablePoints(layers int) int {
 }
 
 func (l *lattice) affordableLayers(points, wanted int) int {
-	const mostInAll, fewest = 12e6, 16
+	const mostInAll = 12e6
+	fewest := 48.0
+	if l.HasOddPulses {
+		fewest = 16
+	}
 	_, ofLayer := l.costs()
 	stacks := l.filledVoxels() * float64(points)
 	layers := min(max(work/ofLayer/stacks, fewest), mostInAll/stacks, float64(wanted))
@@ -156,15 +162,15 @@ func (l *lattice) leakOf(p *pattern) (leak float64) {
 			leak += forEdges
 		}
 	}
-	for _, winding := range l.Windings {
-		for times := 1.0; times <= mostWindings; times++ {
+	for _, w := range l.windings {
+		for times := 1.0; times <= min(mostWindings, w.count); times++ {
 			// The pattern echoes at whole turns across a voxel. The nearest of those lies in the k-space that is sampled.
 			var turns [3]int
 			for axis := range turns {
-				turns[axis] = int(math.Round(math.Mod(times*winding[axis]*l.voxel[axis], 1e6)))
+				turns[axis] = int(math.Round(math.Mod(times*w.area[axis]*l.voxel[axis], 1e6)))
 			}
 			if fits(turns) {
-				leak += l.leftByStack(p, times*winding[p.along]*l.voxel[p.along]) / (times * times)
+				leak += l.leftByStack(p, times*w.area[p.along]*l.voxel[p.along]) / (times * times)
 			}
 		}
 	}

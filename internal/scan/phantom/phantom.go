@@ -27,6 +27,9 @@ type Phantom struct {
 type Stack struct {
 	Count int
 	Step  [3]float64 // m
+	// IsBlurred makes it cheap along the readout too. The layers then keep, through a readout under a flat gradient,
+	// the phases that they have in its middle. That only blurs the stack, if that is no longer than a voxel.
+	IsBlurred bool
 }
 
 // Layers returns the number of spins that each one stands for.

@@ -36,7 +36,7 @@ import { state } from "./state.js";
  *   check: {
  *     ok: boolean, findings: Finding[], peak_gradient_mT_m: number[], peak_slew_T_m_s: number[],
  *     peak_b1_uT: number, peak_stimulation: number | null, not_checked: string[],
- *     peak_drive_mT_m?: number[], peak_drive_b1_uT?: number,
+ *     peak_drive_mT_m: number[] | null, peak_drive_b1_uT: number | null,
  *     peak_iec_stimulation: number | null, peak_cardiac: number | null, peak_gradient_rms_mT_m: number[] | null,
  *     sar: {name: string, peak_10s_W_kg: number, peak_6min_W_kg: number}[],
  *   },
