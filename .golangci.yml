@@ -14,7 +14,7 @@ linters:
         - fmt.Fprintln
     misspell:
       locale: UK
-      ignore-rules: [center, color, canceled, factorize]
+      ignore-rules: [center, color, canceled, factorize, normalized]
     staticcheck:
       checks: [all]
   exclusions:

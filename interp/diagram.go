@@ -47,7 +47,7 @@ func (s *Sequence) DiagramWith(ctx context.Context, columns int, opts DiagramOpt
 	}
 	span.To = min(span.To, job.Duration)
 
-	settings := diagram.Settings{Scanner: s.scanner(), NoModulate: opts.NoModulate, InferUse: opts.InferUse}
+	settings := diagram.Settings{Scanner: s.scanner(), NoModulate: opts.NoModulate, InferUse: opts.infersUse(job.Job)}
 	sketch := diagram.New(&job.Plan, span, columns, settings)
 	d := sketch.Empty()
 	d.Title, _ = s.seq.Definition(schema.SequenceName)
@@ -83,7 +83,7 @@ func (s *Sequence) validateDiagram(columns int, rows []string) error {
 
 // Spectrum returns the frequency spectrum of each gradient axis, with the forbidden bands of the profile.
 func (s *Sequence) Spectrum(ctx context.Context, opts Options) (*report.Spectrum, error) {
-	return follow(ctx, s, opts, forFigures, func(run *timeline.Run) *report.Spectrum {
-		return check.Spectrum(run, s.scanner())
+	return follow(ctx, s, opts, forFigures, func(job *timeline.Job) *report.Spectrum {
+		return check.Spectrum(job.Start(), s.scanner())
 	})
 }

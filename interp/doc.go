@@ -32,6 +32,7 @@
 //	Blocks                        yes     no                  no        no             -           no
 //	Convert, WriteFile            no      no                  no        no             -           no
 //
+// Rate and Corners are for RenderAs npz and mat. Any other render refuses them.
 // NoCorrection counts wherever there is a drive, and for k-space. CommandFile goes with Commands.
 // Spectrum, Timings, Repetitions and DescribeBlock are like Info.
 // NoPreflight makes a render start at once, but Scan always checks the whole run first.

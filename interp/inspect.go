@@ -84,16 +84,16 @@ func (s *Sequence) Check(ctx context.Context, opts Options) (*report.Check, erro
 
 // Report works out what a physicist asks of the run. docs/report.md defines each figure.
 func (s *Sequence) Report(ctx context.Context, opts KSpaceOptions) (*report.Protocol, error) {
-	return follow(ctx, s, opts.Options, forFigures, func(run *timeline.Run) *report.Protocol {
-		return protocol.Describe(run, opts.InferUse, s.gamma())
+	return follow(ctx, s, opts.Options, forFigures, func(job *timeline.Job) *report.Protocol {
+		return protocol.Describe(job.Start(), opts.infersUse(job), s.gamma())
 	})
 }
 
 // DescribeBlock describes the first block in the window.
 func (s *Sequence) DescribeBlock(ctx context.Context, opts Options) (*report.Block, error) {
-	return follow(ctx, s, opts, forTiming, func(run *timeline.Run) *report.Block {
+	return follow(ctx, s, opts, forTiming, func(job *timeline.Job) *report.Block {
 		var b timeline.Block
-		described := summary.DescribeBlock(run, &b, s.gamma())
+		described := summary.DescribeBlock(job.Start(), &b, s.gamma())
 		described.BlockTiming = timingOf(&b)
 		return &described
 	})

@@ -18,6 +18,7 @@ type purpose struct {
 	// target is what takes the samples. The limits of the profile hold for all samples, since any may reach a scanner.
 	target       output.Target
 	wantsSamples bool
+	hasLayouts   bool // the samples can be corners, or on a common grid
 	// listsFindings makes the guards of every console go on after a fault, and list what they find.
 	listsFindings bool
 
@@ -61,6 +62,10 @@ func (s *Sequence) prepare(ctx context.Context, opts *Options, p purpose) (*outp
 		return nil, err
 	}
 	request := &output.Request{Header: headerOf(&plan, opts), NoModulate: opts.NoModulate}
+	request.Layout = output.Layout{Rate: opts.Rate, Corners: opts.Corners}
+	if request.Layout != (output.Layout{}) && p.wantsSamples && !p.hasLayouts {
+		return nil, diag.Errorf(pulseq.KindOption, "corners and a common grid are for an npz or a MAT-file")
+	}
 	policy := timeline.Policy{
 		Log:         newLog(opts, p),
 		Indexes:     s.indexes,
@@ -101,13 +106,13 @@ func newLog(opts *Options, p purpose) *diag.Log {
 
 // follow returns what a walk over a run makes of it, if the run has no fault.
 func follow[T report.Protocol | report.Spectrum | report.Block](
-	ctx context.Context, s *Sequence, opts Options, p purpose, walk func(*timeline.Run) *T,
+	ctx context.Context, s *Sequence, opts Options, p purpose, walk func(*timeline.Job) *T,
 ) (*T, error) {
 	job, err := s.prepare(ctx, &opts, p)
 	if err != nil {
 		return nil, err
 	}
-	result := walk(job.Start())
+	result := walk(job.Job)
 	if err := job.Finish(); err != nil {
 		return nil, err
 	}

@@ -22,6 +22,12 @@ type KSpaceOptions struct {
 	// if its flip angle is above 90°. Otherwise every such pulse excites, and one
 	// above 90° gives a warning.
 	InferUse bool
+	// GuessUse is InferUse, unless that would leave the run without any excitation.
+	GuessUse bool
+}
+
+func (o *KSpaceOptions) infersUse(job *timeline.Job) bool {
+	return o.InferUse || o.GuessUse && kspace.CanInferUse(job)
 }
 
 // KSpace ranges over the positions of the ADC samples. They are exact integrals of the
@@ -44,7 +50,7 @@ func (s *Sequence) KSpacePath(ctx context.Context, opts KSpaceOptions) iter.Seq2
 func (s *Sequence) walkKSpace(job *timeline.Job, opts *KSpaceOptions) *kspace.Walker {
 	prediction, err := s.prediction(&opts.Options, output.ForAnalysis)
 	job.Log.Stop(err)
-	return kspace.NewWalker(job.Start(), opts.InferUse).Predict(job, prediction)
+	return kspace.NewWalker(job.Start(), opts.infersUse(job)).Predict(job, prediction)
 }
 
 // WriteKSpaceNPY writes what KSpace yields as a NumPy array, with the columns t, kx, ky and kz in s and 1/m.
@@ -74,14 +80,16 @@ func (s *Sequence) WriteKSpaceAs(ctx context.Context, w io.Writer, format string
 	}
 
 	// Counting finds the faults of the run before there is output.
-	count := kspace.Count(job.Start(), opts.InferUse)
+	infersUse := opts.infersUse(job.Job)
+	count := kspace.Count(job.Start(), infersUse)
 	if err := job.Finish(); err != nil {
 		return err
 	}
 	batches := func(yield func(*trajectory.Batch, error) bool) {
 		run := job.StartAgain(ctx)
 		isWanted := true
-		kspace.NewWalker(run, opts.InferUse).Predict(job.Job, prediction).TraceBatches(func(batch *trajectory.Batch) bool {
+		walker := kspace.NewWalker(run, infersUse).Predict(job.Job, prediction)
+		walker.TraceBatches(func(batch *trajectory.Batch) bool {
 			isWanted = ctx.Err() == nil && yield(batch, nil)
 			return isWanted
 		})

@@ -37,6 +37,10 @@ type Options struct {
 	Drive        bool // the other formats and a diagram have the drive too
 	NoCorrection bool // the drive is the file's waveform with the shims, whatever the profile's hardware does to it
 
+	// An npz or a MAT-file has each channel on its own raster, and leaves silence out, unless one of these is set.
+	Rate    float64 // Hz; the gradients and RF are on one grid of this rate, without gaps
+	Corners bool    // it has the corners of the gradients and the times of pulses and ADC samples, and no more
+
 	NoModulate  bool // leave the frequency and phase offsets out of the samples
 	Strict      bool // warnings are errors
 	NoPreflight bool // start at once, without checking the whole run first
@@ -66,7 +70,8 @@ const (
 	maxLead    = 3600 * pulseq.Second
 	maxScale   = 1e6
 	maxRFScale = 1e3
-	maxShim    = 10 // T/m
+	maxShim    = 10   // T/m
+	maxRate    = 1e11 // Hz
 )
 
 // Validate returns an error for options that fit no sequence.
@@ -85,6 +90,12 @@ func (o *Options) Validate() error {
 		return errors.New("the scale of the pulses must be from 0 to 1000")
 	case !(max(math.Abs(o.Shim[0]), math.Abs(o.Shim[1]), math.Abs(o.Shim[2])) <= maxShim):
 		return errors.New("a shim can be up to 10 T/m")
+	case o.Rate != 0 && !(o.Rate >= 1 && o.Rate <= maxRate):
+		return errors.New("the rate must be from 1 Hz to 100 GHz")
+	case o.Rate != 0 && o.Corners:
+		return errors.New("both a rate and the corners are asked for: keep one")
+	case o.Drive && (o.Rate != 0 || o.Corners):
+		return errors.New("corners and a common grid are the file's waveform: for the drive at one rate, take raw output")
 	case o.B0 != 0 && o.Larmor != 0:
 		return errors.New("both the field and the Larmor frequency are given: keep one")
 	}

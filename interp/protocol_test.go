@@ -73,6 +73,8 @@ func TestReportTellsSlicesAndEchoesApart(t *testing.T) {
 		ExcitationSpacings: append(tallies(3, 1), tallies(2, 4)...),
 		RepetitionTimes:    tallies(4, 5),
 		FlipAngles:         []float64{30},
+		EchoSpacing:        new(510e-6 - 290e-6),
+		FOV:                [3]*float64{new(20 * 0.5 / 100)},
 		Resolution:         [3]*float64{new(0.5 / 95)},
 		KExtent:            [3]*[2]float64{{-95, 95}},
 		Matrix:             [3]*int64{new(int64(20))},

@@ -72,7 +72,10 @@ func (s *Sequence) RenderAs(ctx context.Context, w io.Writer, format string, opt
 	if err != nil {
 		return Summary{}, diag.Errorf(pulseq.KindOption, "%v", err)
 	}
-	request, err := s.prepare(ctx, &opts, forSamples(f.Target))
+	p := forSamples(f.Target)
+	p.hasLayouts = f.HasLayouts
+	p.ignoresField = opts.Corners // which have no frequencies or phases
+	request, err := s.prepare(ctx, &opts, p)
 	if err != nil {
 		return Summary{}, s.withAdvice(err, request)
 	}

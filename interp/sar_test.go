@@ -120,7 +120,7 @@ func sarOfSamples(t *testing.T, text string, table system.SAR) (peak float64) {
 			for channel := range s.b {
 				if frame.Channel == 0 {
 					s.b[channel] = complex128(value) * table.DefaultShim[channel] * 1e6 / gamma
-				} else if int(frame.Channel) == channel+1 {
+				} else if frame.Channel == channel+1 {
 					s.b[channel] = complex128(value) * 1e6 / gamma
 				}
 			}

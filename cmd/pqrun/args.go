@@ -84,6 +84,9 @@ func looksLikeFlag(command *cli.Command, word string) bool {
 }
 
 func unknownFlag(command string, flags []cli.Flag, name string) error {
+	if isCalledByPython() {
+		return usagef("this method does not take the option %s", keywordOf(name))
+	}
 	known := []string{"help"}
 	for _, flag := range flags {
 		known = append(known, flag.Names()[0])
@@ -149,7 +152,7 @@ func readFlag[T any](r *flagReader, name string, into *T, parse func(string) (T,
 	}
 	value, err := parse(r.String(name))
 	if err != nil {
-		r.err = usagef("--%s: %w", name, err)
+		r.err = usagef("%s %w", inCallersWords("--"+name+":"), err)
 	}
 	*into = value
 }

@@ -107,7 +107,7 @@ func (c *call) open() (*interp.Sequence, error) {
 	case isTerminal(os.Stdin):
 		return nil, usagef("standard input is a terminal: name a file, or pipe one in")
 	}
-	return interp.Read(c.ctx(), "standard input", os.Stdin, c.profile)
+	return interp.Read(c.ctx(), nameOfStandardInput(), os.Stdin, c.profile)
 }
 
 func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }

@@ -1,10 +1,8 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
 	"errors"
-	"os"
 
 	"github.com/urfave/cli/v2"
 
@@ -41,13 +39,7 @@ func check(c *call) error {
 		return cmp.Or(c.printRefusal(err), err)
 	}
 
-	w := bufio.NewWriter(os.Stdout)
-	if c.Bool("json") {
-		err = printJSON(c, w, result)
-	} else {
-		digest.Print(w, digest.Check(result)...)
-	}
-	if err := errors.Join(err, w.Flush()); err != nil {
+	if err := printResult(c, result, digest.Check(result)); err != nil {
 		return err
 	}
 	if !result.OK {
@@ -63,5 +55,6 @@ func (c *call) printRefusal(err error) error {
 	if !isOfFile || !c.Bool("json") {
 		return nil
 	}
-	return printJSON(c, os.Stdout, report.Refusal(refusal))
+	result := report.Refusal(refusal)
+	return printResult(c, result, digest.Check(result))
 }

@@ -119,3 +119,17 @@ func printJSON[T jsonReport](c *call, w io.Writer, value T) error {
 	_, err = fmt.Fprintln(w, object)
 	return err
 }
+
+// printResult prints a result as a table, or as JSON if that is asked for.
+func printResult[T jsonReport](c *call, value T, table []digest.Line) error {
+	w := bufio.NewWriter(os.Stdout)
+	if c.Bool("json") {
+		if err := printJSON(c, w, value); err != nil {
+			return err
+		}
+	}
+	if !c.Bool("json") || wantsTableToo() {
+		digest.Print(w, table...)
+	}
+	return w.Flush()
+}

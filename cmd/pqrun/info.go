@@ -50,17 +50,16 @@ func info(c *call) error {
 func (c *call) printInfo(seq *interp.Sequence, info *report.Info) (err error) {
 	c.display.clear()
 	c.display.mute()
+	if !c.Bool("list") {
+		return printResult(c, info, digest.Info(info))
+	}
+
 	w := bufio.NewWriter(os.Stdout)
-	switch {
-	case !c.Bool("json"):
-		digest.Print(w, digest.Info(info)...)
-		if c.Bool("list") {
-			err = c.listBlocks(w, seq)
-		}
-	case c.Bool("list"):
+	if c.Bool("json") {
 		err = c.listBlocksAsJSON(w, seq, info)
-	default:
-		err = printJSON(c, w, info)
+	} else {
+		digest.Print(w, digest.Info(info)...)
+		err = c.listBlocks(w, seq)
 	}
 	if err != nil {
 		return err

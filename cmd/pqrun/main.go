@@ -90,7 +90,9 @@ func withoutCommand(c *cli.Context) error {
 // A usageError is a fault of the command line.
 type usageError struct{ error }
 
-func usagef(format string, args ...any) error { return usageError{error: fmt.Errorf(format, args...)} }
+func usagef(format string, args ...any) error {
+	return usageError{error: fmt.Errorf(inCallersWords(format), args...)}
+}
 
 func asUsageError(_ *cli.Context, err error, _ bool) error { return usageError{error: err} }
 

@@ -18,7 +18,7 @@ func wantsJSON() bool { return os.Getenv("PQRUN_MESSAGES") == "json" }
 // spellOptions makes the library's messages name flags, or the keywords of the Python package if that is the caller.
 func spellOptions() {
 	option.Spell(option.Flags)
-	if os.Getenv("PQRUN_CALLER") == "python" {
+	if isCalledByPython() {
 		option.Spell(option.Python)
 	}
 }

@@ -67,8 +67,8 @@ func (c *call) endOutput(out *outfile.Target, how outputPolicy, err error) error
 	interrupt.keep(out)
 	if err != nil && !isStopped {
 		if name := out.SpareOldFile("incomplete"); name != "" {
-			tell("warning", &interp.Error{Kind: pulseq.KindOutputName, File: name, Message: "the incomplete output has this name, " +
-				"so that the older file stays as it was"})
+			const message = "the incomplete output has this name, so that the older file stays as it was"
+			tell("warning", &interp.Error{Kind: pulseq.KindOutputName, File: name, Message: message})
 		}
 	}
 	errCommit := out.Commit(how.mayReplaceInput || how.cannotBeRedone)
@@ -111,7 +111,7 @@ func (c *call) judgeTarget(out *outfile.Target, format output.Format) error {
 
 	if advice := adviseOnName(c.Command.Name, c.extension(), format); advice != "" {
 		message := fmt.Sprintf("the name ends in .%s, but what is written is %s: %s",
-			c.extension(), format.Title, advice)
+			c.extension(), format.Title, inCallersWords(advice))
 		if err := c.warn(pulseq.KindOutputName, name, message); err != nil {
 			return err
 		}

@@ -34,7 +34,8 @@ func renderCommand() *cli.Command {
 			driveFlag(),
 			switchFlag(outputGroup, "no-preflight", "start at once, and end a bad run with an abort frame"),
 			textFlag(liveGroup, "lead", "keep the output at most `TIME` ahead of the wall clock"),
-			textFlag(rawGroup, "rate", "sample at `RATE`, such as 100kHz"),
+			textFlag(outputGroup, "rate", "sample raw output, an npz or a MAT-file at one `RATE`, such as 100kHz"),
+			switchFlag(outputGroup, "corners", "give an npz or a MAT-file the corners of the gradients, and no samples"),
 			textFlag(rawGroup, "channels",
 				"interleave `NAMES` from gx,gy,gz,rf,rf.re,rf.im,rf1.re,rf.gate,adc.gate,trigger,reference"),
 			textFlag(rawGroup, "dtype", "`TYPE`: float32, or int16 with the profile's full scales"),
@@ -48,7 +49,7 @@ func render(c *call) error {
 	if err != nil {
 		return err
 	}
-	if err := c.readRawFlags(format); err != nil {
+	if err := c.readLayoutFlags(format); err != nil {
 		return err
 	}
 
@@ -68,15 +69,33 @@ func render(c *call) error {
 	return err
 }
 
-// readRawFlags lays the flags over the profile's raw output.
-func (c *call) readRawFlags(format output.Format) error {
-	if format.Name != "raw" {
-		if c.IsSet("rate") || c.IsSet("channels") || c.IsSet("dtype") {
-			return usagef("--rate, --channels and --dtype need --format raw")
-		}
-		return nil
+// readLayoutFlags reads the flags that only some formats take.
+func (c *call) readLayoutFlags(format output.Format) error {
+	switch {
+	case c.Bool("corners") && !format.HasLayouts:
+		return usagef("--corners needs --format npz or mat")
+	case format.Name == "raw":
+		return c.readRawFlags()
+	case c.IsSet("channels") || c.IsSet("dtype"):
+		return usagef("--channels and --dtype need --format raw")
+	case c.IsSet("rate") && !format.HasLayouts:
+		return usagef("--rate needs --format raw, npz or mat")
 	}
 
+	c.opts.Corners = c.Bool("corners")
+	r := &flagReader{flagValues: c.Context}
+	readFlag(r, "rate", &c.opts.Rate, positive(unit.Rate))
+	if r.err != nil {
+		return r.err
+	}
+	if err := c.opts.Validate(); err != nil {
+		return usageError{error: err}
+	}
+	return nil
+}
+
+// readRawFlags lays the flags over the profile's raw output.
+func (c *call) readRawFlags() error {
 	raw := &c.profile.Raw
 	r := &flagReader{flagValues: c.Context}
 	readFlag(r, "rate", &raw.Rate, positive(unit.Rate))

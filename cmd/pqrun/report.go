@@ -1,10 +1,10 @@
 package main
 
 import (
-	"bufio"
-	"os"
+	"fmt"
 
 	"github.com/pqrun/pqrun/internal/layout/digest"
+	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/interp"
 	"github.com/pqrun/pqrun/interp/report"
 	"github.com/urfave/cli/v2"
@@ -26,21 +26,28 @@ func reportCommand() *cli.Command {
 	}
 }
 
+// reportProtocol guesses the use of pulses for the table. In JSON it infers that only if it is told to.
 func reportProtocol(c *call) error {
-	var protocol *report.Protocol
+	var forTable, forJSON *report.Protocol
 	err := c.withSequence(func(seq *interp.Sequence) (err error) {
-		protocol, err = seq.Report(c.ctx(), c.kspaceOptions())
+		opts := c.kspaceOptions()
+		opts.GuessUse = !c.IsSet("infer-use") && (!c.Bool("json") || wantsTableToo())
+		forTable, err = seq.Report(c.ctx(), opts)
+		forJSON = forTable
+		if err == nil && c.Bool("json") && opts.GuessUse && forTable.UseIsInferred {
+			forJSON, err = seq.Report(c.ctx(), c.kspaceOptions())
+		}
 		return err
 	})
 	c.display.clear()
-	switch {
-	case err != nil:
+	if err != nil {
 		return c.failWithoutReport(err)
-	case c.Bool("json"):
-		return printJSON(c, os.Stdout, protocol)
 	}
 
-	w := bufio.NewWriter(os.Stdout)
-	digest.Print(w, digest.Protocol(protocol)...)
-	return w.Flush()
+	table := digest.Protocol(forTable)
+	if forJSON != forTable {
+		note := fmt.Sprintf("only this table infers the use of pulses: give %v for the attributes too", option.InferUse)
+		table = append(table, digest.Line{Name: "Note", Text: note})
+	}
+	return printResult(c, forJSON, table)
 }

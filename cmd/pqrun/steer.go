@@ -88,7 +88,7 @@ func (c *call) readCommands() error {
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		err = errors.New("there is no such file of commands; " +
-			"a socket is made only for a stream or raw output, with --lead or into a pipe")
+			inCallersWords("a socket is made only for a stream or raw output, with --lead or into a pipe"))
 	}
 	if err != nil {
 		return diag.InputError(path, err)

@@ -60,7 +60,7 @@ func serveViewer(c *call) error {
 	}
 	listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
 	if err != nil {
-		return fmt.Errorf("%w: give another --port, or none", err)
+		return fmt.Errorf("%w: %s", err, inCallersWords("give another --port, or none"))
 	}
 	address := netip.MustParseAddrPort(listener.Addr().String())
 	handler := view.New(config, int(address.Port()))

@@ -12,7 +12,7 @@ import (
 	"github.com/pqrun/pqrun/interp/stream"
 )
 
-// An array is a named array of an archive.
+// An array says how a variable is made from frames.
 type array struct {
 	name, dtype string
 	width       int64 // of a row; 0 for an array of one dimension
@@ -32,24 +32,45 @@ type group struct {
 // to count, and one for each array.
 type arraySource struct {
 	request *Request
-	groups  []*group
 
 	// of the current pass
 	labels     []int32
 	adcSamples int64
 }
 
-// countArrays makes the first pass.
-func countArrays(r *Request) (*arraySource, lanes.Result, error) {
-	s := &arraySource{request: r, labels: make([]int32, len(r.Header.Labels))}
-	s.groups = append(gradientGroups(), rfGroup(), adcGroup(), s.readoutGroup(), blockGroup(), triggerGroup())
-	result, err := s.pass(raster.AllTracks, func(f *stream.Frame) error {
-		for _, g := range s.groups {
+// variablesOnRasters returns the samples of the stream.
+func variablesOnRasters(r *Request) ([]variable, lanes.Result, error) {
+	s := newArraySource(r)
+	return s.count(raster.AllTracks, slices.Concat(gradientGroups(), []*group{rfGroup()}, s.eventGroups()))
+}
+
+func newArraySource(r *Request) *arraySource {
+	return &arraySource{request: r, labels: make([]int32, len(r.Header.Labels))}
+}
+
+// eventGroups returns the groups of all but the gradients and RF.
+func (s *arraySource) eventGroups() []*group {
+	return []*group{adcGroup(), s.readoutGroup(), blockGroup(), triggerGroup()}
+}
+
+// count makes the first pass, and returns the arrays of some groups.
+func (s *arraySource) count(tracks raster.Tracks, groups []*group) ([]variable, lanes.Result, error) {
+	result, err := s.pass(tracks, func(f *stream.Frame) error {
+		for _, g := range groups {
 			g.rowCount += int64(g.rowsIn(f))
 		}
 		return nil
 	})
-	return s, result, err
+
+	var variables []variable
+	for _, g := range groups {
+		for _, a := range g.arrays {
+			write := func(w io.Writer) error { return s.writeValues(w, g, a) }
+			v := variable{name: a.name, dtype: a.dtype, rows: g.rowCount, width: a.width, write: write}
+			variables = append(variables, v)
+		}
+	}
+	return variables, result, err
 }
 
 func (s *arraySource) pass(tracks raster.Tracks, visit func(*stream.Frame) error) (lanes.Result, error) {

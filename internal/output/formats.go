@@ -37,6 +37,7 @@ type Format struct {
 	Extensions []string // that choose it, without their dot
 	IsText     bool     // it may go to a terminal
 	Target     Target
+	HasLayouts bool // its arrays can have any [Layout]
 
 	// Either may be nil.
 	WriteSamples func(io.Writer, *Request) (lanes.Result, error)
@@ -54,12 +55,19 @@ var Formats = []Format{
 		Target:       ForMaRCoS,
 		WriteSamples: writeMaRCoS,
 	},
-	{Name: "npz", Title: "a NumPy archive (npz)", Extensions: []string{"npz"}, WriteSamples: writeNPZ},
+	{
+		Name:         "npz",
+		Title:        "a NumPy archive (npz)",
+		Extensions:   []string{"npz"},
+		HasLayouts:   true,
+		WriteSamples: writeNPZ,
+	},
 	{Name: "npy", Title: "a NumPy array (npy)", Extensions: []string{"npy"}, WriteKSpace: writeKSpaceNPY},
 	{
 		Name:         "mat",
 		Title:        "a MAT-file",
 		Extensions:   []string{"mat"},
+		HasLayouts:   true,
 		WriteSamples: writeMAT,
 		WriteKSpace:  writeKSpaceMAT,
 	},

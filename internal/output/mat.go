@@ -16,23 +16,19 @@ import (
 
 // writeMAT writes the arrays of an npz for MATLAB and Octave.
 func writeMAT(w io.Writer, r *Request) (lanes.Result, error) {
-	source, result, err := countArrays(r)
-	if err != nil {
-		return result, err
-	}
-	var matrices []mat.Matrix
-	for _, g := range source.groups {
-		for _, a := range g.arrays {
-			matrices = append(matrices, source.matrixOf(g, a))
-		}
-	}
-	header, err := json.Marshal(r.Header)
-	if err := cmp.Or(err, checkSizes(matrices)); err != nil {
-		return result, err
-	}
-
 	counted := &countingWriter{w: w}
-	err = mat.Write(counted, matrices, mat.Text("header", string(header)), mat.Texts("label_names", r.Header.Labels))
+	result, err := withVariables(r, func(variables []variable) error {
+		var matrices []mat.Matrix
+		for _, v := range variables {
+			matrices = append(matrices, matrixOf(v))
+		}
+		header, err := json.Marshal(r.Header)
+		if err := cmp.Or(err, checkSizes(matrices)); err != nil {
+			return err
+		}
+		labelNames := mat.Texts("label_names", r.Header.Labels)
+		return mat.Write(counted, matrices, mat.Text("header", string(header)), labelNames)
+	})
 	result.Bytes = counted.bytes
 	return result, err
 }
@@ -48,29 +44,29 @@ func checkSizes(matrices []mat.Matrix) error {
 	return nil
 }
 
-func (s *arraySource) matrixOf(g *group, a array) mat.Matrix {
-	m := mat.Matrix{Name: a.name, Type: mat.Types[a.dtype], Rows: g.rowCount, Columns: max(a.width, 1)}
+func matrixOf(v variable) mat.Matrix {
+	m := mat.Matrix{Name: v.name, Type: mat.Types[v.dtype], Rows: v.rows, Columns: max(v.width, 1)}
 	m.WritePart = func(w io.Writer, part int) error {
 		switch {
-		case a.width > 0:
-			return s.writeColumns(w, g, a, m.Size)
+		case v.width > 0:
+			return writeColumns(w, v, m.Size)
 		case m.IsComplex:
 			w = &picker{w: w, size: m.Size, stride: 2 * m.Size, next: int64(part) * m.Size}
 		}
-		return s.writeValues(w, g, a)
+		return v.write(w)
 	}
 	return m
 }
 
 // writeColumns keeps the rows, since there may be thousands of columns.
-func (s *arraySource) writeColumns(w io.Writer, g *group, a array, size int64) error {
+func writeColumns(w io.Writer, v variable, size int64) error {
 	var rows spool.Spool
 	defer rows.Close()
-	if err := s.writeValues(&rows, g, a); err != nil {
+	if err := v.write(&rows); err != nil {
 		return err
 	}
-	for column := range a.width {
-		if _, err := rows.WriteTo(&picker{w: w, size: size, stride: a.width * size, next: column * size}); err != nil {
+	for column := range v.width {
+		if _, err := rows.WriteTo(&picker{w: w, size: size, stride: v.width * size, next: column * size}); err != nil {
 			return err
 		}
 	}

@@ -10,34 +10,30 @@ import (
 	"github.com/pqrun/pqrun/internal/layout/npy"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
 	"github.com/pqrun/pqrun/internal/support/kernel"
+	"github.com/pqrun/pqrun/interp/stream"
 )
 
 // writeNPZ writes an archive for numpy.load.
 func writeNPZ(w io.Writer, r *Request) (lanes.Result, error) {
-	source, result, err := countArrays(r)
 	counted := &countingWriter{w: w}
-	if err == nil {
-		err = fillArchive(npy.NewArchive(counted), source)
-	}
+	result, err := withVariables(r, func(variables []variable) error {
+		return fillArchive(npy.NewArchive(counted), variables, r.Header)
+	})
 	result.Bytes = counted.bytes
 	return result, err
 }
 
-func fillArchive(archive npy.Archive, source *arraySource) error {
-	for _, g := range source.groups {
-		for _, a := range g.arrays {
-			head := npy.Head{Type: a.dtype, Shape: []int64{g.rowCount}}
-			if a.width > 0 {
-				head.Shape = append(head.Shape, a.width)
-			}
-			writeValues := func(w io.Writer) error { return source.writeValues(w, g, a) }
-			if err := archive.Add(a.name, head, writeValues); err != nil {
-				return err
-			}
+func fillArchive(archive npy.Archive, variables []variable, header *stream.Header) error {
+	for _, v := range variables {
+		head := npy.Head{Type: v.dtype, Shape: []int64{v.rows}}
+		if v.width > 0 {
+			head.Shape = append(head.Shape, v.width)
+		}
+		if err := archive.Add(v.name, head, v.write); err != nil {
+			return err
 		}
 	}
 
-	header := source.request.Header
 	object, err := json.Marshal(header)
 	if err != nil {
 		return err

@@ -21,6 +21,7 @@ type Request struct {
 	*timeline.Job
 	Header     *stream.Header
 	NoModulate bool
+	Layout     Layout
 
 	Live    *live.Steering  // nil unless the run is steered or paced
 	Card    *card.Card      // nil unless the format is for one

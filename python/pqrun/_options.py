@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import json
+import math
 import numbers
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -9,7 +10,9 @@ from pathlib import Path
 from typing import Literal, TypeAlias, TypedDict
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+
+from ._messages import Error
 
 Quantity: TypeAlias = float | str
 Vector: TypeAlias = str | Iterable[Quantity]
@@ -26,10 +29,10 @@ class Options(TypedDict, total=False):
     larmor: Quantity
     start: Quantity
     stop: Quantity
-    blocks: int | tuple[int, int] | str  # from 1, with both ends
+    blocks: int | tuple[int, int] | range | str  # from 1; a pair has both its ends, and a range lacks its stop
     fov_scale: float | Vector
     fov_shift: Vector
-    fov_rotate: Vector  # "z:90deg", three angles about x, y and z, or a quaternion
+    fov_rotate: Vector | ArrayLike  # "z:90deg", three angles about x, y and z, a quaternion, or a 3 × 3 matrix
     commands: FileName | Iterable[Mapping[str, object]]  # a file of them, or their JSON objects
     pmc: Literal["label", "all"]
     rf_scale: float
@@ -42,6 +45,13 @@ class Options(TypedDict, total=False):
     no_modulate: bool
     strict: bool
     jobs: int
+
+
+def existing(name: FileName) -> str:
+    path = os.path.abspath(name)
+    if not os.path.exists(path):
+        raise Error(f"{path}: no such file or directory", "input", path)
+    return path
 
 
 def quantity(value: object, unit: str) -> str:
@@ -64,14 +74,45 @@ def vector(value: object, unit: str) -> str:
 
 
 def rotation(value: object) -> str:
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        parts = list(value)
-        return vector(parts, "rad" if len(parts) == 3 else "")
-    return quantity(value, "")
+    if hasattr(value, "as_matrix"):  # a Rotation of SciPy
+        value = value.as_matrix()
+    if not isinstance(value, Iterable) or isinstance(value, str):
+        return quantity(value, "")
+    parts = list(value)
+    if parts and np.ndim(parts[0]) > 0:
+        return vector(_quaternion_of(np.asarray(value, float)), "")
+    return vector(parts, "rad" if len(parts) == 3 else "")
+
+
+def _quaternion_of(matrix: NDArray[np.float64]) -> list[float]:
+    """Takes a matrix that turns the column vector (gx, gy, gz) into the physical gradients."""
+    if matrix.shape != (3, 3) or not np.allclose(matrix @ matrix.T, np.eye(3), rtol=0, atol=1e-4):
+        raise ValueError("a rotation matrix has three rows of three numbers, of length 1 and at right angles")
+    if np.linalg.det(matrix) < 0:
+        raise ValueError("the matrix mirrors, so it is no rotation: mirror an axis with fov_scale, such as (1, 1, -1)")
+
+    # Each row is the quaternion times four times one of its own parts. The longest row has lost the fewest digits.
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = matrix
+    multiples = np.array([
+        [1 + xx + yy + zz, zy - yz, xz - zx, yx - xy],
+        [zy - yz, 1 + xx - yy - zz, xy + yx, xz + zx],
+        [xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy],
+        [yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz],
+    ])
+    longest = multiples[multiples.diagonal().argmax()]
+    return list(longest / np.linalg.norm(longest))
 
 
 def _blocks(value: object) -> str:
+    if isinstance(value, range):
+        if not value or value.step != 1:
+            raise ValueError(f"blocks={value} must hold at least one block, in steps of 1")
+        value = (value[0], value[-1])
     return "-".join(map(str, value)) if isinstance(value, (tuple, list)) else str(value)
+
+
+def _is_open_end(keyword: str, value: object) -> bool:
+    return isinstance(value, float) and (keyword, value) in (("start", -math.inf), ("stop", math.inf))
 
 
 def _switch(value: object) -> str:
@@ -108,7 +149,7 @@ def flags_of(options: Options, folder: Path) -> list[str]:
     for keyword, value in options.items():
         if keyword not in Options.__annotations__:
             raise TypeError(f"there is no option {keyword!r}: they are {', '.join(Options.__annotations__)}")
-        if keyword in _FLAGS and value is not None:
+        if keyword in _FLAGS and value is not None and not _is_open_end(keyword, value):
             flag, spell = _FLAGS[keyword]
             flags.append(f"--{flag}={spell(value)}")
     flags += [f"--set={name}={time(value)}" for name, value in (options.get("set") or {}).items()]

@@ -56,7 +56,7 @@ class Process:
         content.write_bytes(source if isinstance(source, bytes) else b"")
         # Files never make the program wait, as pipes would.
         messages = self.folder / "messages"
-        environment = {**os.environ, "PQRUN_MESSAGES": "json", "PQRUN_CALLER": "python"}
+        environment = {**os.environ, "PQRUN_MESSAGES": "json", "PQRUN_CALLER": "python", "PQRUN_TABLE": "after-json"}
         with content.open("rb") as stdin, messages.open("wb") as stderr:
             self._messages = self._cleanups.enter_context(messages.open("rb"))
             self._child = subprocess.Popen(
@@ -94,7 +94,9 @@ class Process:
                 self._error = self._error or Error(line.decode(errors="replace").strip())
             else:
                 told = json.loads(line)
-                fields = told["text"], told["kind"], told["file"], told["line"], told["block"]
+                # The caller knows a temporary file only as the keyword that it was written for.
+                text, file = (told[key].replace(f"{self.folder}{os.sep}", "") for key in ("text", "file"))
+                fields = text, told["kind"], file, told["line"], told["block"]
                 if told["severity"] == "warning":
                     self._was_stopped = self._was_stopped or told["kind"] == "stopped"
                     warn(SequenceWarning(*fields))

@@ -2,13 +2,12 @@
 from __future__ import annotations
 
 import dataclasses
+import html
 import json
-import os
 import types
 import typing
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -40,7 +39,11 @@ def _convert(kind: object, value: object) -> object:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Waveforms:
-    """The samples of a run. Times are in s, at the centres of samples. A channel is zero where it has none."""
+    """The samples of a run. Times are in s, at the centres of samples.
+
+    A channel is zero where it has no sample, so these arrays cannot be plotted or integrated across gaps.
+    With a rate there are no gaps: the gradients and RF then share the times t.
+    """
 
     gx: Samples  # Hz/m
     gx_t: Floats
@@ -65,6 +68,7 @@ class Waveforms:
     trigger_type: Integers
     trigger_channel: Integers
     header: dict[str, object]
+    t: Floats | None = None  # only with a rate
 
     def __repr__(self) -> str:
         return f"<Waveforms of {len(self.block_t)} blocks, with {len(self.rf)} RF and {len(self.adc_t)} ADC samples>"
@@ -75,8 +79,19 @@ def waveforms_of(arrays: Arrays) -> Waveforms:
     fields: dict[str, object] = dict(arrays)
     fields["labels"] = dict(zip(arrays["label_names"].tolist(), arrays["labels"].T))
     fields["header"] = json.loads(str(arrays["header"]))
+    if "t" in arrays:
+        fields.update(dict.fromkeys(["gx_t", "gy_t", "gz_t", "rf_t"], arrays["t"]))
+        fields["rf"], fields["rf_channel"] = _pulses_on_grid(arrays)
     make: Callable[..., Waveforms] = Waveforms  # the program has given each array its type
-    return make(**{known.name: fields[known.name] for known in dataclasses.fields(Waveforms)})
+    return make(**{known.name: fields.get(known.name) for known in dataclasses.fields(Waveforms)})
+
+
+def _pulses_on_grid(arrays: Arrays) -> tuple[NDArray[np.generic], NDArray[np.uint16]]:
+    """Returns rf and rf_channel. Several transmit channels are the columns of rf."""
+    if "rf" in arrays:
+        return arrays["rf"], np.zeros(len(arrays["rf"]), np.uint16)
+    columns = [array for name, array in arrays.items() if name.startswith("rf")]
+    return np.stack(columns, axis=1), np.arange(1, len(columns) + 1, dtype=np.uint16)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,21 +102,27 @@ class KSpace:
     k: Floats  # 1/m: a row of kx, ky and kz for each sample
 
 
-@dataclass(frozen=True)
-class Picture:
-    """A picture, which a notebook shows."""
+class _Tabled:
+    """A result that prints as the table of its command."""
 
-    format: str
-    content: bytes = field(repr=False)
+    def __repr__(self) -> str:
+        fields = vars(self)
+        if "_table" in fields:
+            return str(fields["_table"])
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in fields.items())})"
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        Path(path).write_bytes(self.content)
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
 
-    def _repr_png_(self) -> bytes | None:
-        return self.content if self.format == "png" else None
 
-    def _repr_svg_(self) -> str | None:
-        return self.content.decode() if self.format == "svg" else None
+def result_of(kind: type[T], output: bytes) -> T:
+    """Takes what a command has printed: its JSON, and then its table."""
+    text = output.decode()
+    value, end = json.JSONDecoder().raw_decode(text)
+    result = from_json(kind, value)
+    if table := text[end:].strip():
+        object.__setattr__(result, "_table", table)  # it is no field, since the fields are the keys of the JSON
+    return result
 
 
 @dataclass(frozen=True)
@@ -131,8 +152,8 @@ class SAR:
     peak_6min_W_kg: float
 
 
-@dataclass(frozen=True)
-class Check:
+@dataclass(frozen=True, repr=False)
+class Check(_Tabled):
     """The outcome of a check. It is true if no finding is an error."""
 
     ok: bool
@@ -189,8 +210,8 @@ class SoftDelay:
     max_s: float | None
 
 
-@dataclass(frozen=True)
-class Info:
+@dataclass(frozen=True, repr=False)
+class Info(_Tabled):
     """A file, and the run that it gives."""
 
     version: str
@@ -246,8 +267,8 @@ class Echo:
     first_moment_s_m: list[float]
 
 
-@dataclass(frozen=True)
-class Report:
+@dataclass(frozen=True, repr=False)
+class Report(_Tabled):
     """What a physicist asks of a run. What has no meaning for it is None."""
 
     te_s: float | None

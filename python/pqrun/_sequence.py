@@ -1,70 +1,36 @@
 """A sequence, and a method for each command."""
 from __future__ import annotations
 
-import json
+import copy
+import functools
 import os
 import socket
-import tempfile
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Arrays, read_archive, read_array
+from ._corners import Corners, corners_of
 from ._frames import Frame, read_frames
 from ._live import Run
-from ._messages import Error
-from ._options import FileName, Options, Quantity, flags_of, time
+from ._messages import Error, SequenceWarning, warn
+from ._options import FileName, Options, Quantity, existing, flags_of, quantity, time
+from ._origin import Origin
+from ._picture import Picture
 from ._process import Process
-from ._results import Check, Info, KSpace, Picture, Report, Samples, Waveforms, from_json, waveforms_of
+from ._results import Check, Info, KSpace, Report, Samples, Waveforms, result_of, waveforms_of
 from ._simulate import Phantom, Received, load_received, save_phantom
+from ._system import Profile
 from ._viewer import Viewer
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Trajectory: TypeAlias = Literal["1/m", "normalized", "none"]
-
-
-class Writable(Protocol):
-    """What writes itself as a Pulseq file, as a Sequence of PyPulseq does."""
-
-    def write(self, name: str, /) -> object: ...
-
-
-def open(source: FileName | bytes | Writable, system: FileName | None = None) -> Sequence:
-    """Takes a file of any version, its bytes, or a Sequence of PyPulseq. system is a scanner's profile.
-
-    A file is read anew by each method, which raises an Error if it is refused.
-    """
-    profile = None if system is None else _existing(system)
-    if isinstance(source, (str, os.PathLike)):
-        return Sequence(_existing(source), profile)
-    if isinstance(source, (bytes, bytearray, memoryview)):
-        return Sequence(bytes(source), profile)
-    if not hasattr(source, "write") or hasattr(source, "read") and hasattr(source, "closed"):
-        raise TypeError(f"give the name of a file, its bytes or a Sequence of PyPulseq, not a {type(source).__name__}")
-    with tempfile.TemporaryDirectory(prefix="pqrun-") as folder:
-        written = Path(folder, "sequence.seq")
-        source.write(str(written))
-        return Sequence(written.read_bytes(), profile)
-
-
-def rest(server: str, system: FileName, *, shims: bool = True, timeout: Quantity | None = None) -> None:
-    """Shuts the gates of the MaRCoS console at "host:port", and takes RF to zero and the gradients to their shims."""
-    words = ["rest", f"--server={server}", f"--system={_existing(system)}", f"--no-shims={not shims}"]
-    with Process() as process:
-        process.start(words if timeout is None else [*words, f"--timeout={time(timeout)}"], None)
-        process.finish()
-
-
-def _existing(name: FileName) -> str:
-    path = os.path.abspath(name)
-    if not os.path.exists(path):
-        raise Error(f"{path}: no such file or directory", "input", path)
-    return path
+T = TypeVar("T")
 
 
 def _out(name: FileName) -> str:
@@ -76,15 +42,17 @@ class Sequence:
 
     def __init__(self, source: str | bytes, system: str | None) -> None:
         self._source = source
-        self._system = system
+        self._profile = Profile(path=system)
+        self._origin = Origin()
 
     def __repr__(self) -> str:
         described = repr(self._source) if isinstance(self._source, str) else f"{len(self._source)} bytes"
         return f"<Sequence of {described}>"
 
     def _start(self, process: Process, words: list[str], options: Options) -> None:
-        profile = [f"--system={self._system}"] if self._system else []
-        process.start([*words, *profile, *flags_of(options, process.folder)], self._source)
+        self._origin.warn_if_changed()
+        flags = [*self._profile.flags(process.folder), *flags_of(options, process.folder)]
+        process.start([*words, *flags], self._source)
 
     def _call(self, words: list[str], options: Options, may_fail: bool = False) -> bytes:
         with Process() as process:
@@ -93,27 +61,60 @@ class Sequence:
             process.finish(may_fail and bool(output))
         return output
 
-    def render(self, **options: Unpack[Options]) -> Waveforms:
-        """Returns all samples of the run, or of its window from start to stop."""
+    def _look(self, method: Callable[[Sequence], T], options: Options) -> T:
+        """Calls a method whose result reaches no scanner. The limits that came with the sequence only warn there."""
         try:
-            return waveforms_of(self._render_into_pipe(options))
+            return method(self)
+        except Error as error:
+            if self._profile.text_without_limits is None or options.get("strict"):
+                raise
+            refusal = error
+        unlimited = copy.copy(self)
+        unlimited._profile = Profile(text=self._profile.text_without_limits)
+        result = method(unlimited)  # which raises again unless a limit was the cause
+        warn(SequenceWarning(str(refusal), refusal.kind, refusal.file, refusal.line or 0, refusal.block or 0))
+        return result
+
+    def render(self, *, rate: Quantity | None = None, **options: Unpack[Options]) -> Waveforms:
+        """Returns all samples of the run, or of its window from start to stop.
+
+        Each channel is on its own raster, and silence is left out. With a rate in Hz, the gradients
+        and RF are on one grid without gaps.
+        """
+        words = [] if rate is None else [f"--rate={quantity(rate, 'Hz')}"]
+        return waveforms_of(self._look(lambda sequence: sequence._render(words, options), options))
+
+    def waveforms(
+        self, append_RF: bool = False, time_range: tuple[Quantity, Quantity] | None = None, **options: Unpack[Options],
+    ) -> Corners:
+        """Returns the corners of each gradient, to plot or to integrate. time_range is start and stop."""
+        if time_range is not None:
+            if "start" in options or "stop" in options:
+                raise TypeError("give either time_range, or start and stop")
+            options["start"], options["stop"] = time_range
+        arrays = self._look(lambda sequence: sequence._render(["--corners"], options), options)
+        return corners_of(arrays, self.render(**options) if append_RF else None)
+
+    def _render(self, words: list[str], options: Options) -> Arrays:
+        try:
+            return self._render_into_pipe(words, options)
         except Error as error:
             if error.kind != "no-field":
                 raise
         # Only for a file does the program assume a field, with a warning. That is slower.
-        return waveforms_of(self._render_into_file(options))
+        return self._render_into_file(words, options)
 
-    def _render_into_pipe(self, options: Options) -> Arrays:
+    def _render_into_pipe(self, words: list[str], options: Options) -> Arrays:
         with Process() as process:
-            self._start(process, ["render", "--format=npz", "--out=-"], options)
+            self._start(process, ["render", "--format=npz", "--out=-", *words], options)
             arrays = read_archive(process)
             process.finish()
         return arrays
 
-    def _render_into_file(self, options: Options) -> Arrays:
+    def _render_into_file(self, words: list[str], options: Options) -> Arrays:
         with Process() as process:
             archive = process.folder / "waveforms.npz"
-            self._start(process, ["render", _out(archive)], options)
+            self._start(process, ["render", _out(archive), *words], options)
             process.finish()
             with np.load(archive) as loaded:
                 return dict(loaded)
@@ -148,16 +149,19 @@ class Sequence:
             raise
 
     def info(self, **options: Unpack[Options]) -> Info:
-        return from_json(Info, json.loads(self._call(["info", "--json"], options)))
+        """Describes the file: its version, its duration, its labels and its soft delays."""
+        return result_of(Info, self._call(["info", "--json"], options))
 
     def check(self, **options: Unpack[Options]) -> Check:
-        """Finds faults, and holds the run against the profile. This is an aid, and no certified safety system."""
-        return from_json(Check, json.loads(self._call(["check", "--json"], options, may_fail=True)))
+        """Finds faults, and checks the run against the scanner's limits. It is no certified safety system."""
+        return result_of(Check, self._call(["check", "--json"], options, may_fail=True))
 
     def report(self, **options: Unpack[Options]) -> Report:
-        return from_json(Report, json.loads(self._call(["report", "--json"], options)))
+        """Gives TE, TR, flip angles, resolution, duty cycles and b-values."""
+        return result_of(Report, self._call(["report", "--json"], options))
 
     def kspace(self, **options: Unpack[Options]) -> KSpace:
+        """Returns the time and the position in k-space of every ADC sample."""
         with Process() as process:
             self._start(process, ["kspace", "--format=npy", "--out=-"], options)
             table = read_array(process).view(np.float64)
@@ -177,10 +181,14 @@ class Sequence:
         """Draws the diagram with any further rows, or k-space, or the spectrum. It writes to out, if that is given."""
         rows = show if isinstance(show, str) else ",".join(show)
         words = ["plot", f"--kspace={kspace}", f"--spectrum={spectrum}", *([f"--show={rows}"] if rows else [])]
+        draw = functools.partial(self._draw, words, copy.copy(options))
         if out is None:
-            return Picture("png", self._call([*words, "--out=-"], options))
+            return Picture("png", draw("png"), draw)
         self._call([*words, _out(out)], options)
-        return Picture(Path(out).suffix[1:].lower() or "png", Path(out).read_bytes())
+        return Picture(Path(out).suffix[1:].lower() or "png", Path(out).read_bytes(), draw)
+
+    def _draw(self, words: list[str], options: Options, format: str) -> bytes:
+        return self._call([*words, f"--format={format}", "--out=-"], options)
 
     def view(self, *, browser: bool = True, port: int = 0, **options: Unpack[Options]) -> Viewer:
         """Starts the viewer, and returns at once. In a script, call its wait."""
@@ -209,7 +217,7 @@ class Sequence:
             array = process.folder / "samples.npy"
             np.save(array, samples, allow_pickle=False)
             words = ["mrd", f"--data={array}", f"--demodulated={demodulated}", f"--trajectory={trajectory}"]
-            return self._receive(process, words, out, image, options)
+            return self._receive(words, out, image, options)
 
     def scan(
         self, server: str, out: FileName | None = None, *, init: bool = False, split: bool = False,
@@ -220,8 +228,7 @@ class Sequence:
         words = ["scan", f"--server={server}", f"--init={init}", f"--split={split}", f"--trajectory={trajectory}"]
         if timeout is not None:
             words.append(f"--timeout={time(timeout)}")
-        with Process() as process:
-            return self._receive(process, words, out, image, options)
+        return self._receive(words, out, image, options)
 
     def simulate(
         self, phantom: Phantom | Mapping[str, ArrayLike] | FileName | None = None, out: FileName | None = None, *,
@@ -238,24 +245,25 @@ class Sequence:
             words.append(f"--spins={spins}")
         with Process() as process:
             if isinstance(phantom, (str, os.PathLike)):
-                words.append(f"--phantom={_existing(phantom)}")
+                words.append(f"--phantom={existing(phantom)}")
             elif phantom is not None:
                 save_phantom(phantom, process.folder / "phantom.npz")
                 words.append(f"--phantom={process.folder / 'phantom.npz'}")
             archive = process.folder / "data.npz"
-            picture = self._receive(process, words, archive if out is None else out, image, options)
+            into = archive if out is None else out
+            picture = self._look(lambda sequence: sequence._receive(words, into, image, options), options)
             return load_received(archive, picture) if out is None else picture
 
     def _receive(
-        self, process: Process, words: list[str], out: FileName | None, image: FileName | bool, options: Options,
+        self, words: list[str], out: FileName | None, image: FileName | bool, options: Options,
     ) -> Samples | None:
         if out is None and image is False:
             raise TypeError("give out for the data, or image for a picture")
-        array = process.folder / "image.npy"
-        if out is not None:
-            words.append(_out(out))
-        if image is not False:
-            words.append(f"--image={array if image is True else os.path.abspath(image)}")
-        self._start(process, words, options)
-        process.finish()
-        return np.load(array) if image is True else None
+        with Process() as process:
+            array = process.folder / "image.npy"
+            outputs = [] if out is None else [_out(out)]
+            if image is not False:
+                outputs.append(f"--image={array if image is True else os.path.abspath(image)}")
+            self._start(process, [*words, *outputs], options)
+            process.finish()
+            return np.load(array) if image is True else None

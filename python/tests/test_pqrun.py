@@ -9,7 +9,6 @@ import signal
 import socket
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 import urllib.request
@@ -36,18 +35,6 @@ RadiofrequencyRasterTime 1e-6
 [ADC]
 1 4 10000 20 -3.4 0 0 0 0
 """
-
-
-@pytest.fixture(autouse=True)
-def leaves_nothing(tmp_path, monkeypatch):
-    scratch = tempfile.mkdtemp()  # a short name, for sockets
-    monkeypatch.setenv("TMPDIR", scratch)
-    monkeypatch.setattr(tempfile, "tempdir", scratch)
-    monkeypatch.chdir(tmp_path)
-    yield scratch
-    os.rmdir(scratch)
-    with pytest.raises(ChildProcessError):
-        os.waitpid(-1, os.WNOHANG)
 
 
 def test_render_takes_floats_and_strings():

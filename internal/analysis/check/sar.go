@@ -2,7 +2,6 @@ package check
 
 import (
 	"fmt"
-	"math"
 	"math/cmplx"
 	"slices"
 
@@ -61,7 +60,8 @@ type pulseKind struct {
 }
 
 func newSARRegion(table *system.SAR, gamma float64) sarRegion {
-	r := sarRegion{SAR: table, squareMicrotesla: math.Pow(unit.Micro/gamma, 2), known: map[pulseKind][][]float64{}}
+	microtesla := unit.Micro / gamma
+	r := sarRegion{SAR: table, squareMicrotesla: microtesla * microtesla, known: map[pulseKind][][]float64{}}
 	for i, limit := range [...]float64{table.Limit10s, table.Limit6min} {
 		window := &rfWindows[i]
 		r.energies[i] = newRFSum(i, 0)

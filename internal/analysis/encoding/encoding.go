@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pqrun/pqrun/internal/analysis/kspace"
 	"github.com/pqrun/pqrun/internal/analysis/protocol"
 	"github.com/pqrun/pqrun/internal/decode"
 	"github.com/pqrun/pqrun/internal/decode/library"
@@ -141,11 +142,7 @@ type Survey struct {
 // A pulse of no stated use is taken to refocus if it is above 90°, since no image comes of a spin echo otherwise.
 // Unless mustInfer is set, that is given up if it leaves the run without any excitation.
 func Take(job *timeline.Job, mustInfer bool, gamma float64, inspect func(*protocol.Readout)) *Survey {
-	s := follow(job.Start(), true, gamma, inspect)
-	if s.Protocol.Excitations == 0 && s.FirstInferred != nil && !mustInfer && job.Log.Err() == nil {
-		s.Close()
-		s = follow(job.Start(), false, gamma, nil)
-	}
+	s := follow(job.Start(), mustInfer || kspace.CanInferUse(job), gamma, inspect)
 	if job.Log.Err() == nil {
 		s.findSampling()
 		s.findLines()

@@ -6,53 +6,67 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pqrun/pqrun/internal/layout/schema"
 	"github.com/pqrun/pqrun/internal/support/unit"
 	"github.com/pqrun/pqrun/internal/support/wording"
+	"github.com/pqrun/pqrun/interp/pulseq"
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// Protocol leaves out what has no meaning.
+// Protocol words a report as a scanner's protocol would. It leaves out what has no meaning for the run.
 func Protocol(p *report.Protocol) []Line {
 	var l lines
-	l.add("Duration", "%.9g s, with %s and %s", p.Duration,
+	l.add("Duration", "%s s, with %s and %s", rounded(p.Duration, 6, 5),
 		wording.Count(p.Excitations, "excitation"), wording.Count(p.Readouts, "readout"))
-	l.addTimes(p)
+	if p.UseIsInferred {
+		l.add("Pulse use", "inferred: the file does not state it, so pulses above 90° are taken to refocus or invert")
+	}
+	l.addEchoTimes(p)
+	l.addRepetitionTimes(p)
+	l.addFlipAngles(p.FlipAngles)
 	l.addSampling(p)
 	l.addLoad(p)
 	l.addPulses(p.Pulses)
-	l.addEchoes(p)
+	l.addBValues(p)
 	if p.Truncated {
 		l.add("Truncated", "a list has reached its limit, and lacks further entries")
 	}
 	return l
 }
 
-func milliseconds(seconds float64) string { return fmt.Sprintf("%.6g ms", seconds*unit.Milli) }
-
-func list[T report.Tally | float64](items []T, word func(T) string) string {
-	var words []string
-	for _, item := range items[:min(len(items), mostShown)] {
-		words = append(words, word(item))
+// addList adds a line of words in rising order.
+func (l *lines) addList(name string, words []string) {
+	if more := len(words) - mostShown; more > 0 {
+		words = append(words[:mostShown:mostShown], fmt.Sprintf("and %d more, up to %s", more, words[len(words)-1]))
 	}
-	if len(items) > mostShown {
-		words = append(words, fmt.Sprintf("and %d more, up to %s", len(items)-mostShown, word(items[len(items)-1])))
-	}
-	return strings.Join(words, ", ")
+	l.add(name, "%s", strings.Join(words, ", "))
 }
 
-func (l *lines) addTally(name string, tallies []report.Tally, least int) {
-	if len(tallies) >= least {
-		l.add(name, "%s", list(tallies, func(t report.Tally) string {
-			return fmt.Sprintf("%s (%d×)", milliseconds(t.Time), t.Count)
-		}))
+// addTallies adds a line if the times differ.
+func (l *lines) addTallies(name string, tallies []report.Tally) {
+	var times countedRows
+	for _, tally := range tallies {
+		times.add(countedRow{head: milliseconds(tally.Time)}, tally.Count)
+	}
+	if words := times.texts(); len(words) > 1 {
+		l.addList(name, words)
 	}
 }
 
-func (l *lines) addTimes(p *report.Protocol) {
+func (l *lines) addEchoTimes(p *report.Protocol) {
 	if p.TE != nil {
 		l.add("TE", "%s at the centre of k-space", milliseconds(*p.TE))
 	}
-	l.addTally("Echo times", p.EchoTimes, 2)
+	l.addTallies("Echo times", p.EchoTimes)
+	if p.EchoesPerExcitation > 0 {
+		l.add("Echoes", "%d for each excitation", p.EchoesPerExcitation)
+	}
+	if p.EchoSpacing != nil {
+		l.add("Echo spacing", "%s", milliseconds(*p.EchoSpacing))
+	}
+}
+
+func (l *lines) addRepetitionTimes(p *report.Protocol) {
 	switch {
 	case p.SliceTR != nil && p.Slices > 1:
 		l.add("TR", "%s for each of %d slices, with excitations %s apart",
@@ -64,35 +78,53 @@ func (l *lines) addTimes(p *report.Protocol) {
 	case p.TR != nil:
 		l.add("TR", "%s", milliseconds(*p.TR))
 	}
-	l.addTally("Repetitions", p.RepetitionTimes, 2)
+	l.addTallies("Repetitions", p.RepetitionTimes)
 	if p.Slices > 1 {
-		l.addTally("Spacings", p.ExcitationSpacings, 2)
+		l.addTallies("Spacings", p.ExcitationSpacings)
 	}
-	if len(p.FlipAngles) > 0 {
-		l.add("Flip angles", "%s", list(p.FlipAngles, func(angle float64) string { return fmt.Sprintf("%g°", angle) }))
+	if p.OuterTR != nil {
+		l.add("Outer TR", "%s from one preparation to the next", milliseconds(*p.OuterTR))
 	}
-	if p.EchoesPerExcitation > 0 {
-		l.add("Echoes", "%d for each excitation", p.EchoesPerExcitation)
+	if p.TI != nil {
+		l.add("TI", "%s to the excitation of the centre of k-space", milliseconds(*p.TI))
+	}
+}
+
+func (l *lines) addFlipAngles(angles []float64) {
+	var words []string
+	for _, angle := range angles {
+		words = append(words, degrees(angle))
+	}
+	if len(words) > 0 {
+		l.addList("Flip angles", slices.Compact(words))
 	}
 }
 
 func (l *lines) addSampling(p *report.Protocol) {
 	if p.Bandwidth != nil {
-		l.add("Bandwidth", "%.6g kHz, or %.5g Hz for each sample", *p.Bandwidth/1e3, *p.PixelBandwidth)
+		l.add("Bandwidth", "%s Hz/pixel, or %s kHz in all",
+			rounded(*p.PixelBandwidth, 4, 2), rounded(*p.Bandwidth/1e3, 4, 3))
 	}
 	if p.Cartesian == nil {
 		return
 	}
-	var resolution, extent, matrix []string
+	var fov, resolution, extent, matrix []string
 	for axis, name := range []string{"x", "y", "z"} {
 		if p.Resolution[axis] == nil {
 			continue
 		}
-		resolution = append(resolution, fmt.Sprintf("%s %.4g", name, *p.Resolution[axis]*unit.Milli))
-		extent = append(extent, fmt.Sprintf("%s %.4g to %.4g", name, p.KExtent[axis][0], p.KExtent[axis][1]))
+		if p.FOV[axis] != nil {
+			fov = append(fov, name+" "+millimetres(*p.FOV[axis]))
+		}
+		resolution = append(resolution, name+" "+millimetres(*p.Resolution[axis]))
+		least, greatest := p.KExtent[axis][0], p.KExtent[axis][1]
+		extent = append(extent, fmt.Sprintf("%s %s to %s", name, rounded(least, 4, 2), rounded(greatest, 4, 2)))
 		if p.Matrix[axis] != nil {
 			matrix = append(matrix, fmt.Sprint(*p.Matrix[axis]))
 		}
+	}
+	if len(fov) > 0 {
+		l.add("Field of view", "%s mm", strings.Join(fov, ", "))
 	}
 	l.add("Resolution", "%s mm", strings.Join(resolution, ", "))
 	l.add("k-space", "%s /m", strings.Join(extent, ", "))
@@ -108,73 +140,83 @@ func (l *lines) addSampling(p *report.Protocol) {
 }
 
 func (l *lines) addLoad(p *report.Protocol) {
-	rms, duty := p.GradientRMS, p.GradientDutyCycle
-	l.add("RF energy", "%.4g µT² s, at a duty cycle of %.3g %%", p.RFEnergy, 100*p.RFDutyCycle)
-	l.add("Gradient rms", "x %.4g, y %.4g, z %.4g mT/m", rms[0], rms[1], rms[2])
-	l.add("Gradient duty", "x %.3g, y %.3g, z %.3g %%", 100*duty[0], 100*duty[1], 100*duty[2])
+	duty := p.GradientDutyCycle
+	l.add("RF energy", "%s µT² s, at a duty cycle of %s %%", rounded(p.RFEnergy, 4, 6), rounded(100*p.RFDutyCycle, 3, 3))
+	l.add("Gradient rms", "%s mT/m", byAxis(p.GradientRMS, 4, 3))
+	l.add("Gradient duty", "%s %%", byAxis([3]float64{100 * duty[0], 100 * duty[1], 100 * duty[2]}, 3, 3))
 }
 
 func (l *lines) addPulses(pulses []report.Pulse) {
-	for _, pulse := range pulses[:min(len(pulses), mostShown)] {
-		name := pulse.Use
-		if pulse.Adiabatic {
-			name = "adiabatic " + name
-		}
-		var bands []report.PulseBand
-		if pulse.Bands != nil {
-			bands = *pulse.Bands
-		}
-		text := fmt.Sprintf("%s of %g° (%d×), %s", name, pulse.FlipAngle, pulse.Count, milliseconds(pulse.Duration))
-		if len(bands) > 1 {
-			text += fmt.Sprintf(", in %d bands", len(bands))
-		} else {
-			text += describeWidth(pulse.Bandwidth, pulse.SliceThickness)
-		}
-		l.add("Pulse", "%s", text)
-		l.addBands(bands)
+	var rows countedRows
+	for i := range pulses {
+		rows.add(describePulse(&pulses[i]), pulses[i].Count)
 	}
-	if len(pulses) > mostShown {
-		l.add("Pulse", "and %d more", len(pulses)-mostShown)
+	l.addRows("Pulse", rows)
+}
+
+func describePulse(pulse *report.Pulse) countedRow {
+	name := pulse.Use + " pulse"
+	switch pulse.Use {
+	case schema.UseName(pulseq.Undefined):
+		name = "pulse (use not stated)"
+	case schema.UseName(pulseq.Other):
+		name = "pulse of another use"
 	}
+	if pulse.Adiabatic {
+		name = "adiabatic " + name
+	}
+	row := countedRow{head: degrees(pulse.FlipAngle) + " " + name, tail: ", " + milliseconds(pulse.Duration)}
+
+	var bands []report.PulseBand
+	if pulse.Bands != nil {
+		bands = *pulse.Bands
+	}
+	if len(bands) > 1 {
+		row.tail += fmt.Sprintf(", in %d bands", len(bands))
+	} else {
+		row.tail += describeWidth(pulse.Bandwidth, pulse.SliceThickness)
+	}
+	row.details = describeBands(bands)
+	return row
 }
 
 func describeWidth(bandwidth, thickness *float64) (text string) {
 	if bandwidth != nil {
-		text += fmt.Sprintf(", %.4g kHz", *bandwidth/1e3)
+		text += fmt.Sprintf(", %s kHz", rounded(*bandwidth/1e3, 3, 4))
 	}
 	if thickness != nil {
-		text += fmt.Sprintf(", slice of %.4g mm", *thickness*unit.Milli)
+		text += fmt.Sprintf(", slice of %s mm", rounded(*thickness*unit.Milli, 3, 3))
 	}
 	return text
 }
 
-func (l *lines) addBands(bands []report.PulseBand) {
+func describeBands(bands []report.PulseBand) (l lines) {
 	for _, band := range bands[:min(len(bands), mostShown)] {
-		text := fmt.Sprintf("%g° at %+.4g kHz", band.FlipAngle, band.Frequency/1e3)
+		text := fmt.Sprintf("%s at %s kHz", degrees(band.FlipAngle), signed(rounded(band.Frequency/1e3, 4, 3)))
 		text += describeWidth(band.Bandwidth, band.SliceThickness)
 		if band.Position != nil {
-			text += fmt.Sprintf(" at %+.4g mm", *band.Position*unit.Milli)
+			text += fmt.Sprintf(" at %s mm", signed(millimetres(*band.Position)))
 		}
 		l.add("  Band", "%s", text)
 	}
 	if len(bands) > mostShown {
 		l.add("  Band", "and %d more", len(bands)-mostShown)
 	}
+	return l
 }
 
-// addEchoes adds the echoes at the TE of the centre of k-space.
-func (l *lines) addEchoes(p *report.Protocol) {
+// addBValues adds the echoes at the TE of the centre of k-space.
+func (l *lines) addBValues(p *report.Protocol) {
 	const sameTime = 1e-6 // s
-	central := slices.DeleteFunc(slices.Clone(p.Echoes), func(e report.Echo) bool {
-		return math.Abs(e.TE-*p.TE) > sameTime
-	})
-	tidy := func(v float64) float64 { return math.Round(v*1e6)/1e6 + 0 } // and not -0
-	for _, e := range central[:min(len(central), mostShown)] {
-		b, m := e.BTensor, e.FirstMoment
-		l.add("b-value", "%.4g s/mm² at TE (%d×): xx %.4g, yy %.4g, zz %.4g; first moment %.4g, %.4g, %.4g s/m",
-			e.BValue, e.Count, tidy(b[0][0]), tidy(b[1][1]), tidy(b[2][2]), tidy(m[0]), tidy(m[1]), tidy(m[2]))
+	var rows countedRows
+	for _, e := range p.Echoes {
+		if math.Abs(e.TE-*p.TE) > sameTime {
+			continue
+		}
+		b := func(value float64) string { return rounded(value, 4, 2) }
+		tail := fmt.Sprintf(": xx %s, yy %s, zz %s; first moment %s s/m",
+			b(e.BTensor[0][0]), b(e.BTensor[1][1]), b(e.BTensor[2][2]), byAxis(e.FirstMoment, 3, 3))
+		rows.add(countedRow{head: b(e.BValue) + " s/mm² at TE", tail: tail}, e.Count)
 	}
-	if len(central) > mostShown {
-		l.add("b-value", "and %d more", len(central)-mostShown)
-	}
+	l.addRows("b-value", rows)
 }
