@@ -39,7 +39,7 @@ type Options struct {
 
 	// An npz or a MAT-file has each channel on its own raster, and leaves silence out, unless one of these is set.
 	Rate    float64 // Hz; the gradients and RF are on one grid of this rate, without gaps
-	Corners bool    // it has the corners of the gradients and the times of pulses and ADC samples, and no more
+	Corners bool    // it has the corners of the gradients and the times of pulses and readouts, and no more
 
 	NoModulate  bool // leave the frequency and phase offsets out of the samples
 	Strict      bool // warnings are errors

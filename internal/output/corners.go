@@ -15,12 +15,13 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
-// A cornerSource finds the corners of the gradients, and the times of pulses and ADC samples. Corners
+// A cornerSource finds the corners of the gradients, and the times of pulses and readouts. Corners
 // are few, so it makes one pass over the run and keeps each array in a spool.
 type cornerSource struct {
-	window                        timeline.Window
-	axes                          [3]outline
-	excitations, refocusings, adc spooledArray
+	window                   timeline.Window
+	axes                     [3]outline
+	excitations, refocusings spooledArray
+	readouts                 struct{ firstSamples, dwells, counts spooledArray }
 }
 
 // withCorners is withVariables for the corners.
@@ -43,7 +44,7 @@ func withCorners(r *Request, write func([]variable) error) (lanes.Result, error)
 		}
 		variables = append(variables, a.variable())
 	}
-	result.Samples = s.axes[0].values.count + s.axes[1].values.count + s.axes[2].values.count + s.adc.count
+	result.Samples = s.axes[0].values.count + s.axes[1].values.count + s.axes[2].values.count
 	return result, write(variables)
 }
 
@@ -58,7 +59,9 @@ func (s *cornerSource) nameArrays() (arrays []*spooledArray) {
 	}
 	add("excitation_t", &s.excitations)
 	add("refocusing_t", &s.refocusings)
-	add("adc_t", &s.adc)
+	add("readout_t", &s.readouts.firstSamples)
+	add("readout_dwell", &s.readouts.dwells)
+	add("readout_samples", &s.readouts.counts)
 	return arrays
 }
 
@@ -125,8 +128,10 @@ func (s *cornerSource) addReadout(b *timeline.Block) {
 	}
 	start, dwell := b.Start+b.ADCStart(), b.ADC.Dwell
 	first, end := raster.Cells(start, dwell, int64(b.ADC.Samples), s.window.From, s.window.To)
-	for i := first; i < end; i++ {
-		s.adc.add((start + pulseq.Time(i)*dwell + dwell/2).Seconds())
+	if first < end {
+		s.readouts.firstSamples.add((start + pulseq.Time(first)*dwell + dwell/2).Seconds())
+		s.readouts.dwells.add(dwell.Seconds())
+		s.readouts.counts.add(float64(end - first))
 	}
 }
 

@@ -1,6 +1,7 @@
 """The waveforms of a run as corners, between which they are straight."""
 from __future__ import annotations
 
+import functools
 import typing
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -33,7 +34,9 @@ class Corners:
     gz_t: Floats
     excitation_t: Floats  # the centres of the pulses that excite, or have no stated use
     refocusing_t: Floats
-    adc_t: Floats  # of every sample
+    readout_t: Floats  # of the first sample of each readout
+    readout_dwell: Floats
+    readout_samples: Floats
     _pulses: tuple[Complexes, ...] = ()
 
     def __repr__(self) -> str:
@@ -48,6 +51,18 @@ class Corners:
 
     def __getitem__(self, index: int | slice) -> Floats | Complexes | list[Floats | Complexes]:
         return list(self)[index]
+
+    @functools.cached_property
+    def adc_t(self) -> Floats:
+        """The time of every ADC sample."""
+        counts = self.readout_samples.astype(np.int64)
+        if counts.size and np.all(counts == counts[0]):  # which is usual, and much faster
+            times = np.outer(self.readout_dwell, np.arange(counts[0], dtype=float))
+            times += self.readout_t[:, np.newaxis]
+            return times.ravel()
+        in_readout = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+        since_first = in_readout * np.repeat(self.readout_dwell, counts)
+        return typing.cast(Floats, np.repeat(self.readout_t, counts) + since_first)
 
     @property
     def rf(self) -> Complexes:

@@ -157,6 +157,12 @@ def test_corners_are_those_of_the_trapezoids():
         w.rf
 
 
+def test_readouts_of_any_length_have_their_times():
+    seq = pqrun.open(GRE)
+    for window in {}, {"start": 5e-3, "stop": 35e-3}, {"blocks": 1}:
+        assert np.allclose(seq.waveforms(**window).adc_t, seq.render(**window).adc_t, rtol=0, atol=1e-12)
+
+
 def test_corners_of_pulses_have_their_area():
     w = pqrun.open(SPIN_ECHO.encode()).waveforms(append_RF=True)
     assert len(w) == 4 and np.all(np.diff(w.rf_t) >= -1e-15)
