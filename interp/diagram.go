@@ -47,7 +47,8 @@ func (s *Sequence) DiagramWith(ctx context.Context, columns int, opts DiagramOpt
 	}
 	span.To = min(span.To, job.Duration)
 
-	settings := diagram.Settings{Scanner: s.scanner(), NoModulate: opts.NoModulate, InferUse: opts.infersUse(job.Job)}
+	settings := diagram.Settings{Scanner: s.scanner(), NoModulate: opts.NoModulate}
+	settings.InferUse = slices.Contains(opts.Show, "moment") && opts.infersUseAloud(job.Job)
 	sketch := diagram.New(&job.Plan, span, columns, settings)
 	d := sketch.Empty()
 	d.Title, _ = s.seq.Definition(schema.SequenceName)

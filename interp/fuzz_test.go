@@ -65,6 +65,7 @@ func survive(t *testing.T, text string) {
 	}
 	_, err = seq.Check(ctx, opts)
 	typed(err)
+	lookAt(seq, opts, typed)
 	samples := 0
 	for f, err := range seq.Frames(ctx, opts) {
 		if typed(err) || samples > 1e5 {
@@ -87,4 +88,21 @@ func survive(t *testing.T, text string) {
 		_, err = open(t, out.String()).Info(ctx, interp.Options{})
 		must(t, err)
 	}
+}
+
+// lookAt does what the viewer does, which goes on after a faulty block.
+func lookAt(seq *interp.Sequence, opts interp.Options, typed func(error) bool) {
+	opts.KeepGoing = true
+	looking := interp.KSpaceOptions{Options: opts, GuessUse: true}
+	info, err := seq.Info(ctx, opts)
+	if typed(err) || info.Libraries.ShapeSamples > 1e5 || info.Events.ADCSamples > 1e5 {
+		return
+	}
+	rows := []string{"labels", "triggers", "slew", "moment"}
+	_, err = seq.DiagramWith(ctx, 50, interp.DiagramOptions{KSpaceOptions: looking, Show: rows})
+	typed(err)
+	_, err = seq.Report(ctx, looking)
+	typed(err)
+	_, err = seq.DescribeBlock(ctx, opts)
+	typed(err)
 }

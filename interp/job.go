@@ -26,16 +26,17 @@ type purpose struct {
 	checksFirst  bool             // whatever the options say
 	ignoresField bool             // it has no use for frequencies and phases
 	isPicture    bool
+	onlyLooks    bool // so it can go on after a fault, if the options say so
 	needsDrive   bool // though it has no samples of it
 	feelsShims   bool // though its samples are the file's waveform
 }
 
 // The purposes of the methods that write no samples.
 var (
-	forTiming     = purpose{onLimit: live.IgnoreLimit, ignoresField: true}
-	forFigures    = purpose{onLimit: live.WarnOfLimit, ignoresField: true}
-	forPictures   = purpose{onLimit: live.WarnOfLimit, checksFirst: true, isPicture: true}
-	forKSpace     = purpose{onLimit: live.EndAtLimit, ignoresField: true}
+	forTiming     = purpose{onLimit: live.IgnoreLimit, ignoresField: true, onlyLooks: true}
+	forFigures    = purpose{onLimit: live.WarnOfLimit, ignoresField: true, onlyLooks: true}
+	forPictures   = purpose{onLimit: live.WarnOfLimit, checksFirst: true, isPicture: true, onlyLooks: true}
+	forKSpace     = purpose{onLimit: live.EndAtLimit, ignoresField: true, onlyLooks: true}
 	forData       = purpose{onLimit: live.EndAtLimit}
 	forSimulation = purpose{onLimit: live.FailAtLimit, wantsSamples: true, checksFirst: true, feelsShims: true}
 	forCheck      = purpose{onLimit: live.IgnoreLimit, listsFindings: true, needsDrive: true}
@@ -55,6 +56,7 @@ func (s *Sequence) prepare(ctx context.Context, opts *Options, p purpose) (*outp
 	if err != nil {
 		return nil, err
 	}
+	plan.KeepsGoing = opts.KeepGoing && p.onlyLooks
 	if p.ignoresField {
 		plan.WithoutField = timeline.IgnoreField
 	}

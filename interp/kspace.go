@@ -22,12 +22,22 @@ type KSpaceOptions struct {
 	// if its flip angle is above 90°. Otherwise every such pulse excites, and one
 	// above 90° gives a warning.
 	InferUse bool
-	// GuessUse is InferUse, unless that would leave the run without any excitation.
+	// GuessUse is InferUse, unless that would leave the run without any excitation. A report says that
+	// it has inferred a use, and any other result gives a warning.
 	GuessUse bool
 }
 
 func (o *KSpaceOptions) infersUse(job *timeline.Job) bool {
-	return o.InferUse || o.GuessUse && kspace.CanInferUse(job)
+	return o.InferUse || o.GuessUse && kspace.ShouldInferUse(job)
+}
+
+// infersUseAloud is infersUse for a result that cannot itself say that the use was guessed.
+func (o *KSpaceOptions) infersUseAloud(job *timeline.Job) bool {
+	infers := o.infersUse(job)
+	if isHeard := o.OnWarning != nil || o.Strict; infers && !o.InferUse && isHeard {
+		kspace.WarnOfInference(job)
+	}
+	return infers
 }
 
 // KSpace ranges over the positions of the ADC samples. They are exact integrals of the
@@ -50,7 +60,7 @@ func (s *Sequence) KSpacePath(ctx context.Context, opts KSpaceOptions) iter.Seq2
 func (s *Sequence) walkKSpace(job *timeline.Job, opts *KSpaceOptions) *kspace.Walker {
 	prediction, err := s.prediction(&opts.Options, output.ForAnalysis)
 	job.Log.Stop(err)
-	return kspace.NewWalker(job.Start(), opts.infersUse(job)).Predict(job, prediction)
+	return kspace.NewWalker(job.Start(), opts.infersUseAloud(job)).Predict(job, prediction)
 }
 
 // WriteKSpaceNPY writes what KSpace yields as a NumPy array, with the columns t, kx, ky and kz in s and 1/m.
@@ -80,7 +90,7 @@ func (s *Sequence) WriteKSpaceAs(ctx context.Context, w io.Writer, format string
 	}
 
 	// Counting finds the faults of the run before there is output.
-	infersUse := opts.infersUse(job.Job)
+	infersUse := opts.infersUseAloud(job.Job)
 	count := kspace.Count(job.Start(), infersUse)
 	if err := job.Finish(); err != nil {
 		return err

@@ -44,6 +44,9 @@ type Options struct {
 	NoModulate  bool // leave the frequency and phase offsets out of the samples
 	Strict      bool // warnings are errors
 	NoPreflight bool // start at once, without checking the whole run first
+	// KeepGoing makes a fault that spoils only one block a warning, so that a faulty run can be looked at. Such a
+	// fault is a missing event, or one that outlasts its block. What gives samples, data or a Pulseq file ignores this.
+	KeepGoing bool
 
 	// Commands steer the run, each from its time on. One that is refused gives a warning.
 	Commands []control.Command

@@ -170,3 +170,31 @@ func TestSpectrumHasTheAmplitudeOfASine(t *testing.T) {
 	near(t, "its amplitude", slices.Max(y), 0.0093, 0.0008) // up to 15 % less, between two lines
 	near(t, "another axis", slices.Max(s.Amplitude[0]), 0, 0)
 }
+
+// An inversion, then a train of three shots, with the centre of k-space in the second. Each train lasts 50 ms.
+func TestReportHasTheTimesOfAPreparedSequence(t *testing.T) {
+	shot := func(phaseEncoding int) string {
+		return fmt.Sprintf("3 10 1 0 0 0 0 0;4 20 0 1 %d 0 0 0;5 170 0 2 0 0 1 0;", phaseEncoding)
+	}
+	const rest = "[TRAP];1 -1e6 10 90 10 0;2 1e6 10 180 10 0;3 -1e5 10 90 10 0;4 1e5 10 90 10 0;" +
+		"[ADC];1 18 10000 10 0 0 0 0 0;[RF];1 250 1 0 2 50 0 0 0 0 0 e;2 5000 1 0 2 50 0 0 0 0 0 i"
+	train := "1 10 2 0 0 0 0 0;2 990 0 0 0 0 0 0;" + shot(3) + shot(0) + shot(4) + "6 3400 0 0 0 0 0 0;"
+	p := reportOf(t, v15("[BLOCKS];"+train+rest+shapes("1 1", "0 100")), interp.Options{Repeats: 3})
+	near(t, "TI", *p.TI, 12e-3, 1e-9)
+	near(t, "the outer TR", *p.OuterTR, 50e-3, 1e-9)
+	near(t, "TR", *p.TR, 2e-3, 1e-9)
+	near(t, "the field of view along y", *p.FOV[1], 0.1, 1e-9)
+}
+
+func TestUseIsGuessedUnlessNoExcitationWouldBeLeft(t *testing.T) {
+	const rest = ";[ADC];1 3 100000 0 0 0;[RF];1 2500 1 0 2 0 0 0;2 5000 1 0 2 0 0 0"
+	for firstPulse, want := range map[int]bool{1: true, 2: false} {
+		blocks := fmt.Sprintf("[BLOCKS];1 100 %d 0 0 0 0 0;2 90 2 0 0 0 0 0;3 30 0 0 0 0 1 0", firstPulse)
+		seq := open(t, version(4, blocks+rest+shapes("1 1", "0 100")))
+		p, err := seq.Report(ctx, interp.KSpaceOptions{GuessUse: true})
+		must(t, err)
+		if p.UseIsInferred != want || (p.Excitations == 1) != want {
+			t.Errorf("after pulse %d there are %d excitations, and inferred is %v", firstPulse, p.Excitations, p.UseIsInferred)
+		}
+	}
+}

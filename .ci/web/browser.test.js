@@ -57,15 +57,16 @@ test("the first picture has the gradients, and the report", async () => {
   });
   assert.ok(blue > 300, `${blue} pixels have the colour of Gx`);
   await shows("#report dd", "64 × 64");
-  assert.deepEqual(await view(), [0, 0.04]);
+  assert.deepEqual(await view(), [0, 0.01]);
+  assert.ok(await page.locator("#failed").isHidden());
 });
 
 test("the wheel zooms about the pointer, and a drag pans", async () => {
   await pointAt(0.25);
   await page.mouse.wheel(0, -300);
   const [from, to] = await view();
-  assert.ok(to - from < 0.02);
-  near(from + (to - from) / 4, 0.01, 1e-4);
+  assert.ok(to - from < 0.005);
+  near(from + (to - from) / 4, 0.0025, 1e-4);
 
   await page.mouse.down();
   await pointAt(0.1);
@@ -121,7 +122,8 @@ test("a soft delay changes the run, and a reload keeps all", async () => {
 test("a finding leads to its block", async () => {
   await page.getByLabel("Scale").fill("9");
   await page.keyboard.press("Enter");
-  await page.click("#tab-check");
+  await shows("#finding-count[data-severity=error]", /^[1-9]/);
+  await page.click("#failed");
   await page.locator(".finding", { hasText: "gradient-limit" }).first().click();
   assert.ok((await view())[1] < 0.02);
 });
@@ -133,8 +135,26 @@ test("every panel and row is drawn", async () => {
   await drawn();
   await page.click("#tab-kspace");
   await shows("#kspace-note", "Each axis goes to");
+  const reach = async () => Number(/±([\d.]+)/.exec(await page.locator("#kspace-note").innerText())[1]);
+  near(await reach(), 9 * 125, 100); // the samples of 64 lines in 256 mm, scaled by 9
+  await page.click("#kspace-in");
+  await shows("#kspace-note", /±6\d\d /);
   await page.click("#tab-spectrum");
   await shows("#spectrum-note", "The strongest");
+});
+
+test("an overrun is marked, and the rest is still shown", async () => {
+  writeFileSync(file, original.replace("1 260 1 0", "1 200 1 0"));
+  await shows("#facts", "1.2794 s");
+  await page.click("#failed");
+  await page.keyboard.press("Home");
+  await shows(".finding", "overrun");
+  await drawn();
+  assert.ok(await page.locator("#error").isHidden());
+  const [red, green, blue] = await page.$eval("#timeline", (canvas) => (
+    [...canvas.getContext("2d").getImageData(150, canvas.height - 28, 1, 1).data]
+  ));
+  assert.ok(red > 2 * green && red > 2 * blue, `block 1 has the colour ${[red, green, blue]}`);
 });
 
 test("the page follows its file, whose text stays text", async () => {

@@ -15,7 +15,7 @@ import (
 func checkCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "check",
-		Usage:     "find faults, and hold a sequence against a scanner's limits",
+		Usage:     "find faults, and check a sequence against a scanner's limits",
 		ArgsUsage: "FILE...",
 		Description: `Exits with 1 if a finding is an error. This is an aid, and no certified safety system.
 

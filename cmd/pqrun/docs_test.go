@@ -38,3 +38,14 @@ func TestEveryFlagIsInTheDocs(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryExampleInTheHelpHasKnownFlags(t *testing.T) {
+	for _, task := range tasks() {
+		for _, command := range task.commands {
+			args := append([]string{"pqrun", command.Name}, strings.Fields(command.example)...)
+			if _, err := flagsFirst(newApp(), args); err != nil {
+				t.Errorf("%s: %v", args, err)
+			}
+		}
+	}
+}

@@ -2,7 +2,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -43,34 +42,16 @@ func postponeCollection() {
 func newApp() *cli.App {
 	cli.VersionPrinter = printVersion
 	app := &cli.App{
-		Name:      "pqrun",
-		Usage:     "play, check, draw and convert Pulseq MRI sequences",
-		UsageText: "pqrun COMMAND FILE [options]\npqrun render seq.seq --out waveforms.bin",
-		Version:   cmp.Or(version, "see --version"),
-		Commands: []*cli.Command{
-			renderCommand(),
-			infoCommand(),
-			checkCommand(),
-			kspaceCommand(),
-			plotCommand(),
-			convertCommand(),
-			dumpCommand(),
-			controlCommand(),
-			viewCommand(),
-			reportCommand(),
-			profileCommand(),
-			simulateCommand(),
-			scanCommand(),
-			restCommand(),
-			mrdCommand(),
-			completionCommand(),
-		},
+		Name:                      "pqrun",
+		Usage:                     "play, check, draw, simulate and convert Pulseq MRI sequences",
+		Version:                   "any", // which gives the app its flag; printVersion finds the real one
 		Action:                    withoutCommand,
 		OnUsageError:              appUsageError,
 		ExitErrHandler:            func(*cli.Context, error) {},
 		EnableBashCompletion:      true,
 		DisableSliceFlagSeparator: true,
 	}
+	addCommands(app)
 	app.CommandNotFound = func(_ *cli.Context, topic string) { os.Exit(exitCode(unknownCommand(app, topic))) }
 	for _, command := range app.Commands {
 		command.OnUsageError = asUsageError

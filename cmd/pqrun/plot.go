@@ -57,7 +57,9 @@ func draw(c *call) error {
 
 	return c.writeOutput(outputPolicy{format: format}, func(seq *interp.Sequence, w io.Writer) error {
 		c.opts.AssumeField = true
+		c.opts.KeepGoing = true
 		opts.KSpaceOptions = c.kspaceOptions()
+		opts.GuessUse = !c.IsSet("infer-use")
 		return c.drawPicture(seq, w, plot.Format(format.Name), opts)
 	})
 }

@@ -110,6 +110,9 @@ func (c *call) viewerConfig() (view.Config, error) {
 	for _, name := range settingNames {
 		config.Settings[name] = []string{c.String(name)}
 	}
+	if !c.IsSet("infer-use") {
+		config.Settings.Set("infer-use", "true")
+	}
 	config.Settings["set"] = append([]string{}, c.StringSlice("set")...)
 
 	// What is no regular file can be read only once. If it is missing, that says so.
@@ -124,7 +127,9 @@ func (c *call) viewerConfig() (view.Config, error) {
 
 // optionsWith returns the options of the command line, with the page's settings for their flags.
 func (c *call) optionsWith(settings url.Values) (interp.KSpaceOptions, error) {
-	opts := interp.KSpaceOptions{InferUse: settings.Get("infer-use") == "true"}
+	opts := interp.KSpaceOptions{GuessUse: settings.Get("infer-use") == "true"}
+	opts.InferUse = opts.GuessUse && c.Bool("infer-use")
+	opts.KeepGoing = true
 	opts.RepeatLabel = c.opts.RepeatLabel
 	opts.B0 = c.opts.B0
 	opts.Larmor = c.opts.Larmor

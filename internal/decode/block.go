@@ -24,6 +24,7 @@ type Block struct {
 	Gradients [3]Gradient
 	Extensions
 
+	IsFaulty     bool // it lacks an event, or an event outlasts it; only a cursor that keeps going gives such a block
 	InPPM        bool // an offset depends on the field
 	ShapeSamples int  // a measure of the work that its shapes are; 0 without any
 }

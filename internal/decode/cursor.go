@@ -14,6 +14,9 @@ import (
 // with a block goes to the log. If that lets the run go on, the block comes without the
 // faulty event. A cursor belongs to one goroutine.
 type Cursor struct {
+	// KeepsGoing makes a fault that spoils only one block a warning, whatever the log does with errors.
+	KeepsGoing bool
+
 	// fixed
 	seq        *Sequence
 	log        *diag.Log
@@ -107,6 +110,7 @@ func (b *Block) start(index uint32, row *library.BlockRow) {
 	b.Row.Gradients[2] = pulseq.ID(row.Columns[library.GZColumn])
 	b.Row.ADC = pulseq.ID(row.Columns[library.ADCColumn])
 	b.Row.Extensions = pulseq.ID(row.Columns[library.ExtensionsColumn])
+	b.IsFaulty = false
 	b.Lead = 0
 	b.Busy = 0
 	b.ShapeSamples = 0

@@ -17,7 +17,14 @@ func (c *Cursor) locate(index uint32, fault *pulseq.Error) *pulseq.Error {
 
 // report logs a fault as an error of b.
 func (c *Cursor) report(b *Block, fault *pulseq.Error) {
-	if c.log.Err() == nil && c.log.TallyError(fault.Kind) {
+	b.IsFaulty = true
+	switch {
+	case c.log.Err() != nil:
+	case c.KeepsGoing && fault.Kind != pulseq.KindLimit:
+		if c.log.Tally(fault.Kind) {
+			c.log.Warn(c.locate(b.Index, fault))
+		}
+	case c.log.TallyError(fault.Kind):
 		c.log.Fail(c.locate(b.Index, fault))
 	}
 }

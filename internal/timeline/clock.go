@@ -47,6 +47,7 @@ func (c *clock) init(plan *Plan, log *diag.Log) {
 		cursor:  plan.Seq.NewCursor(log),
 		labels:  newLabels(plan),
 	}
+	c.cursor.KeepsGoing = plan.KeepsGoing
 	c.until = c.endOfRun()
 	c.followLabels()
 

@@ -41,6 +41,7 @@ type Plan struct {
 	Window   Window
 
 	PoseMovesAll bool // blocks follow a pose without the label PMC
+	KeepsGoing   bool // a fault that spoils only one block is a warning; no such plan may give samples
 
 	RFScale *float64 // multiplies every pulse; nil is 1
 
@@ -79,7 +80,7 @@ func (p *Plan) indexKey() string {
 	if p.Seq.HasPPM && p.Larmor == 0 {
 		policy = p.WithoutField
 	}
-	key := fmt.Sprintf("%d %q %d", p.Repeats, p.RepeatLabel, policy)
+	key := fmt.Sprintf("%d %q %d %t", p.Repeats, p.RepeatLabel, policy, p.KeepsGoing)
 	if at := &p.Position; at.hasShift() {
 		key += fmt.Sprint(" ", at.Scale, at.Rotation, at.Shift)
 	} else if at.Rotation != nil {

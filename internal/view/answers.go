@@ -1,7 +1,6 @@
 package view
 
 import (
-	"cmp"
 	"math"
 	"net/url"
 	"slices"
@@ -21,10 +20,15 @@ type sequence struct {
 	Rows     []string     `json:"rows"`
 	Settings url.Values   `json:"settings"`
 	Info     *report.Info `json:"info"`
+	Opening  *[2]float64  `json:"opening"` // s: the first repetition that has a readout; nil if none has
 }
 
 func (s *Server) describe(q *query) (*sequence, error) {
 	info, err := q.described()
+	if err != nil {
+		return nil, err
+	}
+	opening, err := q.firstRepetitionWithReadout(info)
 	rows := slices.DeleteFunc(slices.Clone(rowNames[1:]), func(name string) bool {
 		return diagram.Lacks(&s.config.Limits, name) != ""
 	})
@@ -35,6 +39,7 @@ func (s *Server) describe(q *query) (*sequence, error) {
 		Rows:     rows,
 		Settings: s.config.Settings,
 		Info:     info,
+		Opening:  opening,
 	}, err
 }
 
@@ -74,40 +79,4 @@ func describeBlock(q *query) (*report.Block, error) {
 		return nil, q.err
 	}
 	return q.seq.DescribeBlock(q.ctx, opts)
-}
-
-// findRepetition returns the start of the first after a time, or of the last before it. nil is none.
-func findRepetition(q *query) (*float64, error) {
-	const slack = pulseq.Nanosecond // for the rounding of the page
-	at := q.time("time")
-	info, err := q.described()
-	if err := cmp.Or(q.err, err); err != nil {
-		return nil, err
-	}
-	if q.values.Has("before") {
-		return q.lastRepetitionBefore(min(at-slack, timeOf(info.Duration)))
-	}
-	if at+slack >= timeOf(info.Duration) {
-		return nil, nil
-	}
-	for b, err := range q.seq.Repetitions(q.ctx, q.within(at, 0).Options) {
-		if err != nil || timeOf(b.Start) > at+slack {
-			return &b.Start, err
-		}
-	}
-	return nil, nil
-}
-
-func (q *query) lastRepetitionBefore(end pulseq.Time) (last *float64, err error) {
-	for length := 10 * pulseq.Millisecond; last == nil && end > 0; length *= 2 {
-		from := max(0, end-length)
-		for b, err := range q.seq.Repetitions(q.ctx, q.within(from, end).Options) {
-			if err != nil {
-				return nil, err
-			}
-			last = &b.Start
-		}
-		end = from
-	}
-	return last, nil
 }

@@ -18,13 +18,16 @@ const (
 )
 
 type kspacePicture struct {
-	Plane int     `json:"plane"`
-	Reach float64 `json:"reach"`
-	Size  int     `json:"size"`
-	Cells []byte  `json:"cells"`
+	Plane  int        `json:"plane"`
+	Reach  float64    `json:"reach"` // 1/m, from the centre to each side
+	Centre [2]float64 `json:"centre"`
+	// PathReach is the reach that holds the whole path.
+	PathReach float64 `json:"path_reach"`
+	Size      int     `json:"size"`
+	Cells     []byte  `json:"cells"`
 }
 
-// drawKSpace draws the whole run, or a window on the same scale.
+// drawKSpace draws the whole run, or a window on the same scale. That holds the samples, unless a reach is given.
 func drawKSpace(q *query) (*kspacePicture, error) {
 	extent, err := q.extent.get(q.ctx, func() (*plane.Extent, error) {
 		extent, err := plane.Measure(q.seq.KSpacePath(q.ctx, q.opts))
@@ -37,6 +40,13 @@ func drawKSpace(q *query) (*kspacePicture, error) {
 	if q.values.Has("plane") {
 		index = int(q.number("plane", 0, float64(len(planes)-1)))
 	}
+	picture := framePlane(index, extent)
+	isZoomed := q.values.Has("reach")
+	if isZoomed {
+		const nearest, farthest = 1e-6, 1e12
+		picture.Reach = q.number("reach", nearest, farthest)
+		picture.Centre = [2]float64{q.number("across", -farthest, farthest), q.number("up", -farthest, farthest)}
+	}
 	opts := q.opts
 	if q.values.Has("from") {
 		opts = q.within(q.time("from"), q.time("to"))
@@ -45,11 +55,23 @@ func drawKSpace(q *query) (*kspacePicture, error) {
 		return nil, q.err
 	}
 
-	draw := func() (*kspacePicture, error) { return q.drawPlane(index, extent, opts) }
-	if opts.Window != (stream.Window{}) {
+	draw := func() (*kspacePicture, error) { return picture, q.drawPlane(picture, opts) }
+	if isZoomed || opts.Window != (stream.Window{}) {
 		return draw()
 	}
 	return q.planes[index].get(q.ctx, draw)
+}
+
+// framePlane returns an empty picture that holds the samples.
+func framePlane(index int, extent *plane.Extent) *kspacePicture {
+	const headroom = 1.08
+	axes := planes[index]
+	return &kspacePicture{
+		Plane:     index,
+		Reach:     headroom * cmp.Or(extent.Reach(axes), 1),
+		PathReach: headroom * cmp.Or(max(extent.Path[axes[0]], extent.Path[axes[1]]), 1),
+		Size:      kspaceCells,
+	}
 }
 
 func widestPlane(extent *plane.Extent) int {
@@ -63,27 +85,29 @@ func widestPlane(extent *plane.Extent) int {
 	return 2
 }
 
-func (q *query) drawPlane(index int, extent *plane.Extent, opts interp.KSpaceOptions) (*kspacePicture, error) {
-	const headroom = 1.04
-	axes := planes[index]
-	reach := headroom * cmp.Or(max(extent.Path[axes[0]], extent.Path[axes[1]]), 1)
-	path := plane.NewGrid(axes, reach, kspaceCells)
-	if err := plane.Follow(q.seq.KSpacePath(q.ctx, opts), path); err != nil {
-		return nil, err
+func (q *query) drawPlane(picture *kspacePicture, opts interp.KSpaceOptions) error {
+	newGrid := func() *plane.Grid {
+		grid := plane.NewGrid(planes[picture.Plane], picture.Reach, picture.Size)
+		grid.Centre = picture.Centre
+		return grid
 	}
-	picture := &kspacePicture{Plane: index, Reach: reach, Size: kspaceCells, Cells: path.Cells}
+	path := newGrid()
+	if err := plane.Follow(q.seq.KSpacePath(q.ctx, opts), path); err != nil {
+		return err
+	}
+	picture.Cells = path.Cells
 
-	dots := plane.NewGrid(axes, reach, kspaceCells)
+	dots := newGrid()
 	count := 0
 	for sample, err := range q.seq.KSpace(q.ctx, opts) {
 		count++
 		if err != nil || count > mostDots {
-			return picture, err
+			return err
 		}
 		dots.Mark(sample.K)
 	}
 	for i, mark := range dots.Cells {
 		picture.Cells[i] = picture.Cells[i]&plane.Passed | mark
 	}
-	return picture, nil
+	return nil
 }

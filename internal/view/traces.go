@@ -26,10 +26,11 @@ const (
 
 // strips are some curves over a span of time.
 type strips struct {
-	From       float64   `json:"from"`
-	To         float64   `json:"to"`
-	Strips     []*strip  `json:"strips"`
-	Boundaries []float64 `json:"boundaries"`
+	From       float64      `json:"from"`
+	To         float64      `json:"to"`
+	Strips     []*strip     `json:"strips"`
+	Boundaries []float64    `json:"boundaries"`
+	Faults     [][2]float64 `json:"faults"` // the times of the blocks that cannot be played
 }
 
 func traces(q *query) (*strips, error) {
@@ -69,7 +70,7 @@ func (q *query) draw(row int, from, to pulseq.Time, columns int, rasters *pulseq
 		return nil, err
 	}
 
-	s := &strips{From: d.From, To: d.To, Strips: []*strip{}, Boundaries: d.Boundaries}
+	s := &strips{From: d.From, To: d.To, Strips: []*strip{}, Boundaries: d.Boundaries, Faults: d.Faults}
 	add := func(name string, trace report.Trace) *strip {
 		added := newStrip(name, d.From, d.To, columns)
 		added.follow(trace)
@@ -128,6 +129,7 @@ func (q *query) fromTiles(row int, from, to pulseq.Time, columns int, duration p
 		if tile == nil {
 			continue
 		}
+		s.Faults = append(s.Faults, tile.Faults...)
 		for _, fine := range tile.Strips {
 			s.named(fine.Name, columns).take(fine)
 		}

@@ -17,7 +17,9 @@ import (
 	"testing"
 
 	"github.com/pqrun/pqrun/internal/decode/decodetest"
+	"github.com/pqrun/pqrun/internal/layout/plane"
 	"github.com/pqrun/pqrun/interp"
+	"github.com/pqrun/pqrun/interp/report"
 )
 
 func serverOf(t *testing.T, body string) (s *Server, path string) {
@@ -29,7 +31,10 @@ func serverOf(t *testing.T, body string) (s *Server, path string) {
 			content, _ := os.ReadFile(path)
 			return interp.Read(ctx, path, bytes.NewReader(content), nil)
 		},
-		Options: func(url.Values) (interp.KSpaceOptions, error) { return interp.KSpaceOptions{}, nil },
+		Options: func(url.Values) (interp.KSpaceOptions, error) {
+			return interp.KSpaceOptions{Options: interp.Options{KeepGoing: true}}, nil
+		},
+		Gamma: 42.576e6,
 	}, 8000)
 	t.Cleanup(s.Close)
 	return s, path
@@ -157,5 +162,68 @@ func TestReleasedRoutesAnswer(t *testing.T) {
 				t.Errorf("%s lacks %s: %.200s", words[0], part, got.Body)
 			}
 		}
+	}
+}
+
+func answerOf[T any](t *testing.T, s *Server, target string) (answer T) {
+	t.Helper()
+	response := get(t.Context(), s, target)
+	if err := json.Unmarshal(response.Body.Bytes(), &answer); err != nil || response.Code != 200 {
+		t.Fatalf("%s: %v: %.200s", target, err, response.Body)
+	}
+	return answer
+}
+
+// A noise scan, a dummy shot, and two shots with a readout. Each block lasts 1 ms. After each readout, which goes
+// out to 10 /m, a spoiler goes on to about 1000 /m.
+var shots = "[BLOCKS];1 100 0 0 0 0 1 0;2 100 1 0 0 0 0 0;3 100 0 1 0 0 0 0;" +
+	strings.Repeat("4 100 1 0 0 0 0 0;5 100 0 1 0 0 1 0;6 100 0 2 0 0 0 0;", 2) +
+	"[TRAP];1 1e4 0 1000 0 0;2 1e6 0 1000 0 0;[ADC];1 10 100000 0 0 0 0 0 0;" +
+	"[RF];1 42.576 1 0 2 0 0 0 0 0 0 e" + decodetest.Shapes("1 1", "0 20")
+
+func TestThePageOpensOnARepetitionWithAReadout(t *testing.T) {
+	s, _ := serverOf(t, shots)
+	if got := answerOf[sequence](t, s, "/api/sequence").Opening; got == nil || *got != [2]float64{3e-3, 6e-3} {
+		t.Errorf("it opens on %v, want 3 to 6 ms", got)
+	}
+}
+
+func TestKSpaceFitsTheSamplesAndZooms(t *testing.T) {
+	s, _ := serverOf(t, shots)
+	fitted := answerOf[kspacePicture](t, s, "/api/kspace")
+	if fitted.Reach < 9.5 || fitted.Reach > 11 || fitted.PathReach < 1010 {
+		t.Errorf("the samples fit in %g /m, and the path in %g", fitted.Reach, fitted.PathReach)
+	}
+
+	// From 2 to 4 /m there are the samples at 2.5 and 3.5, and the path goes right across.
+	zoomed := answerOf[kspacePicture](t, s, "/api/kspace?reach=1&across=3&up=0.001")
+	counts := map[byte]int{}
+	for _, marks := range zoomed.Cells {
+		counts[marks&plane.Passed]++
+		counts[marks&plane.Sampled]++
+	}
+	if counts[plane.Passed] != zoomed.Size || counts[plane.Sampled] < 2 || counts[plane.Sampled] > 4 {
+		t.Errorf("%d cells are passed, and %d sampled", counts[plane.Passed], counts[plane.Sampled])
+	}
+	if away := answerOf[kspacePicture](t, s, "/api/kspace?reach=1&across=3&up=5"); slices.Max(away.Cells) != 0 {
+		t.Error("a picture beside the path has marks")
+	}
+}
+
+func TestEveryRouteGoesOnAfterAFault(t *testing.T) {
+	overrun := strings.Replace(shots, "5 100 0 1 0 0 1 0", "5 40 0 1 0 0 1 0", 1)
+	s, _ := serverOf(t, strings.Replace(overrun, "2 100 1 0", "2 100 1 9", 1))
+	for _, route := range []string{"sequence", "report", "kspace", "spectrum", "block?block=5", "repetition?time=0"} {
+		answerOf[json.RawMessage](t, s, "/api/"+route)
+	}
+	for _, row := range []string{"labels", "slew", "moment", "drive", "b1-rms"} {
+		answerOf[json.RawMessage](t, s, "/api/traces?columns=100&from=0&to=1&row="+row)
+	}
+	got := answerOf[struct{ Faults [][2]float64 }](t, s, "/api/traces?columns=100&from=0&to=1&row=main").Faults
+	if want := [][2]float64{{1e-3, 2e-3}, {4e-3, 5e-3}}; !slices.Equal(got, want) {
+		t.Errorf("the faults lie at %v, want %v", got, want)
+	}
+	if answerOf[report.Check](t, s, "/api/check").OK {
+		t.Error("the check has passed")
 	}
 }

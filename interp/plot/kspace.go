@@ -38,7 +38,7 @@ func KSpace(w io.Writer, format Format, samples iter.Seq2[report.KSample, error]
 	return KSpaceWithPath(w, format, samples, nil)
 }
 
-// KSpaceWithPath is KSpace over the whole path, in grey. It ranges over that twice too, unless it is nil.
+// KSpaceWithPath is KSpace over the path between the samples, in grey. It ranges over that twice too, unless it is nil.
 func KSpaceWithPath(
 	w io.Writer, format Format, samples iter.Seq2[report.KSample, error], path iter.Seq2[report.KPoint, error],
 ) error {
@@ -74,7 +74,7 @@ func KSpaceWithPath(
 
 // frame returns the views that suit the samples, with any path in them, and how far they reach.
 func frame(extent [3]float64, hasSamples bool, path iter.Seq2[report.KPoint, error]) ([]*view, float64, error) {
-	const headroom = 1.05
+	const headroom = 1.08
 	pathExtent := extent
 	if path != nil {
 		measured, err := plane.Measure(path)
@@ -88,9 +88,10 @@ func frame(extent [3]float64, hasSamples bool, path iter.Seq2[report.KPoint, err
 	}
 
 	views := chooseViews(extent, cmp.Or(slices.Max(extent[:]), 1))
-	reach := slices.Max(extent[:])
+	// The lobes of diffusion gradients and spoilers go far beyond the samples, and are cut off.
+	var reach float64
 	for _, v := range views {
-		reach = max(reach, pathExtent[v.axes[0]], pathExtent[v.axes[1]])
+		reach = max(reach, (&plane.Extent{Path: pathExtent, Sampled: extent}).Reach(v.axes))
 	}
 	reach = headroom * cmp.Or(reach, 1)
 	if path == nil {

@@ -36,16 +36,17 @@ const (
 
 // The palette of Okabe and Ito, which colour-blind readers can tell apart.
 var (
-	blue    = color.RGBA{R: 0, G: 114, B: 178, A: 255}
-	orange  = color.RGBA{R: 213, G: 94, B: 0, A: 255}
-	green   = color.RGBA{R: 0, G: 158, B: 115, A: 255}
-	purple  = color.RGBA{R: 204, G: 121, B: 167, A: 255}
-	yellow  = color.RGBA{R: 230, G: 159, B: 0, A: 255}
-	sky     = color.RGBA{R: 86, G: 180, B: 233, A: 255}
-	ink     = color.RGBA{R: 40, G: 40, B: 40, A: 255}
-	grey    = color.RGBA{R: 175, G: 175, B: 175, A: 255}
-	faint   = color.RGBA{R: 205, G: 205, B: 205, A: 255}
-	palette = []color.RGBA{ink, blue, orange, green, purple, yellow, sky}
+	blue   = color.RGBA{R: 0, G: 114, B: 178, A: 255}
+	orange = color.RGBA{R: 213, G: 94, B: 0, A: 255}
+	green  = color.RGBA{R: 0, G: 158, B: 115, A: 255}
+	purple = color.RGBA{R: 204, G: 121, B: 167, A: 255}
+	yellow = color.RGBA{R: 230, G: 159, B: 0, A: 255}
+	sky    = color.RGBA{R: 86, G: 180, B: 233, A: 255}
+	ink    = color.RGBA{R: 40, G: 40, B: 40, A: 255}
+	grey   = color.RGBA{R: 175, G: 175, B: 175, A: 255}
+	faint  = color.RGBA{R: 205, G: 205, B: 205, A: 255}
+
+	channelHues = []color.RGBA{ink, blue, green, purple, yellow, sky} // orange is the receiver's
 )
 
 // picture lets paint draw on a page, and writes the page.

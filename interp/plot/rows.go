@@ -8,26 +8,29 @@ import (
 
 	"github.com/pqrun/pqrun/internal/support/printable"
 	"github.com/pqrun/pqrun/interp/report"
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/vg/draw"
 )
 
 var axisHues = []color.RGBA{blue, green, purple, orange, yellow, sky, ink}
 
 // rowTitles are for the rows whose title is not simply their name.
-var rowTitles = map[string]string{"pns": "PNS", "stimulation": "PNS", "sar": "SAR", "b1-rms": "B1 rms", "gradient-rms": "G rms"}
+var rowTitles = map[string]string{
+	"pns":          "PNS",
+	"stimulation":  "PNS",
+	"sar":          "SAR",
+	"b1-rms":       "B1 rms",
+	"gradient-rms": "G rms",
+}
 
 // rowPanel draws the curves of a row on one scale.
-func rowPanel(d *report.Diagram, row report.Row) *plot.Plot {
+func rowPanel(d *report.Diagram, row report.Row) *panel {
 	const headroom, longestName = 0.08, 16
-	label := cmp.Or(rowTitles[row.Name], strings.ToUpper(row.Name[:min(1, len(row.Name))])+row.Name[min(1, len(row.Name)):])
+	initial := min(1, len(row.Name))
+	label := cmp.Or(rowTitles[row.Name], strings.ToUpper(row.Name[:initial])+row.Name[initial:])
 	if row.Unit != "" {
 		label += " (" + row.Unit + ")"
 	}
 	p := timePanel(d, printable.String(label))
-	p.Legend.Top = true
-	p.Legend.TextStyle.Font = sans(7)
-	p.Legend.ThumbnailWidth = 10
+	hues := huesFor(len(row.Curves), axisHues)
 
 	var least, greatest float64
 	for i, c := range row.Curves {
@@ -35,14 +38,14 @@ func rowPanel(d *report.Diagram, row report.Row) *plot.Plot {
 			least = min(least, point.Value)
 			greatest = max(greatest, point.Value)
 		}
-		drawn := curve{trace: c.Trace, scale: 1, hue: axisHues[i%len(axisHues)]}
+		drawn := curve{trace: c.Trace, scale: 1, hue: hues[i]}
 		limitHue := faultHue
 		if slices.ContainsFunc(row.Curves, func(other report.Curve) bool { return other.Limit != c.Limit }) {
 			limitHue = drawn.hue
 		}
 		p.Add(limitLines(c.Limit, limitHue), drawn)
 		if len(row.Curves) > 1 || row.Name == "labels" {
-			p.Legend.Add(printable.Clip(printable.String(c.Name), longestName), drawn)
+			p.legend = append(p.legend, key{name: printable.Clip(printable.String(c.Name), longestName), hue: drawn.hue})
 		}
 	}
 	for _, c := range row.Curves {
@@ -60,9 +63,4 @@ func rowPanel(d *report.Diagram, row report.Row) *plot.Plot {
 		p.Y.Tick.Marker = onAndOff
 	}
 	return p
-}
-
-// Thumbnail draws the curve's sign in a legend.
-func (v curve) Thumbnail(c *draw.Canvas) {
-	c.StrokeLine2(draw.LineStyle{Color: v.hue, Width: 1.5}, c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
 }

@@ -53,3 +53,8 @@ func paintBand(c draw.Canvas, p *plot.Plot, band report.Band) {
 		c.StrokeLine2(draw.LineStyle{Color: orange, Width: 1}, left, limit, right, limit)
 	}
 }
+
+// Thumbnail draws the curve's sign in the legend of a spectrum.
+func (v curve) Thumbnail(c *draw.Canvas) {
+	c.StrokeLine2(draw.LineStyle{Color: v.hue, Width: 1.5}, c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
+}

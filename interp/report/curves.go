@@ -30,6 +30,8 @@ type Diagram struct {
 	Gradients [3]Trace
 
 	Boundaries []float64 // s, between blocks; nil if there are too many to draw
+	// Faults are the start and the end, in s, of the blocks that cannot be played. Those in one column are joined.
+	Faults [][2]float64
 
 	// These are the profile's limits, in T and in T/m. 0 is none.
 	RFLimit, GradientLimit float64

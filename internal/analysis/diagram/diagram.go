@@ -46,6 +46,7 @@ type Sketch struct {
 	rf, rfPhase   []*series // the magnitude is squared, and the phase a pseudo-angle
 	adc, adcPhase *series
 	boundaries    []float64
+	faults        [][2]float64 // ps
 }
 
 // New returns an empty sketch of a span of time.
@@ -105,6 +106,7 @@ func (s *Sketch) Draw(job *timeline.Job, d *report.Diagram) {
 	var b timeline.Block
 	for run := job.StartWindow(window); run.Next(&b); {
 		s.noteBoundary(&b)
+		s.noteFault(&b)
 		if !showsDrive {
 			run.Log.Stop(s.drawGradients(&b, s.gradients))
 		}
@@ -122,6 +124,19 @@ func (s *Sketch) noteBoundary(b *timeline.Block) {
 	}
 }
 
+func (s *Sketch) noteFault(b *timeline.Block) {
+	if !b.IsFaulty {
+		return
+	}
+	start := max(s.from, float64(b.Start))
+	end := min(s.to, float64(b.Start+max(b.Duration, b.Busy)))
+	if last := len(s.faults) - 1; last >= 0 && s.column(start) <= s.column(s.faults[last][1]) {
+		s.faults[last][1] = max(s.faults[last][1], end)
+	} else if start <= end {
+		s.faults = append(s.faults, [2]float64{start, end})
+	}
+}
+
 func (s *Sketch) fill(d *report.Diagram) {
 	gamma := s.Scanner.Gamma
 	toTesla := func(v float64) float64 { return v / gamma }
@@ -135,6 +150,9 @@ func (s *Sketch) fill(d *report.Diagram) {
 	for i := range s.rf {
 		d.RF = append(d.RF, s.rf[i].finishLine().trace(squareToTesla))
 		d.RFPhase = append(d.RFPhase, s.rfPhase[i].trace(angleOf))
+	}
+	for _, fault := range s.faults {
+		d.Faults = append(d.Faults, [2]float64{seconds(fault[0]), seconds(fault[1])})
 	}
 	if len(s.boundaries) <= maxBoundaries {
 		d.Boundaries = s.boundaries

@@ -142,7 +142,7 @@ type Survey struct {
 // A pulse of no stated use is taken to refocus if it is above 90°, since no image comes of a spin echo otherwise.
 // Unless mustInfer is set, that is given up if it leaves the run without any excitation.
 func Take(job *timeline.Job, mustInfer bool, gamma float64, inspect func(*protocol.Readout)) *Survey {
-	s := follow(job.Start(), mustInfer || kspace.CanInferUse(job), gamma, inspect)
+	s := follow(job.Start(), mustInfer || kspace.ShouldInferUse(job), gamma, inspect)
 	if job.Log.Err() == nil {
 		s.findSampling()
 		s.findLines()

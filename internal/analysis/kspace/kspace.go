@@ -8,7 +8,6 @@ package kspace
 
 import (
 	"github.com/pqrun/pqrun/internal/raster"
-	"github.com/pqrun/pqrun/internal/support/diag"
 	"github.com/pqrun/pqrun/internal/support/option"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
@@ -105,16 +104,3 @@ func (t *tracer) guessUse() pulseq.Use {
 }
 
 func pulseCentreOf(b *timeline.Block) float64 { return float64(b.RFStart() + b.RF.Centre) }
-
-// CanInferUse reports whether a job still has an excitation if its strong pulses of no stated use refocus.
-// One that has none, such as an FID after 180°, is no spin echo.
-func CanInferUse(job *timeline.Job) bool {
-	whole := job.Whole()
-	t := newTracer(whole.Start(job.Ctx, new(diag.Log)), true) // the run that is wanted tells of any fault
-	for !t.isAnchored {
-		if _, _, ok := t.next(); !ok {
-			return false
-		}
-	}
-	return true
-}

@@ -43,7 +43,9 @@ func storedDuration(job *timeline.Job, over *timeline.Run) pulseq.Time {
 	if job.PlaysOnce() && len(job.SoftDelays) == 0 { // another run would take the place of the job's
 		policy.Indexes = job.Indexes
 	}
-	stored, _ := timeline.AsStored(job.Seq).Prepare(job.Ctx, policy) // its error is the log's
+	plan := timeline.AsStored(job.Seq)
+	plan.KeepsGoing = job.KeepsGoing
+	stored, _ := plan.Prepare(job.Ctx, policy) // its error is the log's
 	return stored.Duration
 }
 

@@ -46,7 +46,7 @@ func (l *lines) addList(name string, words []string) {
 func (l *lines) addTallies(name string, tallies []report.Tally) {
 	var times countedRows
 	for _, tally := range tallies {
-		times.add(countedRow{head: milliseconds(tally.Time)}, tally.Count)
+		times.add(countedRow{text: milliseconds(tally.Time)}, tally.Count)
 	}
 	if words := times.texts(); len(words) > 1 {
 		l.addList(name, words)
@@ -165,16 +165,16 @@ func describePulse(pulse *report.Pulse) countedRow {
 	if pulse.Adiabatic {
 		name = "adiabatic " + name
 	}
-	row := countedRow{head: degrees(pulse.FlipAngle) + " " + name, tail: ", " + milliseconds(pulse.Duration)}
+	row := countedRow{text: fmt.Sprintf("%s %s, %s", degrees(pulse.FlipAngle), name, milliseconds(pulse.Duration))}
 
 	var bands []report.PulseBand
 	if pulse.Bands != nil {
 		bands = *pulse.Bands
 	}
 	if len(bands) > 1 {
-		row.tail += fmt.Sprintf(", in %d bands", len(bands))
+		row.text += fmt.Sprintf(", in %d bands", len(bands))
 	} else {
-		row.tail += describeWidth(pulse.Bandwidth, pulse.SliceThickness)
+		row.text += describeWidth(pulse.Bandwidth, pulse.SliceThickness)
 	}
 	row.details = describeBands(bands)
 	return row
@@ -214,9 +214,9 @@ func (l *lines) addBValues(p *report.Protocol) {
 			continue
 		}
 		b := func(value float64) string { return rounded(value, 4, 2) }
-		tail := fmt.Sprintf(": xx %s, yy %s, zz %s; first moment %s s/m",
+		text := fmt.Sprintf("%s s/mm² at TE: xx %s, yy %s, zz %s; first moment %s s/m", b(e.BValue),
 			b(e.BTensor[0][0]), b(e.BTensor[1][1]), b(e.BTensor[2][2]), byAxis(e.FirstMoment, 3, 3))
-		rows.add(countedRow{head: b(e.BValue) + " s/mm² at TE", tail: tail}, e.Count)
+		rows.add(countedRow{text: text}, e.Count)
 	}
 	l.addRows("b-value", rows)
 }

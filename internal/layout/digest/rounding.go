@@ -53,11 +53,11 @@ func byAxis(values [3]float64, digits, mostDecimals int) string {
 	return fmt.Sprintf("x %s, y %s, z %s", word(0), word(1), word(2))
 }
 
-// A countedRow is a text that has a count between its head and its tail, and may have lines below it.
+// A countedRow is a text that ends in a count, and may have lines below it.
 type countedRow struct {
-	head, tail string
-	details    lines
-	count      int64
+	text    string
+	details lines
+	count   int64
 }
 
 // countedRows join the rows that rounding has made equal.
@@ -67,7 +67,7 @@ type countedRows struct {
 }
 
 func (c *countedRows) add(row countedRow, count int64) {
-	key := fmt.Sprint(row.head, row.tail, row.details)
+	key := fmt.Sprint(row.text, row.details)
 	at, isKnown := c.index[key]
 	if !isKnown {
 		if c.index == nil {
@@ -82,7 +82,7 @@ func (c *countedRows) add(row countedRow, count int64) {
 
 func (c *countedRows) texts() (texts []string) {
 	for _, row := range c.rows {
-		texts = append(texts, fmt.Sprintf("%s (%d×)%s", row.head, row.count, row.tail))
+		texts = append(texts, fmt.Sprintf("%s (%d×)", row.text, row.count))
 	}
 	return texts
 }

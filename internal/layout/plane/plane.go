@@ -35,18 +35,32 @@ func Measure(path iter.Seq2[report.KPoint, error]) (e Extent, err error) {
 	return e, nil
 }
 
-// A Grid is a square of cells around the centre of k-space.
+// Reach returns how far a picture of a plane must go to hold the samples, or else the path if they do not spread.
+func (e *Extent) Reach(axes [2]int) float64 {
+	const leastShare = 1e-4
+	sampled := max(e.Sampled[axes[0]], e.Sampled[axes[1]])
+	if path := max(e.Path[axes[0]], e.Path[axes[1]]); sampled <= leastShare*path {
+		return path
+	}
+	return sampled
+}
+
+// A Grid is a square of cells in k-space. What lies outside it is left out.
 type Grid struct {
-	Cells []byte // row after row, from the lowest k on
+	Cells  []byte     // row after row, from the lowest k on
+	Centre [2]float64 // 1/m
 
 	axes  [2]int
 	size  int
 	reach float64
-	at    cell
+	at    place
 	drawn [1 << 13]stroke // recent ones, since a run goes the same ways again and again
 }
 
 type cell struct{ x, y int16 }
+
+// A place is in units of cells, from the lowest corner of the grid.
+type place [2]float64
 
 type stroke struct {
 	from, to cell
@@ -58,17 +72,47 @@ func NewGrid(axes [2]int, reach float64, size int) *Grid {
 	return &Grid{Cells: make([]byte, size*size), axes: axes, size: size, reach: reach}
 }
 
-func (g *Grid) cellOf(k [3]float64) cell {
-	index := func(axis int) int16 {
-		return int16(max(0, min((k[axis]/g.reach+1)*float64(g.size)/2, float64(g.size-1))))
+func (g *Grid) placeOf(k [3]float64) (p place) {
+	for i, axis := range g.axes {
+		p[i] = ((k[axis]-g.Centre[i])/g.reach + 1) * float64(g.size) / 2
 	}
-	return cell{x: index(g.axes[0]), y: index(g.axes[1])}
+	return p
+}
+
+func (g *Grid) holds(p place) bool {
+	size := float64(g.size)
+	return p[0] >= 0 && p[0] <= size && p[1] >= 0 && p[1] <= size
+}
+
+func (g *Grid) cellOf(p place) cell {
+	last := float64(g.size - 1)
+	return cell{x: int16(max(0, min(p[0], last))), y: int16(max(0, min(p[1], last)))}
+}
+
+// clip returns the part of a line that lies in the grid, after Liang and Barsky.
+func (g *Grid) clip(from, to place) (start, end place, isInside bool) {
+	enters, leaves := 0.0, 1.0 // as shares of the line
+	for i := range from {
+		length := to[i] - from[i]
+		if length == 0 {
+			continue
+		}
+		atLow, atHigh := -from[i]/length, (float64(g.size)-from[i])/length
+		enters = max(enters, min(atLow, atHigh))
+		leaves = min(leaves, max(atLow, atHigh))
+	}
+	at := func(share float64) place {
+		return place{from[0] + share*(to[0]-from[0]), from[1] + share*(to[1]-from[1])}
+	}
+	return at(enters), at(leaves), enters <= leaves && g.holds(at((enters+leaves)/2))
 }
 
 // Mark marks the cell of one sample.
 func (g *Grid) Mark(k [3]float64) {
-	c := g.cellOf(k)
-	g.Cells[int(c.y)*g.size+int(c.x)] |= Sampled
+	if p := g.placeOf(k); g.holds(p) {
+		c := g.cellOf(p)
+		g.Cells[int(c.y)*g.size+int(c.x)] |= Sampled
+	}
 }
 
 // Follow marks a path in some grids.
@@ -85,11 +129,16 @@ func Follow(path iter.Seq2[report.KPoint, error], grids ...*Grid) error {
 }
 
 func (g *Grid) moveTo(p *report.KPoint) {
-	s := stroke{from: g.at, to: g.cellOf(p.K), mark: Passed}
-	g.at = s.to
-	if p.Jumps {
+	from, to := g.at, g.placeOf(p.K)
+	g.at = to
+	isInside := g.holds(from) && g.holds(to)
+	if !isInside {
+		from, to, isInside = g.clip(from, to)
+	}
+	if p.Jumps || !isInside {
 		return
 	}
+	s := stroke{from: g.cellOf(from), to: g.cellOf(to), mark: Passed}
 	if p.Sampled {
 		s.mark |= Sampled
 	}

@@ -11,6 +11,7 @@ import { state } from "./state.js";
  * }} Info
  * @typedef {{
  *   version: string, name: string, gamma: number, rows: string[], settings: Record<string, string[]>, info: Info,
+ *   opening: [number, number] | null,
  * }} Sequence
  * @typedef {{
  *   block: number, pass: number, start_s: number, duration_s: number, line: number, text: string,
@@ -20,14 +21,18 @@ import { state } from "./state.js";
  *   severity: string, kind: string, message: string, line: number, block: number, time_s: number, count: number,
  * }} Finding
  * @typedef {{name: string, extrema: string, dots: [number, number][] | null, limit: number}} PackedStrip
- * @typedef {{plane: number, reach: number, size: number, cells: string}} KSpace
+ * @typedef {{
+ *   plane: number, reach: number, centre: [number, number], path_reach: number, size: number, cells: string,
+ * }} KSpace
  * @typedef {{
  *   step_hz: number, amplitude_T_m: number[][], bands: {from_hz: number, to_hz: number, limit_T_m: number}[],
  * }} Spectrum
  * @typedef {{
  *   version: string,
  *   sequence: Sequence,
- *   traces: {from: number, to: number, strips: PackedStrip[], boundaries: number[] | null},
+ *   traces: {
+ *     from: number, to: number, strips: PackedStrip[], boundaries: number[] | null, faults: [number, number][] | null,
+ *   },
  *   block: Block,
  *   repetition: number | null,
  *   kspace: KSpace,

@@ -12,7 +12,7 @@ const unit = find("unit", HTMLButtonElement);
  * Returns the values of a setting: the page's, or else the command line's.
  * @param {string} name
  */
-function valuesOf(name) {
+export function valuesOf(name) {
   return state.settings.has(name) ? state.settings.getAll(name) : state.sequence?.settings[name] ?? [];
 }
 

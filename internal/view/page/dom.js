@@ -38,11 +38,11 @@ export function messageOf(error) {
 }
 
 /**
- * Returns a colour of the theme.
+ * Returns a colour of the theme. A colour in the words of CSS, such as oklch(…), stays as it is.
  * @param {string} name
  */
 export function hue(name) {
-  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+  return name.includes("(") ? name : getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 }
 
 /**

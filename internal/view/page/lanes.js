@@ -14,7 +14,32 @@ import { rangeOf } from "./traces.js";
  */
 
 const hues = ["x", "y", "z", "adc", "more", "ink"];
+const channelHues = ["ink", "x", "y", "z", "more"]; // the colour of the ADC is for the receiver's phase
 const roundTops = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10];
+
+/**
+ * Returns the curves of some strips, each in a colour of its own. If the usual ones are too few, it goes
+ * round the colour circle, and neighbours differ in lightness too.
+ * @param {Strip[]} strips
+ * @param {string[]} usual
+ * @returns {Curve[]}
+ */
+function curvesOf(strips, usual) {
+  return strips.map((strip, i) => {
+    const spread = `oklch(${i % 2 ? 0.72 : 0.54} 0.17 ${100 + 300 * i / strips.length})`;
+    return { strip, colour: strips.length > usual.length ? spread : usual[i], name: strip.name };
+  });
+}
+
+/**
+ * Returns a curve for each transmit channel.
+ * @param {Strip[]} strips
+ * @param {"rf" | "phase"} prefix
+ */
+export function channelCurves(strips, prefix) {
+  return curvesOf(strips.filter((strip) => strip.name.startsWith(prefix)), channelHues)
+    .map((curve, i, all) => ({ ...curve, name: all.length > 1 ? `RF ${i + 1}` : "RF" }));
+}
 
 /**
  * Returns the unit of a gradient, and the factor to it from T/m.
@@ -52,19 +77,14 @@ function laneOf(title, [unit, factor], curves, more = {}) {
  */
 function mainLanes(strips) {
   const gamma = state.sequence?.gamma ?? 0;
-  const channelHues = ["ink", ...hues.filter((colour) => colour !== "adc" && colour !== "ink")];
-  /** @type {(prefix: string) => Curve[]} */
-  const channels = (prefix) => strips.filter((strip) => strip.name.startsWith(prefix)).map((strip, i, all) => (
-    { strip, colour: channelHues[i % channelHues.length], name: all.length > 1 ? `RF ${i + 1}` : "RF" }
-  ));
   /** @type {(name: string, colour: string) => Curve[]} */
   const one = (name, colour) => strips.filter((s) => s.name === name).map((strip) => ({ strip, colour, name: "ADC" }));
 
   /** @type {[number, string][]} */
   const turn = [[Math.PI, "π"], [-Math.PI, "−π"]];
   return [
-    laneOf("RF", state.inHertz ? ["Hz", gamma] : ["µT", 1e6], channels("rf")),
-    laneOf("Phase", ["rad", 1], [...channels("phase"), ...one("receiver", "adc")],
+    laneOf("RF", state.inHertz ? ["Hz", gamma] : ["µT", 1e6], channelCurves(strips, "rf")),
+    laneOf("Phase", ["rad", 1], [...channelCurves(strips, "phase"), ...one("receiver", "adc")],
       { least: -Math.PI, greatest: Math.PI, marks: turn, weight: 0.8, isShaded: false }),
     laneOf("ADC", ["", 1], one("adc", "adc"), { marks: [], weight: 0.4 }),
     ...["x", "y", "z"].map((axis) => laneOf(`G${axis}`, gradientUnit(), one(`g${axis}`, axis), { isSigned: true })),
@@ -77,7 +97,7 @@ function mainLanes(strips) {
  * @returns {Lane}
  */
 function furtherLane(row, strips) {
-  const curves = strips.map((strip, i) => ({ strip, colour: hues[i % hues.length], name: strip.name }));
+  const curves = curvesOf(strips, hues);
   const gamma = state.sequence?.gamma ?? 0;
   switch (row) {
     case "labels":

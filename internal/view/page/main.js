@@ -1,7 +1,8 @@
 // Loads the sequence, and again whenever its file or the settings change.
 
 import { ask, latest } from "./api.js";
-import "./controls.js";
+import "./check.js";
+import { valuesOf } from "./controls.js";
 import { find } from "./dom.js";
 import "./kspace.js";
 import { duration } from "./numbers.js";
@@ -19,13 +20,28 @@ function showError(message) {
 }
 
 /**
- * Returns what to show of a run at first: all of a short one, and of a long one a few repetitions.
- * @param {import("./api.js").Info} info
+ * Shows all of a short run. Of a long one it shows the first repetition that has a readout, or else some blocks.
+ * @param {import("./api.js").Sequence} sequence
  */
-function firstSpan(info) {
-  const wholeUpTo = 60;
-  const shownBlocks = 20;
-  return info.blocks <= wholeUpTo ? info.duration_s : info.duration_s * shownBlocks / info.blocks;
+function showOpening({ info, opening }) {
+  const wholeUpTo = 20;
+  if (info.blocks <= wholeUpTo) {
+    show(0, info.duration_s);
+  } else if (opening) {
+    show(opening[0], opening[1] - opening[0]);
+  } else {
+    show(0, info.duration_s * wholeUpTo / info.blocks);
+  }
+}
+
+/** @param {import("./api.js").Sequence} sequence */
+function factsOf({ info }) {
+  const facts = [`${info.blocks.toLocaleString("en")} blocks`, duration(info.duration_s), `Pulseq ${info.version}`];
+  const statesUse = !/^1\.[0-4]\b/.test(info.version);
+  if (!statesUse && info.events.rf > 0 && valuesOf("infer-use")[0] === "true") {
+    facts.push("use of pulses inferred");
+  }
+  return facts.join(" · ");
 }
 
 let version = "";
@@ -33,15 +49,17 @@ let version = "";
 const load = latest(async (signal) => {
   version = await ask("version", {}, signal);
   const sequence = await ask("sequence", {}, signal);
-  const { info } = sequence;
   state.sequence = sequence;
   state.block = undefined;
   showError("");
   document.title = `${sequence.name} – pqrun`;
   find("name", HTMLElement).textContent = sequence.name;
-  find("facts", HTMLElement).textContent =
-    `${info.blocks.toLocaleString("en")} blocks · ${duration(info.duration_s)} · Pulseq ${info.version}`;
-  show(state.from, span() || firstSpan(info));
+  find("facts", HTMLElement).textContent = factsOf(sequence);
+  if (span() > 0) {
+    show(state.from, span());
+  } else {
+    showOpening(sequence);
+  }
   changed("sequence");
 }, showError);
 

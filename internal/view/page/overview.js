@@ -1,6 +1,8 @@
 // The whole run, with the part in view marked. Dragging moves that.
 
 import { begin, find, shade, write } from "./dom.js";
+import { drawFaults, drawFindings } from "./findings.js";
+import { channelCurves } from "./lanes.js";
 import { duration } from "./numbers.js";
 import { length, on, show, span, state } from "./state.js";
 import { columns, margin, plotWidth } from "./timeline.js";
@@ -8,7 +10,6 @@ import { drawStrip, Feed, rangeOf } from "./traces.js";
 
 const canvas = find("overview", HTMLCanvasElement);
 const feed = new Feed("main", draw);
-const bands = [["rf1", "ink"], ["gx", "x"], ["gy", "y"], ["gz", "z"]];
 
 // It takes a pass over the whole run, which must not hold up the first picture.
 let isWanted = false;
@@ -24,15 +25,22 @@ function draw() {
   write(pen, "Whole run", 16, height / 2 - 8, "left", "ink");
   write(pen, duration(length()), 16, height / 2 + 8, "left", "quiet");
 
+  const gradients = ["x", "y", "z"].map((axis) => (
+    feed.strips.filter((strip) => strip.name === `g${axis}`).map((strip) => ({ strip, colour: axis }))
+  ));
+  const bands = [channelCurves(feed.strips, "rf"), ...gradients];
   const each = (height - 8) / bands.length;
-  bands.forEach(([name, colour], i) => {
-    for (const strip of feed.strips.filter((s) => s.name === name)) {
-      const [least, greatest] = rangeOf([strip]);
-      /** @param {number} value */
-      const y = (value) => 6 + i * each + (greatest - value) / (greatest - least || 1) * (each - 4);
+  bands.forEach((curves, i) => {
+    const [least, greatest] = rangeOf(curves.map((curve) => curve.strip));
+    /** @param {number} value */
+    const y = (value) => 6 + i * each + (greatest - value) / (greatest - least || 1) * (each - 4);
+    for (const { strip, colour } of curves) {
       drawStrip(pen, strip, { x: xOf, y }, { colour, alpha: 0.45 });
     }
   });
+  const area = { x: xOf, left: margin.left, right: margin.left + plotWidth(), height };
+  drawFaults(pen, feed.faults, area);
+  drawFindings(pen, area, false);
 
   const left = xOf(state.from);
   const shown = Math.max(xOf(state.to) - left, 3);
@@ -69,5 +77,5 @@ on(["sequence"], () => {
 on(["settled"], () => {
   isWanted = true;
 });
-on(["settled", "view", "look"], refresh);
+on(["settled", "checked", "view", "look"], refresh);
 new ResizeObserver(refresh).observe(canvas);

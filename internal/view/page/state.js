@@ -1,6 +1,6 @@
 // What the page shows. The address holds all of it that a reload or a link should keep.
 
-/** @import { Block, Sequence } from "./api.js" */
+/** @import { Block, Finding, Sequence } from "./api.js" */
 
 const settingNames = ["set", "repeats", "fov-scale", "fov-shift", "fov-rotate", "infer-use"];
 
@@ -16,6 +16,8 @@ export const state = {
 
   /** @type {Sequence | undefined} */
   sequence: undefined,
+  /** @type {Finding[]} Those of the check that have a place on the timeline. */
+  findings: [],
   /** @type {Block | undefined} */
   block: undefined,
   /** @type {number | undefined} The time that is pointed at. */
@@ -26,7 +28,7 @@ export const state = {
 
 /**
  * A sequence is settled once its waveforms are drawn. Slower panels wait for that.
- * @typedef {"sequence" | "settled" | "view" | "look" | "pointer" | "block" | "tab" | "settings"} Change
+ * @typedef {"sequence" | "settled" | "checked" | "view" | "look" | "pointer" | "block" | "tab" | "settings"} Change
  */
 
 const changes = new EventTarget();

@@ -1,10 +1,12 @@
 // The waveforms on one time axis.
 
 import { begin, find, shade, write } from "./dom.js";
+import { drawFaults, drawFindings } from "./findings.js";
 import { allLanes } from "./lanes.js";
+import { drawLegend } from "./legend.js";
 import { duration, instant, roundUp, short, ticks } from "./numbers.js";
 import { changed, on, shownRows, span, state } from "./state.js";
-import { drawStrip, extremesAt, Feed } from "./traces.js";
+import { drawStrip, Feed } from "./traces.js";
 
 /** @import { Lane } from "./lanes.js" */
 
@@ -68,11 +70,14 @@ function draw() {
 
   drawTimeAxis(pen, bottom);
   drawMarks(pen, bottom);
+  const area = { x: xOf, left: margin.left, right: margin.left + plotWidth(), height: bottom };
+  drawFaults(pen, feedOf("main").faults, area);
   let top = 0;
   for (const lane of lanes) {
     drawLane(pen, lane, top, lane.weight * perWeight);
     top += lane.weight * perWeight;
   }
+  drawFindings(pen, area, true);
   tellTimes();
 
   const shown = ["main", ...shownRows()].map(feedOf);
@@ -160,7 +165,7 @@ function drawLane(pen, lane, top, height) {
     drawStrip(pen, strip, { x: xOf, y }, { colour, isShaded: lane.isShaded, alpha: lane.curves.length > 2 ? 0.8 : 1 });
   }
   pen.restore();
-  drawLegend(pen, lane, top, height);
+  drawLegend(pen, lane, { left: margin.left + plotWidth() + 10, right: canvasWidth - 8, top, height }, xOf);
 }
 
 /**
@@ -175,61 +180,14 @@ function drawLimits(pen, lane, y) {
   const [dash, pitch] = [6, 10];
   for (const { strip, colour } of isShared ? limited.slice(0, 1) : limited) {
     const rounding = 1 + 1e-6;
-    const inView = [strip.limit, -strip.limit].filter((v) => v >= lane.least * rounding && v <= lane.greatest * rounding);
+    const inView = [strip.limit, -strip.limit]
+      .filter((limit) => limit >= lane.least * rounding && limit <= lane.greatest * rounding);
     for (const limit of inView) {
       for (let x = 0; x + dash <= plotWidth(); x += pitch) {
         shade(pen, [margin.left + x, Math.round(y(limit)), dash, 1], isShared ? "fault" : colour, 0.9);
       }
     }
   }
-}
-
-/**
- * Names the curves of a lane that has several, with their values at the pointer.
- * @param {CanvasRenderingContext2D} pen
- * @param {Lane} lane
- * @param {number} top
- * @param {number} height
- */
-function drawLegend(pen, lane, top, height) {
-  const isNamed = lane.curves.length > 1 || lane.title === "Labels";
-  const left = margin.left + plotWidth() + 10;
-  const right = canvasWidth - 8;
-  const pitch = Math.min(16, height / lane.curves.length);
-  lane.curves.forEach((curve, i) => {
-    const y = top + height / 2 + (i - (lane.curves.length - 1) / 2) * pitch;
-    if (isNamed) {
-      shade(pen, [left, y - 4, 8, 8], curve.colour);
-      write(pen, curve.name.slice(0, 13), left + 12, y, "left", "quiet");
-    }
-    const value = valueAtPointer(curve.strip, lane.factor);
-    const width = pen.measureText(value).width;
-    shade(pen, [right - width - 3, y - pitch / 2, width + 3, pitch], "paper");
-    write(pen, value, right, y, "right", "ink");
-  });
-}
-
-/**
- * A column has a range of values, unless its curve is all but flat there or a sample is near.
- * @param {import("./traces.js").Strip} strip
- * @param {number} factor
- */
-function valueAtPointer(strip, factor) {
-  const { pointer } = state;
-  const extremes = pointer === undefined ? undefined : extremesAt(strip, pointer);
-  const near = strip.dots.find(([time]) => Math.abs(xOf(time) - xOf(pointer ?? NaN)) <= 3);
-  if (near) {
-    return short(near[1] * factor, 6);
-  }
-  if (!extremes) {
-    return "";
-  }
-  const [least, greatest] = extremes.map((value) => Math.round(value * factor * 1e9) / 1e9);
-  const isFlat = greatest - least <= 0.01 * Math.max(-least, greatest);
-  if (isFlat) {
-    return short((least + greatest) / 2, least === greatest ? 6 : 3);
-  }
-  return `${short(least, 3)}…${short(greatest, 3)}`;
 }
 
 function tellTimes() {
@@ -248,7 +206,7 @@ function tellTimes() {
 
 on(["sequence"], () => feeds.forEach((feed) => feed.forget()));
 on(["sequence", "view", "look"], refresh);
-on(["pointer", "block"], redraw);
+on(["pointer", "block", "checked"], redraw);
 new ResizeObserver(() => {
   canvasWidth = canvas.clientWidth;
   refresh();

@@ -17,6 +17,8 @@ export class Feed {
   strips = [];
   /** @type {number[]} */
   boundaries = [];
+  /** @type {[number, number][]} The times of the blocks that cannot be played. */
+  faults = [];
   error = "";
   isBusy = false;
 
@@ -53,11 +55,12 @@ export class Feed {
     this.#asked = key;
     const { signal } = this.#running;
     try {
-      const { from, to, strips, boundaries } = await ask("traces", { row: this.row, ...wish }, signal);
+      const { from, to, strips, boundaries, faults } = await ask("traces", { row: this.row, ...wish }, signal);
       this.strips = strips.map(({ name, extrema, dots, limit }) => (
         { name, from, to, limit, extrema: new Float32Array(bytesOf(extrema).buffer), dots: dots ?? [] }
       ));
       this.boundaries = boundaries ?? [];
+      this.faults = faults ?? [];
       this.error = "";
     } catch (error) {
       if (signal.aborted) {
