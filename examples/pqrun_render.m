@@ -2,7 +2,7 @@ function w = pqrun_render(sequence, varargin)
 % PQRUN_RENDER  The waveforms of a Pulseq file, or of a sequence object of the toolbox.
 %
 %   w = pqrun_render('gre.seq');
-%   w = pqrun_render(seq, '--set', 'TR=20ms', '--to', '0.1s');
+%   w = pqrun_render(seq, '--corners', '--set', 'TR=20ms', '--to', '0.1s');
 %   plot(w.gx_t, w.gx)
 %
 % Further arguments are options of 'pqrun render', which must be on the PATH.

@@ -1,6 +1,6 @@
 """Writes gre.seq, the spoiled gradient echo of docs/tutorial.md. It needs PyPulseq."""
 import numpy as np
-import pypulseq as pp
+import pypulseq as pp  # type: ignore
 
 FOV = 0.24  # m
 MATRIX = 96

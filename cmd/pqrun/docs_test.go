@@ -1,8 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"os"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -45,6 +48,32 @@ func TestEveryExampleInTheHelpHasKnownFlags(t *testing.T) {
 			args := append([]string{"pqrun", command.Name}, strings.Fields(command.example)...)
 			if _, err := flagsFirst(newApp(), args); err != nil {
 				t.Errorf("%s: %v", args, err)
+			}
+		}
+	}
+}
+
+// anchorsOf returns the anchors that the headings of a page get.
+func anchorsOf(page string) (anchors []string) {
+	punctuation := regexp.MustCompile(`[^a-z0-9 -]`)
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.+)$`).FindAllStringSubmatch(page, -1) {
+		anchors = append(anchors, strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(heading[1]), ""), " ", "-"))
+	}
+	return anchors
+}
+
+func TestEveryLinkInTheDocsLeadsSomewhere(t *testing.T) {
+	names, err := filepath.Glob("../../docs/*.md")
+	if err != nil || len(names) == 0 {
+		t.Fatal("there are no docs:", err)
+	}
+	link := regexp.MustCompile(`\]\(([\w./-]*)(?:#([\w-]+))?\)`)
+	for _, name := range append(names, "../../README.md") {
+		page, _ := os.ReadFile(name)
+		for _, match := range link.FindAllStringSubmatch(string(page), -1) {
+			target, err := os.ReadFile(filepath.Join(filepath.Dir(name), cmp.Or(match[1], filepath.Base(name))))
+			if anchor := match[2]; err != nil || anchor != "" && !slices.Contains(anchorsOf(string(target)), anchor) {
+				t.Errorf("%s has the dead link %s", name, match[0])
 			}
 		}
 	}
