@@ -1,4 +1,4 @@
-"""Holds the virtual scanner against the reference signals of JEMRIS.
+"""Compares the virtual scanner with the reference signals of JEMRIS.
 
 Its arguments are the program, the folder of those signals and a scratch folder.
 """

@@ -1,4 +1,4 @@
-"""Takes the labels out of public files, and holds the counters that come from k-space against them.
+"""Takes the labels out of public files, and checks the counters that come from k-space against them.
 
 Its arguments are the program, the conformance cases and a scratch folder.
 """

@@ -8,9 +8,11 @@ import (
 	"github.com/pqrun/pqrun/internal/layout/npy"
 )
 
-// measureData joins the samples of one channel to a run, and holds that against a copy of the file that it makes.
+// measureData joins the samples of one channel to a run, and compares that with a copy of the file that it makes.
 func (h *harness) measureData(l workload, path string) error {
-	samples, data, copied := filepath.Join(h.dir, "samples.npy"), filepath.Join(h.dir, "data.h5"), filepath.Join(h.dir, "copy.h5")
+	samples := filepath.Join(h.dir, "samples.npy")
+	data := filepath.Join(h.dir, "data.h5")
+	copied := filepath.Join(h.dir, "copy.h5")
 	for _, file := range []string{samples, data, copied} {
 		defer os.Remove(file)
 	}

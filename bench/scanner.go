@@ -15,7 +15,7 @@ import (
 	"github.com/pqrun/pqrun/interp/stream"
 )
 
-// This file times the run that a scanner really plays: with a position, and held against every kind of limit.
+// This file times the run that a scanner really plays: with a position, and checked against every kind of limit.
 
 //go:embed scanner.toml
 var scannerProfile []byte

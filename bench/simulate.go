@@ -42,7 +42,8 @@ func (h *harness) measureSimulation(workload, string) error {
 		return command(h.pqrun, "simulate", sequence, "--phantom", phantom, "--jobs", "1", "--out", "-")
 	}
 	first := filepath.Join(h.examples, "..", "testdata", "gre.seq")
-	trials := []trial{onOneCore(small), onOneCore(large), command(h.pqrun, "simulate", first, "--image", filepath.Join(h.dir, "gre.png"))}
+	firstImage := command(h.pqrun, "simulate", first, "--image", filepath.Join(h.dir, "gre.png"))
+	trials := []trial{onOneCore(small), onOneCore(large), firstImage}
 	python := pythonWithNumpy()
 	if python != "" {
 		trials = append(trials, command(python, "-c", plainSum, k, small))

@@ -96,7 +96,7 @@ func (b *Builder) Append(block *pulseq.Block) error {
 
 // Write writes the blocks so far, in four stages:
 //
-//  1. The blocks as they were given are held against the hardware limits.
+//  1. The blocks as they were given are checked against the hardware limits.
 //  2. Their times are rounded to the rasters. Write returns the times that moved.
 //  3. The rounded blocks are checked for their timing, and against the limits again.
 //  4. Equal events and shapes are merged, and the file is written.

@@ -48,7 +48,7 @@ func (s *Sequence) attachConsoles(r *output.Request, plan *timeline.Plan, p purp
 	return nil
 }
 
-// guards returns all that a run is held against. The same list serves the preflight, a
+// guards returns all that a run is checked against. The same list serves the preflight, a
 // window, a steered run, the trial of a command, and a check. A new guard is one more entry here.
 func (s *Sequence) guards(r *output.Request, plan *timeline.Plan, p purpose, checksFirst bool) (guards []timeline.Guard) {
 	add := func(guard timeline.Guard, isNeeded bool) {
@@ -90,7 +90,7 @@ func withConsoles(scanner check.Scanner, r *output.Request, drive *hardware.Driv
 	return scanner
 }
 
-// scanner returns what the profile holds a run against.
+// scanner returns what the profile checks a run against.
 func (s *Sequence) scanner() check.Scanner {
 	return check.Scanner{Limits: s.profile.Limits, Rasters: s.profile.Rasters, Gamma: s.gamma(), Verdicts: s.verdicts}
 }

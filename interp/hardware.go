@@ -126,7 +126,8 @@ func (s *Sequence) curveOf(table hardware.Table, name string, target output.Targ
 func (s *Sequence) cardScales(name string) (scales []float64) {
 	for _, o := range s.profile.Raw.Outputs {
 		source, _ := channel.Parse(o.Source)
-		if o.FullScale > 0 && (source.IsRF() && name == "rf" || source.IsGradient() && name == channel.Axes[source.Kind]) {
+		feedsAmplifier := source.IsRF() && name == "rf" || source.IsGradient() && name == channel.Axes[source.Kind]
+		if o.FullScale > 0 && feedsAmplifier {
 			scales = append(scales, o.FullScale)
 		}
 	}

@@ -133,10 +133,11 @@ func phantomFor(
 		return opts.Phantom.spins(), nil
 	}
 	head, err := phantom.Head(phantom.Scan{
-		Job:          job,
-		Survey:       survey,
-		Spins:        opts.Spins,
-		HasOddPulses: opts.hasCommands() || prediction != nil && (len(prediction.Eddies) > 0 || prediction.Response != nil),
+		Job:    job,
+		Survey: survey,
+		Spins:  opts.Spins,
+		HasOddPulses: opts.hasCommands() ||
+			prediction != nil && (len(prediction.Eddies) > 0 || prediction.Response != nil),
 	})
 	if err != nil {
 		return nil, diag.Errorf(pulseq.KindOption, "%v", err)

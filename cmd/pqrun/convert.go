@@ -37,7 +37,8 @@ func convert(c *call) error {
 	if err != nil {
 		return err
 	}
-	return c.writeOutput(outputPolicy{format: format, mayReplaceInput: true}, func(seq *interp.Sequence, w io.Writer) error {
+	policy := outputPolicy{format: format, mayReplaceInput: true}
+	return c.writeOutput(policy, func(seq *interp.Sequence, w io.Writer) error {
 		c.opts.AssumeField = false // a guess would stay in the file
 		return seq.Convert(c.ctx(), w, encoding, c.opts)
 	})

@@ -110,7 +110,8 @@ func (c *call) openImage() (*outfile.Target, func(io.Writer, *report.Image) erro
 // writeImageArray writes the values by slice, echo, partition, row and column.
 func writeImageArray(w io.Writer, image *report.Image) error {
 	head := npy.Head{Type: "<f4"}
-	for _, size := range []int{len(image.SlicePositions), len(image.EchoTimes), image.Size[2], image.Size[1], image.Size[0]} {
+	sizes := []int{len(image.SlicePositions), len(image.EchoTimes), image.Size[2], image.Size[1], image.Size[0]}
+	for _, size := range sizes {
 		head.Shape = append(head.Shape, int64(size))
 	}
 	_, err := w.Write(append(head.Bytes(), framing.Bytes(image.Values)...))

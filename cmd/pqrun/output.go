@@ -37,7 +37,8 @@ func (c *call) writeFile(how outputPolicy, write func(io.Writer) error) error {
 	if name == "" {
 		return usagef("%s needs --out FILE, or --out - for standard output", c.Command.Name)
 	}
-	inputs := append([]string{c.String("system"), c.String("control"), c.String("data"), c.String("phantom")}, how.otherInputs...)
+	inputs := []string{c.String("system"), c.String("control"), c.String("data"), c.String("phantom")}
+	inputs = append(inputs, how.otherInputs...)
 	isOut := func(input string) bool { return sameFile(name, input) }
 	if slices.ContainsFunc(inputs, isOut) || isOut(c.file) && !how.mayReplaceInput {
 		return usagef("--out names an input, which would be lost")

@@ -59,7 +59,8 @@ func render(c *call) error {
 	}
 
 	var summary interp.Summary
-	err = c.writeOutput(outputPolicy{format: format, hasEveryBlock: true}, func(seq *interp.Sequence, w io.Writer) (err error) {
+	policy := outputPolicy{format: format, hasEveryBlock: true}
+	err = c.writeOutput(policy, func(seq *interp.Sequence, w io.Writer) (err error) {
 		summary, err = seq.RenderAs(c.ctx(), w, format.Name, c.opts)
 		return err
 	})

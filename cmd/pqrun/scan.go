@@ -45,7 +45,8 @@ func restCommand() *cli.Command {
 	return &cli.Command{
 		Name:  "rest",
 		Usage: "switch off the outputs of a MaRCoS console, after a scan that could not",
-		Description: `It shuts the gates, switches RF off, takes the gradients to their shims, and empties the receivers.
+		Description: `It shuts the gates, switches RF off, takes the gradients to their shims,
+and empties the receivers.
 
 Example:
   pqrun rest --system marcos.toml --server 127.0.0.1:11111`,

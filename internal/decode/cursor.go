@@ -157,7 +157,7 @@ func (c *Cursor) deriveDuration(b *Block, end pulseq.Time) {
 	}
 }
 
-// checkShapeSamples holds the shapes of a row against the limit, before any of them is
+// checkShapeSamples checks the shapes of a row against the limit, before any of them is
 // expanded, and reports whether they fit.
 func (c *Cursor) checkShapeSamples(b *Block) bool {
 	s := c.seq

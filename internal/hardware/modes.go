@@ -73,12 +73,14 @@ func decompose(eddies []Eddy, spread float64) []mode {
 		coupling.Set(i, i, coupling.At(i, i)+1)
 		picks.Set(i, e.From, 1)
 		sharesTau := func(earlier Eddy) bool { return math.Abs(earlier.Tau-e.Tau) < 1e-3*e.Tau }
-		alike := len(slices.DeleteFunc(slices.Clone(eddies[:i]), func(earlier Eddy) bool { return !sharesTau(earlier) }))
+		differs := func(earlier Eddy) bool { return !sharesTau(earlier) }
+		alike := len(slices.DeleteFunc(slices.Clone(eddies[:i]), differs))
 		rates.Set(i, i, 1/(e.Tau*secondsPerPicosecond*(1+spread*float64(alike))))
 	}
 	var decay, inputs mat.Dense
 	var eigen mat.Eigen
-	if decay.Solve(coupling, rates) != nil || inputs.Solve(coupling, picks) != nil || !eigen.Factorize(&decay, mat.EigenRight) {
+	isSolved := decay.Solve(coupling, rates) == nil && inputs.Solve(coupling, picks) == nil
+	if !isSolved || !eigen.Factorize(&decay, mat.EigenRight) {
 		return nil
 	}
 	return modesOf(&eigen, &inputs)

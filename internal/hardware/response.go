@@ -129,7 +129,9 @@ func (f *Filter) tapsOf(r *Response, to, from int) []float64 {
 	for k := range spectrum {
 		frequency := float64(k) * spacing
 		fading := math.Sin(math.Pi / 2 * max(0, min((1-frequency/band)/fadingShare, 1)))
-		value := complex(interpolate(frequencies, realParts, frequency), interpolate(frequencies, imaginaryParts, frequency))
+		re := interpolate(frequencies, realParts, frequency)
+		im := interpolate(frequencies, imaginaryParts, frequency)
+		value := complex(re, im)
 		spectrum[k] = value * complex(fading*fading/float64(f.Taps), 0)
 	}
 	taps := fourier.NewFFT(f.Taps).Sequence(nil, spectrum)

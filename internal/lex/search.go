@@ -9,7 +9,7 @@ import "encoding/binary"
 //
 // The invariant is that a fast path only ever takes the plain form that writers print. It stops before
 // anything else, and the ordinary scanner reads that line. So no file is read differently for being read
-// quickly. This file has the portable twins of the vector code, which the tests hold against each other.
+// quickly. This file has the portable twins of the vector code, which the tests compare with each other.
 
 // numericPrefixGo returns the index of the first byte of b that is from '@' up
 // and is no exponent letter, or len(b). Every keyword has such a byte.

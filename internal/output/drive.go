@@ -38,7 +38,8 @@ func (r *Request) viewOf(tracks raster.Tracks) (view, error) {
 
 // EarlyDriveGuard returns the guard that warns of a drive that would start before its stream does.
 func EarlyDriveGuard() timeline.Guard {
-	return timeline.Guard{OfWindow: true, New: func(run *timeline.Run) timeline.Stage { return &earlyDriveGuard{run: run} }}
+	newGuard := func(run *timeline.Run) timeline.Stage { return &earlyDriveGuard{run: run} }
+	return timeline.Guard{OfWindow: true, New: newGuard}
 }
 
 type earlyDriveGuard struct {

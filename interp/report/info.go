@@ -30,7 +30,7 @@ type Signature struct {
 	Hash  string `json:"hash,omitempty"`
 }
 
-// TotalDuration holds the definition of that name against the file's blocks, played once.
+// TotalDuration compares the definition of that name with the file's blocks, played once.
 type TotalDuration struct {
 	Defined float64 `json:"defined_s"`
 	Actual  float64 `json:"actual_s"`

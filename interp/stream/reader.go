@@ -168,7 +168,7 @@ func (r *Reader) fill() error {
 	return err
 }
 
-// check holds the frame against the header, and an end frame against all before it.
+// check makes sure that the frame fits the header, and that an end frame fits all before it.
 func (r *Reader) check(body []byte, bytesFollow bool) error {
 	for _, label := range r.frame.Labels {
 		if label.Number < 1 || int64(label.Number) > int64(len(r.Header.Labels)) {

@@ -32,7 +32,8 @@ func (p *Profile) Validate() error {
 			return fmt.Errorf("%s must be from 0 to 1 s", v.key)
 		}
 	}
-	if window := p.Limits.GradientRMSWindow; window != 0 && (window < pulseq.Millisecond || window > 3600*pulseq.Second) {
+	window := p.Limits.GradientRMSWindow
+	if window != 0 && (window < pulseq.Millisecond || window > 3600*pulseq.Second) {
 		return errors.New("limits.gradient_rms_window must be from 1 ms to an hour")
 	}
 	if p.B0 != 0 && p.Larmor != 0 {

@@ -20,7 +20,8 @@ import (
 
 // IsOfRFHeating reports whether there can be advice for a kind of finding.
 func IsOfRFHeating(kind string) bool {
-	return slices.Contains([]string{pulseq.KindB1RMS10s, pulseq.KindB1RMS6min, pulseq.KindSAR10s, pulseq.KindSAR6min}, kind)
+	kinds := []string{pulseq.KindB1RMS10s, pulseq.KindB1RMS6min, pulseq.KindSAR10s, pulseq.KindSAR6min}
+	return slices.Contains(kinds, kind)
 }
 
 // advise adds the advice to the findings that it is for.
@@ -49,7 +50,8 @@ func Advice(job *timeline.Job, scanner Scanner) string {
 	if job.Steering == nil { // else a longer repetition would move the commands to other blocks
 		for _, delay := range a.lengtheningDelays() {
 			if value, isFound := a.leastValue(delay); isFound {
-				ways = append(ways, option.SoftDelay.With(printable.Name(delay.hint), strings.ReplaceAll(value.String(), " ", "")))
+				oneWord := strings.ReplaceAll(value.String(), " ", "")
+				ways = append(ways, option.SoftDelay.With(printable.Name(delay.hint), oneWord))
 			}
 		}
 	}

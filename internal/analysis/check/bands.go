@@ -25,7 +25,7 @@ const (
 	mostWindowsInEntry = 1000
 )
 
-// A bandWatch holds the gradients against the forbidden bands.
+// A bandWatch checks the gradients against the forbidden bands.
 type bandWatch struct {
 	// fixed
 	spectrum       *spectrum

@@ -1,4 +1,4 @@
-// Package check holds a run against a scanner's limits, and against the rules that every
+// Package check tests a run against a scanner's limits, and against the rules that every
 // scanner has. docs/checks.md states each check.
 //
 // A rule is a kind of finding with its wording; it is declared beside the code that finds
@@ -29,7 +29,7 @@ const tolerance = 1 + 1e-4
 // isPast reports whether a value breaks a limit. A limit of 0 is none.
 func isPast(value, limit float64) bool { return limit > 0 && value > limit*tolerance }
 
-// A Scanner is what a run is held against.
+// A Scanner is what a run is checked against.
 type Scanner struct {
 	Limits   system.Limits
 	Rasters  pulseq.Rasters // 0 where one is not known
@@ -41,7 +41,7 @@ type Scanner struct {
 	GateLead pulseq.Time // by which the transmit gate opens before a pulse
 }
 
-// A Checker is the stage that holds every block of a run against a scanner.
+// A Checker is the stage that checks every block of a run against a scanner.
 type Checker struct {
 	// fixed
 	run        *timeline.Run
@@ -71,7 +71,7 @@ type Checker struct {
 	forms            wave.FormCache[formVerdict]
 	mixture          kernel.Matrix
 	harmless         harmless
-	takesNoShortcuts bool // which tests hold the quick check against
+	takesNoShortcuts bool // so that tests can compare the quick check with the plain one
 
 	// what the run has left so far
 	axes            [3]axis

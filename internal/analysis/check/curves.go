@@ -125,7 +125,8 @@ func (t *Tracing) GradientRMS() {
 
 // B1RMS traces the rms of the pulses over each window.
 func (t *Tracing) B1RMS() {
-	h := newRFHeating(&system.Limits{B1RMS10s: t.Scanner.Limits.B1RMS10s, B1RMS6m: t.Scanner.Limits.B1RMS6m}, t.Scanner.Gamma)
+	onlyB1 := system.Limits{B1RMS10s: t.Scanner.Limits.B1RMS10s, B1RMS6m: t.Scanner.Limits.B1RMS6m}
+	h := newRFHeating(&onlyB1, t.Scanner.Gamma)
 	t.rfHeating(h, h.figures())
 }
 

@@ -27,7 +27,7 @@ var (
 	rfTableRule = rule{kind: gradientTableRule.kind, unit: microtesla, message: gradientTableRule.message}
 )
 
-// A driveWatch holds the drive of the gradients against the limit on their amplitude, where it is not their field.
+// A driveWatch checks the drive of the gradients against the limit on their amplitude, where it is not their field.
 type driveWatch struct {
 	run      *timeline.Run
 	currents *wave.Currents
@@ -64,7 +64,8 @@ func (c *Checker) watchDrive(run *timeline.Run, consoleShims [3]float64) {
 		o := c.drive.Output(axis, shim*c.gamma, 0)
 		least, greatest := c.drive.Curves[axis].Range()
 		w.outputs[axis] = o
-		w.allowed[axis] = o.CurrentsWithin(limit).Within(hardware.Interval{Least: o.CurrentAt(least), Greatest: o.CurrentAt(greatest)})
+		inTable := hardware.Interval{Least: o.CurrentAt(least), Greatest: o.CurrentAt(greatest)}
+		w.allowed[axis] = o.CurrentsWithin(limit).Within(inTable)
 	}
 
 	c.shims = [3]float64{}
@@ -97,12 +98,14 @@ func (c *Checker) checkDrive(b *timeline.Block) {
 		output := &w.outputs[axis]
 		drive := extremes.PeakDrive(output)
 		at := float64(b.Start - c.site.start)
-		c.checkPeak(&driveRule, axis, peak{size: drive.Value, at: at + drive.At}, 1/c.gamma, c.limits.Gradient, &c.result.PeakDrive[axis])
+		reached := peak{size: drive.Value, at: at + drive.At}
+		c.checkPeak(&driveRule, axis, reached, 1/c.gamma, c.limits.Gradient, &c.result.PeakDrive[axis])
 
 		least, greatest := c.drive.Curves[axis].Range()
 		name := channel.Axes[axis]
-		c.checkTable(&gradientTableRule, name, b.Start+pulseq.Time(extremes.Least.At), -output.Drive(extremes.Least.Value), -least)
-		c.checkTable(&gradientTableRule, name, b.Start+pulseq.Time(extremes.Greatest.At), output.Drive(extremes.Greatest.Value), greatest)
+		low, high := extremes.Least, extremes.Greatest
+		c.checkTable(&gradientTableRule, name, b.Start+pulseq.Time(low.At), -output.Drive(low.Value), -least)
+		c.checkTable(&gradientTableRule, name, b.Start+pulseq.Time(high.At), output.Drive(high.Value), greatest)
 	}
 }
 

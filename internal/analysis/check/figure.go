@@ -42,7 +42,7 @@ func (f *figure) takeLargest() float64 {
 	return largest
 }
 
-// judge holds what a figure has reached in the current block against its limit, and raises its peak in the report.
+// judge checks what a figure has reached in the current block against its limit, and raises its peak in the report.
 func (c *Checker) judge(f *figure, reported *float64) {
 	value := f.takeLargest()
 	c.raise(reported, value*f.rule.unit.perSI)

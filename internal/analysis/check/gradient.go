@@ -39,7 +39,7 @@ var (
 )
 
 const (
-	// Without a limit on the slew rate, a step is held against that of a fast scanner.
+	// Without a limit on the slew rate, a step is checked against that of a fast scanner.
 	usualSlew = 200 // T/m/s
 	// A smaller step is the rounding of amplitudes in a file, and no finding.
 	leastStep = 1 // Hz/m
@@ -173,7 +173,7 @@ func (c *Checker) notePastSample(s *wave.Segment) {
 	}
 }
 
-// judgeGradients holds what the block has shown against the limits, and starts anew.
+// judgeGradients checks what the block has shown against the limits, and starts anew.
 func (c *Checker) judgeGradients() {
 	var strongest float64 // on any axis, in this block and the one before
 	for i := range c.axes {

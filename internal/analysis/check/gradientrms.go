@@ -69,7 +69,8 @@ func (h *gradientHeating) takePieces(origin pulseq.Time, pieces []squarePiece, m
 	for i := range pieces {
 		p := &pieces[i]
 		squares := mixedSquares(m, &p.squares)
-		h.squares.add(interval{start: origin + pulseq.Time(p.start), end: origin + pulseq.Time(p.end)}, squares[:], h.see)
+		inRun := interval{start: origin + pulseq.Time(p.start), end: origin + pulseq.Time(p.end)}
+		h.squares.add(inRun, squares[:], h.see)
 	}
 }
 

@@ -40,7 +40,8 @@ func (c *Checker) addSAFEModel(parameters *[3]system.SAFE, r *rule) (peak *float
 		return nil
 	}
 	peak = new(0.0)
-	c.safe = append(c.safe, safeModel{nerves: *newNerves(parameters, c.seq.Rasters.Gradient, c.gamma), rule: r, peak: peak})
+	filters := newNerves(parameters, c.seq.Rasters.Gradient, c.gamma)
+	c.safe = append(c.safe, safeModel{nerves: *filters, rule: r, peak: peak})
 	return peak
 }
 

@@ -5,7 +5,7 @@ import (
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// checkRasters holds the block against the scanner's rasters. The decoder has held it against the file's.
+// checkRasters checks the block against the scanner's rasters. The decoder has checked it against the file's.
 func (c *Checker) checkRasters() {
 	b := &c.block.Block
 	for _, rule := range decode.RasterRules {

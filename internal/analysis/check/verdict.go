@@ -57,7 +57,7 @@ func Verdict(job *timeline.Job, isStrict bool) (*report.Check, error) {
 	return &c.result, nil
 }
 
-// CheckerOf returns the stage that holds a run against the scanner's limits, or nil.
+// CheckerOf returns the stage that checks a run against the scanner's limits, or nil.
 func CheckerOf(run *timeline.Run) *Checker {
 	for _, stage := range run.Stages() {
 		if checker, isChecker := stage.(*Checker); isChecker {
@@ -130,7 +130,7 @@ func (c *Checker) missingBlocks() (missing []string) {
 	switch {
 	case c.hasErrorOutside:
 		missing = append(missing, "the blocks outside the window, which have errors: "+
-			"a render holds the whole run against the limits, and may refuse the window for them")
+			"a render checks the whole run against the limits, and may refuse the window for them")
 	case c.window != timeline.Everything:
 		missing = append(missing, "the blocks outside the window, but for faults of the file")
 	}

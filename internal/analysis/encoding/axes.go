@@ -78,7 +78,8 @@ func (s *Survey) lineAxis(counter int) Axis {
 	lines := &s.lines[counter]
 	a := Axis{Of: lines.axis, Sign: math.Copysign(1, lines.step), Centre: int(lines.centre()), Acceleration: int(lines.acceleration)}
 	// The label of a navigator says which line the file means to be the centre. That can be the next one.
-	if line := s.spans.navigatorLine; counter == Line && line != nil && max(int(*line)-a.Centre, a.Centre-int(*line)) == 1 {
+	line := s.spans.navigatorLine
+	if counter == Line && line != nil && max(int(*line)-a.Centre, a.Centre-int(*line)) == 1 {
 		a.Centre = int(*line)
 	}
 	if centre := s.defined([...]string{"kSpaceCenterLine", "kSpaceCenterPartition"}[counter]); len(centre) == 1 {
@@ -93,7 +94,8 @@ func (s *Survey) lineAxis(counter int) Axis {
 	// The matrix also holds the lines that partial Fourier or an acceleration leaves out at one end.
 	before, after := a.Centre, max(0, int(s.Highest[counter])-a.Centre)
 	a.Size = before + 1 + after
-	if isWhole := after == before-1 || a.Acceleration == 1 && (after == before || after == before+1); !isWhole && lines.isEncoded() {
+	isWhole := after == before-1 || a.Acceleration == 1 && (after == before || after == before+1)
+	if !isWhole && lines.isEncoded() {
 		a.Size = 2 * max(before, after+1)
 	}
 	if lines.isEncoded() {

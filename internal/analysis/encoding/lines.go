@@ -179,7 +179,8 @@ func (a *lineAxis) findAcceleration() {
 			count++
 		}
 	}
-	if widest < 2 || count < 2 || counters[1]-counters[0] != widest && counters[len(counters)-1]-counters[len(counters)-2] != widest {
+	last := len(counters) - 1
+	if widest < 2 || count < 2 || counters[1]-counters[0] != widest && counters[last]-counters[last-1] != widest {
 		return
 	}
 	a.acceleration = widest

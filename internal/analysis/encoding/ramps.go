@@ -52,7 +52,10 @@ func (s *Survey) findRamps(job *timeline.Job) {
 
 	if defined := s.defined("TrapezoidGriddingParameters"); len(defined) == 5 && ramps.Down == 0 {
 		timeOf := func(seconds float64) pulseq.Time { return pulseq.Time(math.Round(seconds * float64(pulseq.Second))) }
-		ramps.Up, ramps.Flat, ramps.Down, ramps.Delay = timeOf(defined[0]), timeOf(defined[1]), timeOf(defined[2]), timeOf(defined[3])
+		ramps.Up = timeOf(defined[0])
+		ramps.Flat = timeOf(defined[1])
+		ramps.Down = timeOf(defined[2])
+		ramps.Delay = timeOf(defined[3])
 	}
 	if ramps.Down > 0 {
 		s.Ramps = &ramps

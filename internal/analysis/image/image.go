@@ -73,7 +73,8 @@ func New(survey *encoding.Survey, channels int) *Builder {
 	countOf := func(counter int) float64 { return float64(survey.Highest[counter]-survey.Lowest[counter]) + 1 }
 	tiles := min(countOf(encoding.Slice)*countOf(encoding.Contrast), mostTiles)
 	for b.cellsFor(tiles) > mostCells {
-		widest := &b.axes[floats.MaxIdx([]float64{float64(b.axes[0].size), float64(b.axes[1].size), float64(b.axes[2].size)})]
+		sizes := []float64{float64(b.axes[0].size), float64(b.axes[1].size), float64(b.axes[2].size)}
+		widest := &b.axes[floats.MaxIdx(sizes)]
 		if widest.size == 1 {
 			break
 		}

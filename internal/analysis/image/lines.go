@@ -32,7 +32,8 @@ func (g *lineGrid) cellOf(k *[3]float64) (cell int) {
 			continue
 		}
 		steps := math.Round(k[a.of]*a.fov - g.offsets[i])
-		if isBeyond := a.isCoarser && 2*math.Abs(steps) > float64(a.size); isBeyond || !(math.Abs(steps) <= math.MaxInt32) {
+		isBeyond := a.isCoarser && 2*math.Abs(steps) > float64(a.size)
+		if isBeyond || !(math.Abs(steps) <= math.MaxInt32) {
 			return -1
 		}
 		cell = cell*a.size + wrap(int(steps), a.size)

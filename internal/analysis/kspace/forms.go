@@ -34,7 +34,8 @@ type Leg struct {
 // findRoute returns the route of the current block, or nil if that must be walked piece by piece.
 func (w *Walker) findRoute() *Route {
 	b, t := w.Block, w.tracer
-	isTooLarge := b.ShapeSamplesOfGradients() > wave.MostFormSamples || b.ADC != nil && b.ADC.Samples > wave.MostFormSamples
+	hasLongReadout := b.ADC != nil && b.ADC.Samples > wave.MostFormSamples
+	isTooLarge := b.ShapeSamplesOfGradients() > wave.MostFormSamples || hasLongReadout
 	if isTooLarge || b.ADC != nil && t.pending != leavesK || w.TakesNoShortcuts {
 		return nil
 	}

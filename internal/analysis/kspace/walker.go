@@ -63,7 +63,7 @@ type Walker struct {
 	Mixture kernel.Matrix
 	// IsForReport gives routes their pieces, and so their measures.
 	IsForReport bool
-	// TakesNoShortcuts gives no block a route. Tests hold the routes against that.
+	// TakesNoShortcuts gives no block a route. Tests compare the routes with that.
 	TakesNoShortcuts bool
 
 	tracer *tracer

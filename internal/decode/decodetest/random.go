@@ -137,7 +137,8 @@ func Difference[T any](got, want T, share, amount float64) string {
 	for i := range min(len(a), len(b)) {
 		x, errX := strconv.ParseFloat(a[i], 64)
 		y, errY := strconv.ParseFloat(b[i], 64)
-		if isClose := errX == nil && errY == nil && math.Abs(x-y) <= share*math.Abs(y)+amount; a[i] != b[i] && !isClose {
+		isClose := errX == nil && errY == nil && math.Abs(x-y) <= share*math.Abs(y)+amount
+		if a[i] != b[i] && !isClose {
 			return fmt.Sprintf("after %v: got %s, want %s", a[max(0, i-12):i], a[i], b[i])
 		}
 	}

@@ -118,7 +118,8 @@ func (w *Writer) Close(group string, datasets ...Dataset) error {
 		addresses[i] = next
 		next += int64(len(header))
 	}
-	all := slices.Concat(groupHeader([]string{group}, []int64{w.headers + int64(rootSize)}), groupHeader(names, addresses))
+	root := groupHeader([]string{group}, []int64{w.headers + int64(rootSize)})
+	all := slices.Concat(root, groupHeader(names, addresses))
 	all = append(all, slices.Concat(headers...)...)
 	if w.next() > w.headers || len(all) > roomForHeaders {
 		return errors.New("hdf5: the file holds more than was planned")

@@ -214,6 +214,6 @@ func (k *Compiler) checkTailAt(at pulseq.Time) {
 	tail.MakeTail(&before, k.plan.Drive)
 	if k.gradients.drive.tails.Shorten(&tail); tail.Duration > 0 && k.log.Tally(pulseq.KindUncorrected) {
 		k.warn(pulseq.KindUncorrected, "the block waits for a trigger while eddy currents still decay, so their correction "+
-			"is wrong after the wait: put a delay of %v before it", tail.Duration/pulseq.Microsecond*pulseq.Microsecond+pulseq.Microsecond)
+			"is wrong after the wait: put a delay of %v before it", (tail.Duration/pulseq.Microsecond+1)*pulseq.Microsecond)
 	}
 }

@@ -41,7 +41,7 @@ type Console struct {
 	Link          Link
 
 	// GradientLimit is in T/m, and 0 is none. A program starts without eddy currents, so its drive is not
-	// quite that of the whole run, which has been held against the limit.
+	// quite that of the whole run, which has been checked against the limit.
 	GradientLimit float64
 
 	plan   timeline.Plan

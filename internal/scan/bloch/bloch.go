@@ -158,7 +158,8 @@ func (s *simulation) evenCount(samples []instant) int {
 		for axis, area := range &first.areas {
 			miss[axis] = next.areas[axis] - area - float64(count)*(second.areas[axis]-area)
 		}
-		if next.time-first.time != pulseq.Time(count)*(second.time-first.time) || s.spins.mostTurnsOf(&miss) > unnoticed {
+		isEven := next.time-first.time == pulseq.Time(count)*(second.time-first.time)
+		if !isEven || s.spins.mostTurnsOf(&miss) > unnoticed {
 			break
 		}
 	}

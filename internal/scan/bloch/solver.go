@@ -57,8 +57,14 @@ func (p *pulsePart) signalsOf(cell int) []complex64 { return p.b1[cell*p.signals
 func (p *pulsePart) repeatsAt(earlier, later int, s *spins) bool {
 	const unnoticed = 1e-9 // turns
 	a, b := &p.cells[earlier], &p.cells[later]
-	apart := hardware.Areas{a.areas[0] - b.areas[0], a.areas[1] - b.areas[1], a.areas[2] - b.areas[2], a.areas[3] - b.areas[3]}
-	return a.seconds == b.seconds && slices.Equal(p.signalsOf(earlier), p.signalsOf(later)) && s.mostTurnsOf(&apart) < unnoticed
+	if a.seconds != b.seconds || !slices.Equal(p.signalsOf(earlier), p.signalsOf(later)) {
+		return false
+	}
+	var apart hardware.Areas
+	for i := range apart {
+		apart[i] = a.areas[i] - b.areas[i]
+	}
+	return s.mostTurnsOf(&apart) < unnoticed
 }
 
 // stepOf returns the step for some equal cells, in so many shares that the kernel's series hold for each.

@@ -60,7 +60,8 @@ func (l *lattice) preview() {
 func (l *lattice) noteFatPulse(b *timeline.Block) {
 	const weakest, strongest = 1, 7.1 // T
 	frequency, _ := b.RF.At(b.Larmor)
-	if larmor := frequency / fat.shift; l.larmor == 0 && larmor >= weakest*unit.Gamma && larmor <= strongest*unit.Gamma {
+	larmor := frequency / fat.shift
+	if l.larmor == 0 && larmor >= weakest*unit.Gamma && larmor <= strongest*unit.Gamma {
 		l.larmor = larmor
 	}
 }

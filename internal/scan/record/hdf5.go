@@ -39,7 +39,8 @@ func newHDF5Writer(w io.Writer, header []byte, heads *headMaker) *hdf5Writer {
 }
 
 func (h *hdf5Writer) write(a *acquisition) error {
-	b, errTrajectory := h.file.AppendValue(h.heads.appendHead(h.room[:0], a), framing.Bytes(a.trajectory), len(a.trajectory))
+	b := h.heads.appendHead(h.room[:0], a)
+	b, errTrajectory := h.file.AppendValue(b, framing.Bytes(a.trajectory), len(a.trajectory))
 	b, errSamples := h.file.AppendValue(b, framing.Bytes(a.samples), 2*len(a.samples))
 	_, errSpool := h.elements.Write(b)
 	h.room = b
