@@ -27,7 +27,10 @@ var positionFlags = []string{"--fov-rotate", turns, "--fov-shift", "10mm,-5mm,20
 // position is positionFlags for a run in this process.
 func position() stream.FOV {
 	q, _ := space.ParseRotation(turns) // the tests play it
-	return stream.FOV{Shift: [3]float64{10e-3, -5e-3, 20e-3}, Rotation: &pulseq.Rotation{W: q.Real, X: q.Imag, Y: q.Jmag, Z: q.Kmag}}
+	return stream.FOV{
+		Shift:    [3]float64{10e-3, -5e-3, 20e-3},
+		Rotation: &pulseq.Rotation{W: q.Real, X: q.Imag, Y: q.Jmag, Z: q.Kmag},
+	}
 }
 
 func (h *harness) measureScannerRun(l workload, path string) error {

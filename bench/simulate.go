@@ -53,7 +53,8 @@ func (h *harness) measureSimulation(workload, string) error {
 		return err
 	}
 	if python != "" {
-		h.atLeast(50, times[3]/times[0], "simulate: 10,000 spins under an EPI on one core, times as fast as numpy's sum")
+		h.atLeast(50, times[3]/times[0],
+			"simulate: 10,000 spins under an EPI on one core, times as fast as numpy's sum")
 	}
 	h.atLeast(1, many*epiSize*epiSize/times[1]/1e9, "simulate: 1e9 spins × samples in a second, on one core")
 	h.atMost(3, times[2], "simulate: testdata/gre.seq to a picture (s)")

@@ -41,7 +41,8 @@ func (s *Sequence) attachConsoles(r *output.Request, plan *timeline.Plan, p purp
 		log.Fail(diag.Errorf(pulseq.KindOption, "%v", err))
 	case p.target != output.ForMaRCoS:
 	case r.NoModulate:
-		return diag.Errorf(pulseq.KindOption, "MaRCoS plays the offsets in its samples: leave out %v", option.NoModulate)
+		return diag.Errorf(pulseq.KindOption,
+			"MaRCoS plays the offsets in its samples: leave out %v", option.NoModulate)
 	case plan.Window.IsByTimes():
 		return diag.Errorf(pulseq.KindOption, "MaRCoS plays whole blocks: give the window with %v", option.Blocks)
 	}
@@ -50,7 +51,9 @@ func (s *Sequence) attachConsoles(r *output.Request, plan *timeline.Plan, p purp
 
 // guards returns all that a run is checked against. The same list serves the preflight, a
 // window, a steered run, the trial of a command, and a check. A new guard is one more entry here.
-func (s *Sequence) guards(r *output.Request, plan *timeline.Plan, p purpose, checksFirst bool) (guards []timeline.Guard) {
+func (s *Sequence) guards(
+	r *output.Request, plan *timeline.Plan, p purpose, checksFirst bool,
+) (guards []timeline.Guard) {
 	add := func(guard timeline.Guard, isNeeded bool) {
 		if isNeeded {
 			guards = append(guards, guard)

@@ -39,9 +39,11 @@ func (s *Sequence) attachDrive(plan *timeline.Plan, opts *Options, p purpose) er
 
 	plan.Drive = drive
 	plan.NewEddyMeter = func() timeline.EddyMeter { return wave.NewEddyMeter(s.seq, drive) }
-	plan.PlaysDrive = p.target == output.ForCard || isShown && !isConsole // MaRCoS follows the eddy currents of each program
+	// MaRCoS follows the eddy currents of each program by itself.
+	plan.PlaysDrive = p.target == output.ForCard || isShown && !isConsole
 	if isShown && !isConsole && opts.Control != nil && (opts.Window.FirstBlock != 0 || opts.Window.LastBlock != 0) {
-		return diag.Errorf(pulseq.KindOption, "commands move the blocks of a drive in time: give the window with %v", option.Times)
+		return diag.Errorf(pulseq.KindOption,
+			"commands move the blocks of a drive in time: give the window with %v", option.Times)
 	}
 	return nil
 }
@@ -79,7 +81,8 @@ func warnOfUnusedShim(plan *timeline.Plan, opts *Options, p purpose, log *diag.L
 	isUsed := p.target == output.ForMaRCoS || plan.PlaysDrive || p.feelsShims
 	if p.wantsSamples && !isUsed && opts.Shim != [3]float64{} {
 		log.Warn(diag.Errorf(pulseq.KindOutputLoss,
-			"the shim is a part of the drive, and these samples are the file's waveform: give %v to have it in them", option.Drive))
+			"the shim is a part of the drive, and these samples are the file's waveform: give %v to have it in them",
+			option.Drive))
 	}
 }
 
@@ -114,7 +117,8 @@ func (s *Sequence) curveOf(table hardware.Table, name string, target output.Targ
 	switch scales = slices.Compact(scales); len(scales) {
 	case 0:
 		return curve, diag.Errorf(pulseq.KindProfile,
-			"amplifier.%s.table is in shares of a full scale: give one to an output of %s, under [[raw.output]] or [marcos]", name, name)
+			"amplifier.%s.table is in shares of a full scale: give one to an output of %s, "+
+				"under [[raw.output]] or [marcos]", name, name)
 	case 1:
 		return table.Curve(scales[0] * s.gamma()), nil
 	}

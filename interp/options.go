@@ -98,7 +98,8 @@ func (o *Options) Validate() error {
 	case o.Rate != 0 && o.Corners:
 		return errors.New("both a rate and the corners are asked for: keep one")
 	case o.Drive && (o.Rate != 0 || o.Corners):
-		return errors.New("corners and a common grid are the file's waveform: for the drive at one rate, take raw output")
+		return errors.New("corners and a common grid are the file's waveform: for the drive at one rate, " +
+			"take raw output")
 	case o.B0 != 0 && o.Larmor != 0:
 		return errors.New("both the field and the Larmor frequency are given: keep one")
 	}

@@ -71,7 +71,8 @@ func (s *Sequence) Convert(ctx context.Context, w io.Writer, e Encoding, opts Op
 		return diag.Errorf(pulseq.KindOption, "a sequence is converted without commands")
 	}
 	if opts.setsAmplifiers() {
-		return diag.Errorf(pulseq.KindOption, "a sequence is converted without a scale of the pulses, a shim or a drive")
+		return diag.Errorf(pulseq.KindOption,
+			"a sequence is converted without a scale of the pulses, a shim or a drive")
 	}
 	keepsPPM := e.Format != Text14
 	job, err := s.prepare(ctx, &opts, purpose{onLimit: live.IgnoreLimit, ignoresField: keepsPPM})

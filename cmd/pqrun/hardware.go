@@ -50,7 +50,12 @@ func readHardwareFlags(c *cli.Context, h *system.Hardware) error {
 		h.Response = (*system.GradientResponse)(&response)
 	}
 
-	amplifiers := map[string]*system.Amplifier{"gx": &h.Gradients[0], "gy": &h.Gradients[1], "gz": &h.Gradients[2], "rf": &h.RF}
+	amplifiers := map[string]*system.Amplifier{
+		"gx": &h.Gradients[0],
+		"gy": &h.Gradients[1],
+		"gz": &h.Gradients[2],
+		"rf": &h.RF,
+	}
 	for _, setting := range c.StringSlice("table") {
 		name, path, _ := strings.Cut(setting, "=")
 		amplifier := amplifiers[name]

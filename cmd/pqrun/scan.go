@@ -122,9 +122,10 @@ Example:
   pqrun mrd seq.seq --data samples.npy --out data.h5 --image look.png`,
 		Flags: dataFlags("mrd",
 			&cli.StringFlag{
-				Category:  consoleGroup,
-				Name:      "data",
-				Usage:     "the complex samples in `FILE`.npy, or -: channels by samples, or any shape that fits the run",
+				Category: consoleGroup,
+				Name:     "data",
+				Usage: "the complex samples in `FILE`.npy, or -: channels by samples, " +
+					"or any shape that fits the run",
 				TakesFile: true,
 			},
 			switchFlag(consoleGroup, "demodulated", "the console has taken the receiver's phase out already"),

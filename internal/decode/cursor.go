@@ -126,7 +126,8 @@ func (c *Cursor) stop(hasMoreRows bool) {
 	case err != nil:
 		c.log.Stop(c.seq.Source.Explain(err))
 	case hasMoreRows:
-		c.log.Stop(c.seq.Errorf(pulseq.KindLimit, "the file has more than the limit of %d blocks", int64(schema.MaxBlocks)))
+		c.log.Stop(c.seq.Errorf(pulseq.KindLimit,
+			"the file has more than the limit of %d blocks", int64(schema.MaxBlocks)))
 	case c.rows.wanted.End != EndOfFile:
 	case c.index == 0:
 		c.log.Stop(c.seq.Errorf(pulseq.KindSyntax, "the file has no blocks, and a sequence needs at least one%s",

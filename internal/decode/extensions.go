@@ -91,7 +91,8 @@ func (c *Cursor) walk(x *Extensions, start pulseq.ID, limit int) (rest pulseq.ID
 	for rest = start; rest != 0 && limit > 0; limit-- {
 		link := s.Links.Get(rest)
 		if link.Next != 0 && !s.Links.Has(link.Next) {
-			return 0, source.Fault(link.Offset, pulseq.KindMissingEvent, "extension list entry %d is not defined", link.Next)
+			return 0, source.Fault(link.Offset, pulseq.KindMissingEvent, "extension list entry %d is not defined",
+				link.Next)
 		}
 		found, doubled := x.add(&s.Library, link)
 		if !found {

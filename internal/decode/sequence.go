@@ -98,6 +98,7 @@ func (s *Sequence) SignatureWarning() *pulseq.Error {
 	if s.Verifier == nil || s.Verifier.Matches() {
 		return nil
 	}
-	return s.Source.ErrorAt(s.Verifier.End, pulseq.KindSignature, "the %s signature does not match the content of the file",
+	return s.Source.ErrorAt(s.Verifier.End, pulseq.KindSignature,
+		"the %s signature does not match the content of the file",
 		s.Signature.Type)
 }

@@ -71,7 +71,8 @@ func (c *Cursor) reportNotes(b *Block, notes library.Notes) {
 func (c *Cursor) checkTotalDuration() {
 	defined, ok := c.seq.DefinedDuration()
 	if ok && !library.DurationAgrees(defined, c.elapsed) && !c.log.Has(pulseq.KindTotalDuration) {
-		c.log.Warn(c.seq.Errorf(pulseq.KindTotalDuration, "TotalDuration is defined as %.12g s, and the blocks take %.12g s",
+		c.log.Warn(c.seq.Errorf(pulseq.KindTotalDuration,
+			"TotalDuration is defined as %.12g s, and the blocks take %.12g s",
 			defined, c.elapsed.Seconds()))
 	}
 }

@@ -26,9 +26,11 @@ type Inverse struct {
 
 	fromValue, fromSlope [3]kernel.Vector
 	fromModes            []kernel.Vector
-	sizes                []kernel.Vector  // of fromModes; both values of a complex mode have the size of the two together
-	timeConstants        State            // likewise
-	modeGains            [3]kernel.Vector // bound what all modes add to each channel, for a gradient of size 1 on an axis
+	// sizes are those of fromModes. Both values of a complex mode have the size of the two together.
+	sizes         []kernel.Vector
+	timeConstants State // likewise
+	// modeGains bound what all modes add to each channel, for a gradient of size 1 on an axis.
+	modeGains [3]kernel.Vector
 
 	knots []knot
 }

@@ -22,7 +22,10 @@ type Passage struct {
 
 // NewPassage returns the passage of no segment yet, through a block of some duration.
 func (s *Stepper) NewPassage(duration float64) Passage {
-	return Passage{keep: slices.Clone(s.knotAt(duration).keep), lines: [3]State{s.NewState(), s.NewState(), s.NewState()}}
+	return Passage{
+		keep:  slices.Clone(s.knotAt(duration).keep),
+		lines: [3]State{s.NewState(), s.NewState(), s.NewState()},
+	}
 }
 
 // Bytes returns the memory that p refers to.

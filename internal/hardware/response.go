@@ -45,11 +45,13 @@ func (r *Response) Validate() error {
 	}
 	positive := r.fromZero()
 	if n := len(positive.Frequencies); n < 2 || positive.Frequencies[n-1] < leastBand {
-		return fmt.Errorf("the response needs two or more frequencies from 0 up, in Hz, and must reach %d Hz", leastBand)
+		return fmt.Errorf("the response needs two or more frequencies from 0 up, in Hz, and must reach %d Hz",
+			leastBand)
 	}
 	for axis, row := range positive.Values[0] {
 		if gain := real(row[axis]); gain < leastGain || gain > 1/leastGain {
-			return fmt.Errorf("the gain of %c at %v Hz is %.3g: it must be near 1", "xyz"[axis], positive.Frequencies[0], gain)
+			return fmt.Errorf("the gain of %c at %v Hz is %.3g: it must be near 1",
+				"xyz"[axis], positive.Frequencies[0], gain)
 		}
 	}
 	return nil

@@ -116,7 +116,8 @@ func (s *Stepper) Next() bool {
 	perLength := 1 / (s.End - s.Start)
 	for channel := range s.Cubics {
 		to := &s.reached
-		s.Cubics[channel].setThrough(from.values[channel], from.slopes[channel], to.values[channel], to.slopes[channel], perLength)
+		s.Cubics[channel].setThrough(from.values[channel], from.slopes[channel], to.values[channel], to.slopes[channel],
+			perLength)
 	}
 	return true
 }

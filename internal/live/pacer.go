@@ -185,7 +185,8 @@ func (p *Pacer) Flush() {
 func (p *Pacer) warnIfLate() {
 	log := p.steerer.run.Log
 	if lateness := p.now() - p.firstHeld; lateness > tolerance && log.Tally(pulseq.KindLateOutput) {
-		log.Warn(diag.Errorf(pulseq.KindLateOutput, "the output for %v is %v late, so the reader may have run dry: raise %v",
+		log.Warn(diag.Errorf(pulseq.KindLateOutput,
+			"the output for %v is %v late, so the reader may have run dry: raise %v",
 			p.firstHeld, lateness/pulseq.Microsecond*pulseq.Microsecond, option.Lead))
 	}
 }

@@ -141,7 +141,8 @@ func (s *steerer) End(b *timeline.Block) (hasRamp bool) {
 	case s.isStopped && isSent:
 		log.Stop(ErrStopped)
 	case s.isStopped && !log.Has(pulseq.KindStopped):
-		log.Warn(s.run.Seq.Errorf(pulseq.KindStopped, "a command stops the run at %v, and the rest of it is left out", s.last.end))
+		log.Warn(s.run.Seq.Errorf(pulseq.KindStopped,
+			"a command stops the run at %v, and the rest of it is left out", s.last.end))
 	case !s.isStopped && !s.EndsAtRest:
 		return false
 	}

@@ -33,7 +33,7 @@ type LimitPolicy int
 const (
 	HaltAtLimit LimitPolicy = iota // the run is sent as it plays, and halts before a block that breaks a limit
 	FailAtLimit                    // the output is whole or nothing, so such a block fails the job
-	EndAtLimit                     // the run is that which has been sent, so it ends before such a block, with a warning
+	EndAtLimit                     // the run ends before such a block, as the one that was sent did, with a warning
 	WarnOfLimit                    // every change is applied, with a warning if a render would refuse it
 	IgnoreLimit                    // every change is applied
 )
@@ -57,7 +57,8 @@ type Steering struct {
 // Rehearse finds out which commands of the lists take effect, and warns the job of the others.
 func (g *Steering) Rehearse(job *timeline.Job) (brokenLimit error) {
 	if g.OnLimit != HaltAtLimit && (g.Queue != nil || g.Lead > 0) {
-		job.Log.Stop(diag.Errorf(pulseq.KindOption, "only a stream and raw output can have a Lead or a Control: give Commands"))
+		job.Log.Stop(diag.Errorf(pulseq.KindOption,
+			"only a stream and raw output can have a Lead or a Control: give Commands"))
 		return nil
 	}
 	g.rules = newRules(&job.Plan)

@@ -68,7 +68,8 @@ func (g *earlyDriveGuard) Block(b *timeline.Block) {
 // check takes the time in the block at which the drive of a channel starts.
 func (g *earlyDriveGuard) check(b *timeline.Block, name string, start pulseq.Time) {
 	if early := -(b.Start + start); early > 0 && g.run.Log.Tally(pulseq.KindOutputLoss) {
-		g.run.Log.Warn(g.run.Seq.ErrorAt(b.Place, pulseq.KindOutputLoss, "for its amplifier's delay, the drive of %s would "+
-			"start %v before the run, and that part is lost: start the sequence with a delay", name, early))
+		g.run.Log.Warn(g.run.Seq.ErrorAt(b.Place, pulseq.KindOutputLoss,
+			"for its amplifier's delay, the drive of %s would "+
+				"start %v before the run, and that part is lost: start the sequence with a delay", name, early))
 	}
 }

@@ -122,8 +122,9 @@ func (s *liveStream) Record(at pulseq.Time, block uint32, command []byte) {
 // of a stream stands still in a pause, so there is no time for a tail.
 func (s *liveStream) ComeToRest(next *timeline.Block) {
 	if tail := s.renderer.Tail(); tail > 0 && s.run.Log.Tally(pulseq.KindUncorrected) {
-		s.run.Log.Warn(s.run.Seq.ErrorAt(next.Place, pulseq.KindUncorrected, "the run pauses while eddy currents still decay, "+
-			"so their correction is right only if the pause lasts %.3g s or more", tail.Seconds()))
+		s.run.Log.Warn(s.run.Seq.ErrorAt(next.Place, pulseq.KindUncorrected,
+			"the run pauses while eddy currents still decay, "+
+				"so their correction is right only if the pause lasts %.3g s or more", tail.Seconds()))
 	}
 }
 

@@ -95,7 +95,11 @@ func (r *Renderer) End() error {
 
 func (r *Renderer) planDrive(tracks []track) {
 	for axis := range tracks {
-		tracks[axis] = track{origin: pulseq.Time(r.drive.cell) * r.rasters.Gradient, step: r.rasters.Gradient, total: r.drive.count}
+		tracks[axis] = track{
+			origin: pulseq.Time(r.drive.cell) * r.rasters.Gradient,
+			step:   r.rasters.Gradient,
+			total:  r.drive.count,
+		}
 	}
 }
 

@@ -24,7 +24,9 @@ func (p *framePlan) excerptTimes(origin pulseq.Time) (from, to pulseq.Time) {
 
 // addFlatShift adds the shift to the offsets of an event that starts at an origin in the block. If the
 // gradients are not constant, it leaves the offsets alone, and reports that the shift is curved.
-func (r *Renderer) addFlatShift(offsets wave.Offsets, origin pulseq.Time, p *framePlan) (_ wave.Offsets, isCurved bool) {
+func (r *Renderer) addFlatShift(
+	offsets wave.Offsets, origin pulseq.Time, p *framePlan,
+) (_ wave.Offsets, isCurved bool) {
 	from, to := p.excerptTimes(origin)
 	shift, isFlat := wave.FlatShift(r.block, origin, from, to)
 	if !isFlat {

@@ -47,8 +47,9 @@ func planParts(r *output.Request, maySplit bool) (*schedule, error) {
 	case whole.Words() <= wordsIn(console.RequestBytes):
 		return s, nil
 	case !maySplit:
-		return nil, r.Seq.Errorf(pulseq.KindRequestLimit, "the program has %d bytes, and the server takes %d (%.4g MiB) at once: "+
-			"give %v to play it in parts", whole.Words()*marcos.WordSize, console.RequestBytes,
+		return nil, r.Seq.Errorf(pulseq.KindRequestLimit,
+			"the program has %d bytes, and the server takes %d (%.4g MiB) at once: "+
+				"give %v to play it in parts", whole.Words()*marcos.WordSize, console.RequestBytes,
 			float64(console.RequestBytes)/(1<<20), option.Split)
 	}
 
@@ -62,13 +63,15 @@ func planParts(r *output.Request, maySplit bool) (*schedule, error) {
 		}
 		s.starts = append(s.starts, p.From)
 		if p.Words() > mostWords {
-			return nil, r.Seq.ErrorAt(first, pulseq.KindRequestLimit, "from here the program has %d bytes without a silent gap "+
-				"between repetitions, and a part can have %d: set TRID where a gap may grow",
+			return nil, r.Seq.ErrorAt(first, pulseq.KindRequestLimit,
+				"from here the program has %d bytes without a silent gap "+
+					"between repetitions, and a part can have %d: set TRID where a gap may grow",
 				p.Words()*marcos.WordSize, partBytes)
 		}
 	}
-	r.Log.Warn(r.Seq.Errorf(pulseq.KindSplit, "the run is played in %d parts, and the gaps between them grow by the time "+
-		"that a transfer takes, which disturbs a steady state", len(s.cuts)+1))
+	r.Log.Warn(r.Seq.Errorf(pulseq.KindSplit,
+		"the run is played in %d parts, and the gaps between them grow by the time "+
+			"that a transfer takes, which disturbs a steady state", len(s.cuts)+1))
 	return s, r.Log.Err()
 }
 

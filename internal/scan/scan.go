@@ -85,8 +85,9 @@ func (s *scanner) prepare() error {
 			return s.blame(err)
 		}
 		if isHardware {
-			s.log.Warn(diag.Errorf(pulseq.KindMirroring, "pulses have phases or offsets, which this board probably mirrors: "+
-				"try it as docs/marcos.md says, and set conjugate under [marcos.tx0] and [marcos.tx1]"))
+			s.log.Warn(diag.Errorf(pulseq.KindMirroring,
+				"pulses have phases or offsets, which this board probably mirrors: "+
+					"try it as docs/marcos.md says, and set conjugate under [marcos.tx0] and [marcos.tx1]"))
 		}
 	}
 	if !s.Init || s.log.Err() != nil {
@@ -163,7 +164,11 @@ func (s *scanner) playPart(p *marcos.Part, program []byte) error {
 func (s *scanner) tellWarnings(reply *server.Reply, expected int64) {
 	for _, warning := range reply.Warnings {
 		if expected > 0 || warning != server.NoSamples {
-			s.log.WarnAgain(&pulseq.Error{Kind: pulseq.KindServerWarning, File: s.Address, Message: "the server warns: " + warning})
+			s.log.WarnAgain(&pulseq.Error{
+				Kind:    pulseq.KindServerWarning,
+				File:    s.Address,
+				Message: "the server warns: " + warning,
+			})
 		}
 	}
 }
@@ -193,7 +198,8 @@ func (s *scanner) keep(reply *server.Reply, receptions []marcos.Reception, expec
 func (s *scanner) record(reply *server.Reply, first int64, r marcos.Reception) error {
 	eachReceiver := func(samples []complex64, decimate func(dst []complex64, i, q []int32)) {
 		for receiver := range s.console.Receivers {
-			decimate(samples[int64(receiver)*r.Samples:][:r.Samples], reply.I[receiver][first:], reply.Q[receiver][first:])
+			decimate(samples[int64(receiver)*r.Samples:][:r.Samples], reply.I[receiver][first:],
+				reply.Q[receiver][first:])
 		}
 	}
 	if s.console.Oversampling == 1 {

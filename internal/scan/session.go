@@ -30,7 +30,8 @@ type Connection struct {
 // Validate returns an error for a connection that cannot be made.
 func (c *Connection) Validate() error {
 	if _, port, err := net.SplitHostPort(c.Address); err != nil || port == "" || c.Address[0] == ':' {
-		return diag.Errorf(pulseq.KindOption, "the server is %q: give its host and its port, as in 127.0.0.1:11111", c.Address)
+		return diag.Errorf(pulseq.KindOption,
+			"the server is %q: give its host and its port, as in 127.0.0.1:11111", c.Address)
 	}
 	if c.Timeout < 0 {
 		return diag.Errorf(pulseq.KindOption, "the timeout must be positive")
@@ -105,7 +106,11 @@ func (s *session) blame(err error) error {
 // tell gives news that the user needs now, and that no option turns into an error.
 func (s *session) tell(format string, args ...any) {
 	if s.log.OnWarning != nil {
-		s.log.OnWarning(&pulseq.Error{Kind: pulseq.KindServerWarning, File: s.to.Address, Message: fmt.Sprintf(format, args...)})
+		s.log.OnWarning(&pulseq.Error{
+			Kind:    pulseq.KindServerWarning,
+			File:    s.to.Address,
+			Message: fmt.Sprintf(format, args...),
+		})
 	}
 }
 

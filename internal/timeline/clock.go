@@ -224,7 +224,8 @@ func (c *clock) doWithoutField(b *Block) {
 
 	seq := c.plan.Seq
 	if c.plan.WithoutField == AssumeField {
-		c.log.Warn(seq.ErrorAt(b.Place, pulseq.KindNoField, cause+"; assuming 1.5 T: give %v for another", option.Field))
+		c.log.Warn(seq.ErrorAt(b.Place, pulseq.KindNoField, cause+"; assuming 1.5 T: give %v for another",
+			option.Field))
 	} else {
 		c.log.Fail(seq.ErrorAt(b.Place, pulseq.KindNoField, cause+": give %v", option.Field))
 	}

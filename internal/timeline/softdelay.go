@@ -53,12 +53,14 @@ func (d Delays) add(seq *decode.Sequence, name string, value pulseq.Time) error 
 	}
 	for _, row := range rows {
 		if row.Factor == 0 {
-			return seq.Errorf(pulseq.KindSoftDelay, "the soft delay %s cannot be set, because its factor in the file is 0 "+
-				"(PyPulseq prints a factor of 0.5 so): correct the factor", name)
+			return seq.Errorf(pulseq.KindSoftDelay,
+				"the soft delay %s cannot be set, because its factor in the file is 0 "+
+					"(PyPulseq prints a factor of 0.5 so): correct the factor", name)
 		}
 		duration := durationFor(row, value, seq.Rasters.Block)
 		if other, isSet := d[row]; isSet && other != duration {
-			return seq.Errorf(pulseq.KindSoftDelay, "the soft delay %s is set twice, by its name and by its number", row.Hint)
+			return seq.Errorf(pulseq.KindSoftDelay,
+				"the soft delay %s is set twice, by its name and by its number", row.Hint)
 		}
 		d[row] = duration
 	}

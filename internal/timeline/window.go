@@ -90,7 +90,8 @@ func (t *WindowTracker) checkEntered(seq *decode.Sequence, end pulseq.Time) erro
 	case t.hasEntered || t.Window == Everything:
 		return nil
 	case t.isByBlocks():
-		return seq.Errorf(pulseq.KindOption, "the run plays no block from %d on that is in the range asked for", t.First)
+		return seq.Errorf(pulseq.KindOption,
+			"the run plays no block from %d on that is in the range asked for", t.First)
 	}
 	return seq.Errorf(pulseq.KindOption, "the window starts at %v, and the run ends at %v", t.From, end)
 }

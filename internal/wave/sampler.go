@@ -82,7 +82,10 @@ func (s *PulseSampler) Sample(dst []complex64, t0, step float64, carrier Carrier
 
 	s.scratch = slices.Grow(s.scratch[:0], len(dst))
 	modulated := s.scratch[:len(dst)]
-	turns := Carrier{First: s.Turns + Turns(s.Frequency, t0) + carrier.First, Step: Turns(s.Frequency, step) + carrier.Step}
+	turns := Carrier{
+		First: s.Turns + Turns(s.Frequency, t0) + carrier.First,
+		Step:  Turns(s.Frequency, step) + carrier.Step,
+	}
 	if s.b0.currents == nil {
 		Oscillate(modulated, dst, turns.First, turns.Step)
 	} else {
@@ -133,7 +136,8 @@ func (s *PhaseSampler) HasExtra() bool {
 	return s.phases != nil || s.block.Shifted || s.b0.currents != nil
 }
 
-// Extra returns what the phase shape, the shift of the field of view and eddy currents in B0 add to the ramp at a sample.
+// Extra returns what the phase shape, the shift of the field of view and eddy currents in B0 add to
+// the ramp at a sample.
 func (s *PhaseSampler) Extra(sample int64) kernel.Angle {
 	var turns float64
 	if s.phases != nil {

@@ -45,7 +45,10 @@ func rowPanel(d *report.Diagram, row report.Row) *panel {
 		}
 		p.Add(limitLines(c.Limit, limitHue), drawn)
 		if len(row.Curves) > 1 || row.Name == "labels" {
-			p.legend = append(p.legend, key{name: printable.Clip(printable.String(c.Name), longestName), hue: drawn.hue})
+			p.legend = append(p.legend, key{
+				name: printable.Clip(printable.String(c.Name), longestName),
+				hue:  drawn.hue,
+			})
 		}
 	}
 	for _, c := range row.Curves {

@@ -28,7 +28,8 @@ type Check struct {
 	PeakDriveB1 *float64    `json:"peak_drive_b1_uT"`
 
 	Findings []Finding `json:"findings"`
-	// NotChecked says in words what the verdict does not cover: limits that are not known, and blocks that were left out.
+	// NotChecked says in words what the verdict does not cover:
+	// limits that are not known, and blocks that were left out.
 	NotChecked []string `json:"not_checked"`
 }
 

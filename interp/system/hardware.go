@@ -115,7 +115,8 @@ func (h *Hardware) validateEddyCurrents() error {
 		dynamics.Eddies = append(dynamics.Eddies, eddy)
 	}
 	if _, err := hardware.NewInverse(dynamics); err != nil {
-		return fmt.Errorf("eddy_current %d: amplitude: with %v, the largest of the amplitudes, %w; 2 %% is written 0.02",
+		return fmt.Errorf("eddy_current %d: amplitude: with %v, the largest of the amplitudes, %w; "+
+			"2 %% is written 0.02",
 			strongest+1, h.EddyCurrents[strongest].Amplitude, err)
 	}
 	return nil

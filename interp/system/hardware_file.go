@@ -106,7 +106,11 @@ func rowsOf(table fileOrRows) ([][2]float64, error) {
 }
 
 func (c *converter) eddyCurrent(key string, stored storedEddyCurrent) EddyCurrent {
-	e := EddyCurrent{From: strings.ToLower(stored.From), To: strings.ToLower(stored.To), Tau: c.time(key+"tau", stored.Tau)}
+	e := EddyCurrent{
+		From: strings.ToLower(stored.From),
+		To:   strings.ToLower(stored.To),
+		Tau:  c.time(key+"tau", stored.Tau),
+	}
 	var err error
 	switch amplitude := stored.Amplitude; {
 	case !stored.Tau.given:

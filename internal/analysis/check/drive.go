@@ -138,7 +138,8 @@ func (c *Checker) checkStepWithLag(axis int, strongest float64) {
 	step := c.axes[axis].step.size
 	if c.drive.Lags[axis] > 0 && step >= leastStep && step > slightStep*strongest*tolerance {
 		c.warn(pulseq.KindUncorrected, func() string {
-			return fmt.Sprintf("%s makes a step of %.6g mT/m, which the amplifier's lag rounds off whatever its drive: add a ramp",
+			return fmt.Sprintf("%s makes a step of %.6g mT/m, "+
+				"which the amplifier's lag rounds off whatever its drive: add a ramp",
 				channel.Axes[axis], step/c.gamma*unit.Milli)
 		})
 	}

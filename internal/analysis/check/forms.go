@@ -15,8 +15,8 @@ import (
 // segments would have.
 //
 // The invariant is that the bounds of the quick check never find anything. Where a figure comes near a limit, or could
-// raise a peak of the report, the quick check changes nothing, and the block is followed segment by segment. The IEC model
-// and the gradient rms need no bounds, since a form gives their exact values.
+// raise a peak of the report, the quick check changes nothing, and the block is followed segment by segment. The IEC
+// model and the gradient rms need no bounds, since a form gives their exact values.
 
 // A quickForm is what the quick check needs of a form. Its values are to be multiplied by a block's mixture.
 type quickForm struct {

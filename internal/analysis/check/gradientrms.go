@@ -46,7 +46,13 @@ func newGradientHeating(l *system.Limits, raster pulseq.Time, gamma float64) *gr
 		cutter:       pieceCutter{longest: float64(resolution)},
 	}
 	for axis, name := range channel.Axes {
-		h.rms[axis] = figure{rule: &gradientRMSRule, channel: name, name: name[1:], limit: l.GradientRMS, isSquare: true}
+		h.rms[axis] = figure{
+			rule:     &gradientRMSRule,
+			channel:  name,
+			name:     name[1:],
+			limit:    l.GradientRMS,
+			isSquare: true,
+		}
 	}
 	return h
 }

@@ -141,7 +141,8 @@ func (n *iecNerves) takeSteps(origin pulseq.Time, steps *iecSteps, m *kernel.Mat
 }
 
 // safeSlew returns a slew rate in Hz/m/s that keeps to the limit on all axes at once, after any gradients that
-// have kept to it. Under a steady slew rate the level is a weighted mean of that rate's own level and of earlier levels.
+// have kept to it. Under a steady slew rate the level is a weighted mean of that rate's own level and
+// of earlier levels.
 func (n *iecNerves) safeSlew() float64 {
 	return n.level.limit * float64(pulseq.Second) / math.Hypot(n.gains[0], math.Hypot(n.gains[1], n.gains[2]))
 }

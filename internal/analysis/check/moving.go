@@ -25,7 +25,12 @@ type movingSum struct {
 type interval struct{ start, end pulseq.Time }
 
 func newMovingSum(length, resolution pulseq.Time, columns int) movingSum {
-	return movingSum{length: length, resolution: resolution, totals: make([]float64, columns), sums: make([]float64, columns)}
+	return movingSum{
+		length:     length,
+		resolution: resolution,
+		totals:     make([]float64, columns),
+		sums:       make([]float64, columns),
+	}
 }
 
 func (m *movingSum) row(i int) []float64 { return m.totals[i*len(m.sums):][:len(m.sums)] }
@@ -68,7 +73,8 @@ func (m *movingSum) add(deposit interval, energies []float64, visit func(at puls
 	m.move(deposit, energies, visit)
 }
 
-// slideTo visits the corners of the sums in the silence up to a time. They have no peak there, so only pictures need it.
+// slideTo visits the corners of the sums in the silence up to a time.
+// They have no peak there, so only pictures need it.
 func (m *movingSum) slideTo(t pulseq.Time, visit func(at pulseq.Time)) {
 	if t > m.front {
 		m.move(interval{start: m.front, end: t}, nil, visit)

@@ -34,7 +34,8 @@ func (c *Checker) updateHarmless() {
 	}
 }
 
-// passQuickly takes the checker past the gradients of the current block, if they are harmless. It reports whether it has.
+// passQuickly takes the checker past the gradients of the current block, if they are harmless.
+// It reports whether it has.
 func (c *Checker) passQuickly(f *quickForm) bool {
 	m := &c.mixture
 	wave.SetMixture(m, c.block)

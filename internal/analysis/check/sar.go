@@ -65,7 +65,12 @@ func newSARRegion(table *system.SAR, gamma float64) sarRegion {
 	for i, limit := range [...]float64{table.Limit10s, table.Limit6min} {
 		window := &rfWindows[i]
 		r.energies[i] = newRFSum(i, 0)
-		r.figures[i] = figure{rule: window.sarRule, channel: table.Name, name: table.Name + ", " + window.name, limit: limit}
+		r.figures[i] = figure{
+			rule:    window.sarRule,
+			channel: table.Name,
+			name:    table.Name + ", " + window.name,
+			limit:   limit,
+		}
 	}
 	return r
 }

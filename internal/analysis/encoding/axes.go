@@ -38,7 +38,12 @@ func (s *Survey) findAxes() {
 func (s *Survey) readAxis(alternates bool) Axis {
 	const sameness = 0.02
 	p, first := &s.sampling, &s.spans
-	a := Axis{Of: 3 - s.lines[Line].axis - s.lines[Partition].axis, Sign: 1, Centre: first.centreSample, Acceleration: 1}
+	a := Axis{
+		Of:           3 - s.lines[Line].axis - s.lines[Partition].axis,
+		Sign:         1,
+		Centre:       first.centreSample,
+		Acceleration: 1,
+	}
 	a.Size = int(p.reference.samples)
 	if p.readAxis < 0 { // the samples are a spectrum
 		a.FOV = kspace.DefinedFOV(s.plan)[a.Of]
@@ -76,7 +81,12 @@ func (s *Survey) readAxis(alternates bool) Axis {
 
 func (s *Survey) lineAxis(counter int) Axis {
 	lines := &s.lines[counter]
-	a := Axis{Of: lines.axis, Sign: math.Copysign(1, lines.step), Centre: int(lines.centre()), Acceleration: int(lines.acceleration)}
+	a := Axis{
+		Of:           lines.axis,
+		Sign:         math.Copysign(1, lines.step),
+		Centre:       int(lines.centre()),
+		Acceleration: int(lines.acceleration),
+	}
 	// The label of a navigator says which line the file means to be the centre. That can be the next one.
 	line := s.spans.navigatorLine
 	if counter == Line && line != nil && max(int(*line)-a.Centre, a.Centre-int(*line)) == 1 {

@@ -168,7 +168,8 @@ func (a *lineAxis) fitPlaces(places []float64, fov float64) bool {
 	return a.counters[len(a.counters)-1] <= math.MaxUint16
 }
 
-// findAcceleration takes the gap that the outer lines have, if no gap is wider. It also finds the dense lines at the centre.
+// findAcceleration takes the gap that the outer lines have, if no gap is wider.
+// It also finds the dense lines at the centre.
 func (a *lineAxis) findAcceleration() {
 	counters := a.counters
 	var widest, count int32

@@ -28,7 +28,8 @@ func WarnOfInference(job *timeline.Job) {
 	isInferred := func(t *tracer) bool { return t.pending == pulseq.Refocusing && t.block.RF.Use == pulseq.Undefined }
 	if b := findBlock(job, isInferred); b != nil {
 		job.Log.Warn(job.Seq.ErrorAt(b.Place, pulseq.KindUnstatedUse,
-			"the file does not state the use of this pulse, so it and all others above 90 degrees are taken to refocus"))
+			"the file does not state the use of this pulse, "+
+				"so it and all others above 90 degrees are taken to refocus"))
 	}
 }
 

@@ -97,8 +97,9 @@ func (t *tracer) guessUse() pulseq.Use {
 	case t.inferUse:
 		return pulseq.Refocusing
 	case log.Tally(pulseq.KindUnstatedUse):
-		log.Warn(t.run.Seq.ErrorAt(t.block.Place, pulseq.KindUnstatedUse, "the pulse of %.4g degrees has no stated use, "+
-			"and is taken as an excitation: give %v if it refocuses", effect.Flip(), option.InferUse))
+		log.Warn(t.run.Seq.ErrorAt(t.block.Place, pulseq.KindUnstatedUse,
+			"the pulse of %.4g degrees has no stated use, "+
+				"and is taken as an excitation: give %v if it refocuses", effect.Flip(), option.InferUse))
 	}
 	return pulseq.Excitation
 }

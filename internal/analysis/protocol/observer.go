@@ -27,7 +27,8 @@ type Readout struct {
 
 	Shot  int64 // the number of excitations so far
 	Slice Slice
-	// HasEcho is false for a readout that can have no signal: one under NOISE, before any excitation, or after one of 0°.
+	// HasEcho is false for a readout that can have no signal:
+	// one under NOISE, before any excitation, or after one of 0°.
 	HasEcho bool
 
 	TE         float64 // s
@@ -61,14 +62,19 @@ type Findings struct {
 	LongestStep   float64 // 1/m, from one sample to the next
 }
 
-// Observe is Describe without the b-values and the load on the gradients, and with an observer. The window must be of whole blocks.
+// Observe is Describe without the b-values and the load on the gradients, and with an observer.
+// The window must be of whole blocks.
 func Observe(run *timeline.Run, inferUse bool, gamma float64, observer Observer) (*report.Protocol, Findings) {
 	r := newReporter(run, kspace.NewWalker(run, inferUse), gamma)
 	r.observer = observer
 	r.told.Labels = make([]int32, len(run.LabelNames()))
 	r.centre.onSlot = observer.Slot
 	p := r.follow(run)
-	return p, Findings{LooksLikeImaging: r.centre.imagingSlots(), FirstInferred: r.firstInferred, LongestStep: r.coverage.LongestStep}
+	return p, Findings{
+		LooksLikeImaging: r.centre.imagingSlots(),
+		FirstInferred:    r.firstInferred,
+		LongestStep:      r.coverage.LongestStep,
+	}
 }
 
 // noteProbes keeps those of some samples of the current block that are probes.

@@ -116,7 +116,8 @@ func (r *reader) readSection() error {
 	case kind.IsTable():
 		return r.findTable(start, kind)
 	}
-	return r.ErrorAt(start, pulseq.KindSyntax, "%#x is no section code, and a section of unknown length cannot be skipped",
+	return r.ErrorAt(start, pulseq.KindSyntax,
+		"%#x is no section code, and a section of unknown length cannot be skipped",
 		uint64(code))
 }
 
@@ -136,7 +137,8 @@ func (r *reader) findShapes() error {
 		stored := r.in.Int64()
 		r.in.Skip(stored, r.Dialect.SampleSize())
 		if id < 1 || length < 1 {
-			return r.ErrorAt(start, pulseq.KindSyntax, "a shape with id %d and %d samples: both count from 1", id, length)
+			return r.ErrorAt(start, pulseq.KindSyntax,
+				"a shape with id %d and %d samples: both count from 1", id, length)
 		}
 
 		shape, err := r.AddShape(pulseq.ID(id), start, source.Span{Start: start + headSize, End: r.in.Offset()})

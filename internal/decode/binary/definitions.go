@@ -30,7 +30,8 @@ func (r *reader) readDefinitions() error {
 		case integers, reals, oldIntegers, oldReals:
 			value = r.readNumbers(kind, count)
 		default:
-			return r.ErrorAt(start, pulseq.KindSyntax, "the definition %s has the unknown type %d", source.Quoted(key), kind)
+			return r.ErrorAt(start, pulseq.KindSyntax,
+				"the definition %s has the unknown type %d", source.Quoted(key), kind)
 		}
 		if err := r.Define(start, key, value); err != nil {
 			return err

@@ -83,7 +83,8 @@ func (c *Completer) lookUp(e *Completion, id pulseq.ID, first *shape.Shape) (*sh
 	case s.Len == 0:
 		return nil, store.Unsized(s)
 	case first != nil && s.Len != first.Len:
-		return nil, e.faultf(pulseq.KindShape, "the event's shapes differ in length: shape %d has %s, and shape %d has %d",
+		return nil, e.faultf(pulseq.KindShape,
+			"the event's shapes differ in length: shape %d has %s, and shape %d has %d",
 			first.ID, wording.Count(first.Len, "sample"), id, s.Len)
 	}
 	return s, nil

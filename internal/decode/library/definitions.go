@@ -50,7 +50,8 @@ func (l *Loader) defineRaster(offset int64, raster schema.RasterDefinition, valu
 func (l *Loader) requireExtensions(offset int64, names string) error {
 	for name := range strings.FieldsSeq(names) {
 		if schema.ExtensionNamed(name) == 0 {
-			return l.ErrorAt(offset, pulseq.KindExtension, "the file requires the extension %s, which pqrun cannot play",
+			return l.ErrorAt(offset, pulseq.KindExtension,
+				"the file requires the extension %s, which pqrun cannot play",
 				source.Quoted(name))
 		}
 	}
@@ -62,7 +63,8 @@ func (l *Loader) SettleRasters() error {
 	fallback := schema.RasterDefinitions(&l.fallback)
 	for i, raster := range schema.RasterDefinitions(&l.Rasters) {
 		if *raster.Value == 0 && l.Dialect.StoresDurations {
-			return l.Errorf(pulseq.KindDefinition, "the definition %s is missing: Pulseq requires it from version 1.4%s",
+			return l.Errorf(pulseq.KindDefinition,
+				"the definition %s is missing: Pulseq requires it from version 1.4%s",
 				raster.Key, l.Source.CutHint(len(l.BlockSpans) == 0))
 		}
 		*raster.Value = cmp.Or(*raster.Value, *fallback[i].Value, raster.Default)

@@ -82,7 +82,8 @@ func (l *Loader) keepText(offset int64, size int) error {
 	const overhead = 32
 	l.textBytes += size + overhead
 	if l.textBytes > schema.MaxTextBytes {
-		return l.ErrorAt(offset, pulseq.KindLimit, "definitions and unknown extensions take more than the limit of %d MiB",
+		return l.ErrorAt(offset, pulseq.KindLimit,
+			"definitions and unknown extensions take more than the limit of %d MiB",
 			schema.MaxTextBytes>>20)
 	}
 	return nil
@@ -91,7 +92,8 @@ func (l *Loader) keepText(offset int64, size int) error {
 // CheckSections refuses a count of sections that is past the limit.
 func (l *Loader) CheckSections(offset int64, count int) error {
 	if count > schema.MaxSections {
-		return l.ErrorAt(offset, pulseq.KindLimit, "the file has more than the limit of %d sections", schema.MaxSections)
+		return l.ErrorAt(offset, pulseq.KindLimit,
+			"the file has more than the limit of %d sections", schema.MaxSections)
 	}
 	return nil
 }
@@ -154,7 +156,8 @@ func (l *Loader) Sign(claim signature.Claim) {
 		l.Warn(claim.End, pulseq.KindSignature, "the signature's type %s is unknown, so it is not checked",
 			source.Quoted(claim.Type))
 	} else {
-		l.Warn(claim.End, pulseq.KindSignature, "the signature is incomplete, so it is not checked%s", l.Source.CutHint(true))
+		l.Warn(claim.End, pulseq.KindSignature,
+			"the signature is incomplete, so it is not checked%s", l.Source.CutHint(true))
 	}
 }
 

@@ -143,7 +143,8 @@ func (l *Loader) notePPM(e *Completion, o *pulseq.Offsets) {
 
 // UnknownUse returns the error for what stands in an RF row in place of its use.
 func (l *Loader) UnknownUse(offset int64, use []byte) error {
-	return l.ErrorAt(offset, pulseq.KindSyntax, "the use of an RF event is one of e r i s p o u, not %s", source.Quoted(use))
+	return l.ErrorAt(offset, pulseq.KindSyntax,
+		"the use of an RF event is one of e r i s p o u, not %s", source.Quoted(use))
 }
 
 func (l *Loader) addGradient(layout *schema.Layout, offset int64) error {
@@ -171,7 +172,8 @@ func (l *Loader) addADC(offset int64) error {
 	e.offset = offset
 	l.notePPM(&e.Completion, &e.Offsets)
 	if e.Samples > schema.MaxADCSamples || e.Dwell > schema.MaxTime/pulseq.Time(e.Samples) {
-		return l.ErrorAt(offset, pulseq.KindLimit, "a readout of %d samples of %v is past the limit of %d samples and %v",
+		return l.ErrorAt(offset, pulseq.KindLimit,
+			"a readout of %d samples of %v is past the limit of %d samples and %v",
 			e.Samples, e.Dwell, schema.MaxADCSamples, schema.MaxTime)
 	}
 	return nil
@@ -208,7 +210,8 @@ func (l *Loader) numberLabel(typed string, offset int64) (uint32, error) {
 	}
 
 	if len(l.Labels) == schema.MaxLabels {
-		return 0, l.ErrorAt(offset, pulseq.KindLimit, "the file has more than the limit of %d label names", schema.MaxLabels)
+		return 0, l.ErrorAt(offset, pulseq.KindLimit,
+			"the file has more than the limit of %d label names", schema.MaxLabels)
 	}
 	l.Labels = append(l.Labels, name)
 	l.labelNumbers[name] = uint32(len(l.Labels))
@@ -233,7 +236,8 @@ func (l *Loader) addRotation(offset int64) error {
 	q := l.Record.Rotation()
 	matrix, ok := space.Rotation(q.W, q.X, q.Y, q.Z)
 	if !ok {
-		return l.ErrorAt(offset, pulseq.KindSyntax, "the quaternion of a rotation cannot be zero: 1 0 0 0 is no rotation")
+		return l.ErrorAt(offset, pulseq.KindSyntax,
+			"the quaternion of a rotation cannot be zero: 1 0 0 0 is no rotation")
 	}
 	return put(l, &l.Rotations, offset, "rotation", Rotation{Rotation: q, Matrix: matrix})
 }

@@ -30,7 +30,8 @@ func (r *reader) findSections() error {
 		if err := r.scan.Err(); err != nil {
 			return err
 		}
-		return r.Errorf(pulseq.KindInput, "the file is empty but for comments and blank lines%s", r.Source.CutHint(true))
+		return r.Errorf(pulseq.KindInput,
+			"the file is empty but for comments and blank lines%s", r.Source.CutHint(true))
 	}
 	firstField := r.scan.Offset()
 
@@ -116,7 +117,8 @@ func (f *finder) readBrackets() (*section, error) {
 			source.CommaHint(after))
 	}
 	if kind == 0 {
-		f.Warn(f.scan.Offset(), pulseq.KindUnknownSection, "the section %s is unknown, and is skipped", source.Quoted(name))
+		f.Warn(f.scan.Offset(), pulseq.KindUnknownSection,
+			"the section %s is unknown, and is skipped", source.Quoted(name))
 	}
 	return &section{kind: kind}, nil
 }

@@ -141,7 +141,8 @@ func (l *lines) addSampling(p *report.Protocol) {
 
 func (l *lines) addLoad(p *report.Protocol) {
 	duty := p.GradientDutyCycle
-	l.add("RF energy", "%s µT² s, at a duty cycle of %s %%", rounded(p.RFEnergy, 4, 6), rounded(100*p.RFDutyCycle, 3, 3))
+	l.add("RF energy", "%s µT² s, at a duty cycle of %s %%",
+		rounded(p.RFEnergy, 4, 6), rounded(100*p.RFDutyCycle, 3, 3))
 	l.add("Gradient rms", "%s mT/m", byAxis(p.GradientRMS, 4, 3))
 	l.add("Gradient duty", "%s %%", byAxis([3]float64{100 * duty[0], 100 * duty[1], 100 * duty[2]}, 3, 3))
 }

@@ -59,7 +59,10 @@ const roomForHeaders = 8 << 10
 
 // NewWriter returns one that has not written anything yet.
 func NewWriter(w io.Writer, plan Plan) *Writer {
-	return &Writer{out: bufio.NewWriterSize(w, leastCollection), headers: padded(superblockSize + heapBound(plan) + plan.Elements)}
+	return &Writer{
+		out:     bufio.NewWriterSize(w, leastCollection),
+		headers: padded(superblockSize + heapBound(plan) + plan.Elements),
+	}
 }
 
 // write puts the superblock before the first bytes.

@@ -44,8 +44,9 @@ func (a *Array) SamplesOf(run Run) (*Samples, error) {
 		channels = a.shape[0]
 	}
 	if channels < 1 || channels*run.Samples != a.count || channels > mostChannels {
-		return nil, fmt.Errorf("the array has %s in the shape %v, and the run has %d, in %s, on each of up to %d channels",
-			wording.Count(a.count, "sample"), a.shape, run.Samples, wording.Count(run.Readouts, "readout"), mostChannels)
+		const misfit = "the array has %s in the shape %v, and the run has %d, in %s, on each of up to %d channels"
+		return nil, fmt.Errorf(misfit, wording.Count(a.count, "sample"), a.shape,
+			run.Samples, wording.Count(run.Readouts, "readout"), mostChannels)
 	}
 	if run.Samples == 0 {
 		return &Samples{Channels: int(channels), array: a}, nil

@@ -21,7 +21,11 @@ func (c *Card) addTaps() {
 			continue
 		}
 		axis := int(o.source.Kind)
-		tap := raster.Tap{Output: c.plan.Drive.Output(axis, 0, o.FullScale*c.Gamma), Axis: axis, Delay: c.delayOf(o, o.source)}
+		tap := raster.Tap{
+			Output: c.plan.Drive.Output(axis, 0, o.FullScale*c.Gamma),
+			Axis:   axis,
+			Delay:  c.delayOf(o, o.source),
+		}
 		if c.Type == system.Int16 {
 			tap.Step = math.Abs(1 / float64(o.gain))
 		}

@@ -175,7 +175,8 @@ func (g *guard) checkGate(name string, source channel.Channel, delay pulseq.Time
 		g.checkStart(name, delay+open.from)
 		hasNoSample := g.grid.Index(origin+open.from) == g.grid.Index(origin+open.to)
 		if hasNoSample && g.log.Tally(pulseq.KindOutputLoss) {
-			g.log.Warn(g.errorf(pulseq.KindOutputLoss, "%s is open for %v, between two samples, and is lost: raise the rate",
+			g.log.Warn(g.errorf(pulseq.KindOutputLoss,
+				"%s is open for %v, between two samples, and is lost: raise the rate",
 				name, open.to-open.from))
 		}
 	}

@@ -77,8 +77,9 @@ func (c *Card) hasOn(i instant, counts func(channel.Channel) bool) bool {
 func (c *Card) warnIfLeftOn(last instant, log *diag.Log) {
 	transmits := func(s channel.Channel) bool { return s.IsRF() || s.Kind == channel.RFGate }
 	if log.Err() == nil && c.hasOn(last, transmits) {
-		log.Warn(c.plan.Seq.Errorf(pulseq.KindLeftOn, "the output ends with RF or the transmit gate on, and a card that "+
-			"holds its last sample keeps it on: end the sequence with a delay, or give the card zeros after it"))
+		log.Warn(c.plan.Seq.Errorf(pulseq.KindLeftOn,
+			"the output ends with RF or the transmit gate on, and a card that "+
+				"holds its last sample keeps it on: end the sequence with a delay, or give the card zeros after it"))
 	}
 }
 

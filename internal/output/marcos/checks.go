@@ -46,12 +46,14 @@ func (k *Compiler) checkInterval() {
 	raster := k.seq.Rasters.Gradient
 	switch {
 	case k.cycleOf(k.GradientInterval) < shortest:
-		k.fail(pulseq.KindUnplayable, "gradient updates every %v are faster than the serial link of %s, which needs %v: "+
-			"raise marcos.gradient_interval, or lower marcos.serial_divider",
+		k.fail(pulseq.KindUnplayable,
+			"gradient updates every %v are faster than the serial link of %s, which needs %v: "+
+				"raise marcos.gradient_interval, or lower marcos.serial_divider",
 			k.GradientInterval, k.Board, k.timeOf(float64(shortest)))
 	case raster%k.GradientInterval != 0 && k.log.Tally(pulseq.KindResampled):
-		k.warn(pulseq.KindResampled, "the gradients are on a raster of %v, and are sampled every %v, which changes their areas: "+
-			"make the raster a multiple of marcos.gradient_interval", raster, k.GradientInterval)
+		k.warn(pulseq.KindResampled,
+			"the gradients are on a raster of %v, and are sampled every %v, which changes their areas: "+
+				"make the raster a multiple of marcos.gradient_interval", raster, k.GradientInterval)
 	}
 }
 
@@ -90,7 +92,8 @@ func (k *Compiler) checkDrive() {
 		peak /= k.gamma
 		k.checkScale(axis, "the drive of ", peak)
 		if peak > limit*limitTolerance {
-			k.fail(pulseq.KindGradientLimit, "the drive of %s reaches %.6g mT/m with its offset, past the limit of %.6g mT/m",
+			k.fail(pulseq.KindGradientLimit,
+				"the drive of %s reaches %.6g mT/m with its offset, past the limit of %.6g mT/m",
 				channel.Axes[axis], peak*unit.Milli, limit*unit.Milli)
 		}
 	}
@@ -102,10 +105,12 @@ func (k *Compiler) checkScale(axis int, prefix string, peak float64) {
 	switch {
 	case peak <= fullScale*rounding:
 	case fullScale == 0:
-		k.fail(pulseq.KindUnplayable, "%s plays, and the profile has no full_scale under [marcos.%s]", prefix+name, name)
+		k.fail(pulseq.KindUnplayable,
+			"%s plays, and the profile has no full_scale under [marcos.%s]", prefix+name, name)
 	default:
-		k.fail(pulseq.KindFullScale, "%s reaches %.6g mT/m with its offset, past the output's full scale of %.6g mT/m: "+
-			"design the sequence for a weaker gradient", prefix+name, peak*unit.Milli, fullScale*unit.Milli)
+		k.fail(pulseq.KindFullScale,
+			"%s reaches %.6g mT/m with its offset, past the output's full scale of %.6g mT/m: "+
+				"design the sequence for a weaker gradient", prefix+name, peak*unit.Milli, fullScale*unit.Milli)
 	}
 }
 
@@ -115,10 +120,12 @@ func (k *Compiler) checkPulse() {
 	channels := max(1, b.TransmitChannels())
 	switch {
 	case channels > len(k.Transmitters):
-		k.fail(pulseq.KindUnplayable, "the pulse has %d transmit channels, and MaRCoS has %d", channels, len(k.Transmitters))
+		k.fail(pulseq.KindUnplayable,
+			"the pulse has %d transmit channels, and MaRCoS has %d", channels, len(k.Transmitters))
 		return
 	case k.cycleOf(k.seq.Rasters.RF) <= shortestSample:
-		k.fail(pulseq.KindUnplayable, "RF samples every %v are faster than the console takes them: use a raster of 100 ns or more",
+		k.fail(pulseq.KindUnplayable,
+			"RF samples every %v are faster than the console takes them: use a raster of 100 ns or more",
 			k.seq.Rasters.RF)
 	}
 
@@ -130,10 +137,12 @@ func (k *Compiler) checkPulse() {
 		switch {
 		case peak <= output.FullScale*rounding:
 		case output.FullScale == 0:
-			k.fail(pulseq.KindUnplayable, "the pulse plays on tx%d, and the profile has no full_scale under [marcos.tx%d]", i, i)
+			k.fail(pulseq.KindUnplayable,
+				"the pulse plays on tx%d, and the profile has no full_scale under [marcos.tx%d]", i, i)
 		default:
-			k.fail(pulseq.KindFullScale, "%sthe pulse reaches %.6g uT on tx%d, past the output's full scale of %.6g uT: "+
-				"make it longer", prefix, peak*unit.Micro, i, output.FullScale*unit.Micro)
+			k.fail(pulseq.KindFullScale,
+				"%sthe pulse reaches %.6g uT on tx%d, past the output's full scale of %.6g uT: "+
+					"make it longer", prefix, peak*unit.Micro, i, output.FullScale*unit.Micro)
 		}
 	}
 }
@@ -144,15 +153,18 @@ func (k *Compiler) checkReception(first int64, reception Reception) {
 	excess := played*k.clock.Period()/float64(dwell) - 1
 	switch shortfall := k.receiver.shortfall(first, reception); {
 	case reception.Rate < fastestRate:
-		k.fail(pulseq.KindUnplayable, "a dwell of %v is shorter than the receiver's least, %v with marcos.oversampling = %d",
+		k.fail(pulseq.KindUnplayable,
+			"a dwell of %v is shorter than the receiver's least, %v with marcos.oversampling = %d",
 			dwell, k.timeOf(float64(fastestRate*k.Oversampling)), k.Oversampling)
 	case shortfall > 0:
-		k.fail(pulseq.KindUnplayable, "the readout comes %v too soon after the last for the receiver's filter, which needs "+
-			"%d of its samples between two: leave a longer gap, or raise marcos.oversampling",
+		k.fail(pulseq.KindUnplayable,
+			"the readout comes %v too soon after the last for the receiver's filter, which needs "+
+				"%d of its samples between two: leave a longer gap, or raise marcos.oversampling",
 			k.timeOf(float64(shortfall)), unsettledSamples)
 	case math.Abs(excess) > 1e-9 && k.log.Tally(pulseq.KindRoundedDwell):
-		k.warn(pulseq.KindRoundedDwell, "the dwell of %v plays as %v, which changes the field of view along the readout "+
-			"by %+.3g %%: a whole number of the clock's cycles would be exact",
+		k.warn(pulseq.KindRoundedDwell,
+			"the dwell of %v plays as %v, which changes the field of view along the readout "+
+				"by %+.3g %%: a whole number of the clock's cycles would be exact",
 			dwell, k.timeOf(played), 100*(1/(1+excess)-1))
 	}
 }
@@ -160,9 +172,10 @@ func (k *Compiler) checkReception(first int64, reception Reception) {
 // checkBacklog takes the samples that wait in the FIFO of each receiver at the end of a readout.
 func (k *Compiler) checkBacklog(samples float64) {
 	if samples > fifoAlarm && k.log.Tally(pulseq.KindFIFOOverflow) {
-		k.warn(pulseq.KindFIFOOverflow, "samples come faster than the server may be able to take them: about %.0f would wait in "+
-			"the receiver's FIFO, which the server counts as full at %d: use a longer dwell, less oversampling, "+
-			"or longer gaps", samples, fifoAlarm)
+		k.warn(pulseq.KindFIFOOverflow,
+			"samples come faster than the server may be able to take them: about %.0f would wait in "+
+				"the receiver's FIFO, which the server counts as full at %d: use a longer dwell, less oversampling, "+
+				"or longer gaps", samples, fifoAlarm)
 	}
 }
 
@@ -193,7 +206,8 @@ func (k *Compiler) checkWait(at pulseq.Time) {
 		playing = "a gradient"
 	}
 	if playing != "" {
-		k.fail(pulseq.KindUnplayable, "the block waits for a trigger in the middle of %s: move the wait to where nothing plays",
+		k.fail(pulseq.KindUnplayable,
+			"the block waits for a trigger in the middle of %s: move the wait to where nothing plays",
 			playing)
 	}
 	if k.gradients.drive != nil {
@@ -213,7 +227,9 @@ func (k *Compiler) checkTailAt(at pulseq.Time) {
 	k.corrector.Block(&before)
 	tail.MakeTail(&before, k.plan.Drive)
 	if k.gradients.drive.tails.Shorten(&tail); tail.Duration > 0 && k.log.Tally(pulseq.KindUncorrected) {
-		k.warn(pulseq.KindUncorrected, "the block waits for a trigger while eddy currents still decay, so their correction "+
-			"is wrong after the wait: put a delay of %v before it", (tail.Duration/pulseq.Microsecond+1)*pulseq.Microsecond)
+		k.warn(pulseq.KindUncorrected,
+			"the block waits for a trigger while eddy currents still decay, so their correction "+
+				"is wrong after the wait: put a delay of %v before it",
+			(tail.Duration/pulseq.Microsecond+1)*pulseq.Microsecond)
 	}
 }

@@ -275,7 +275,8 @@ func (k *Compiler) settleBefore(cycle int64) {
 
 	if !k.program.merge(&k.queues, cycle) {
 		k.isLate = true
-		k.fail(pulseq.KindUnplayable, "changes come faster than the console takes them, one in each cycle: use longer rasters")
+		k.fail(pulseq.KindUnplayable,
+			"changes come faster than the console takes them, one in each cycle: use longer rasters")
 	}
 	k.log.Stop(k.program.err)
 	k.log.Stop(context.Cause(k.ctx))

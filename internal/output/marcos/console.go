@@ -76,7 +76,12 @@ func NewIdle(described *system.MaRCoS) (*Console, error) {
 		return nil, fmt.Errorf("MaRCoS needs a profile with [marcos]: give %v, as examples/marcos.toml shows",
 			option.Profile)
 	}
-	c := &Console{MaRCoS: *described, Link: newLink(described), gamma: unit.Gamma, clock: raster.GridAt(described.Clock)}
+	c := &Console{
+		MaRCoS: *described,
+		Link:   newLink(described),
+		gamma:  unit.Gamma,
+		clock:  raster.GridAt(described.Clock),
+	}
 	c.Receivers = max(c.Receivers, 1)
 	c.Oversampling = max(c.Oversampling, 1)
 	c.RequestBytes = cmp.Or(c.RequestBytes, serversLimit)

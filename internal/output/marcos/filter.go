@@ -23,7 +23,9 @@ const (
 
 	equaliserReach = 6 // samples of the receiver, on each side
 	lowPassReach   = 8 // dwells, on each side
-	mostGroups     = 8 // in a dwell; the low pass takes the mean of each, so its work does not grow with the oversampling
+	// A dwell has at most this many groups. The low pass takes the mean of each,
+	// so its work does not grow with the oversampling.
+	mostGroups = 8
 
 	// The equaliser's band is a whole number of these steps, in cycles for each sample of the receiver.
 	bandStep, mostBandSteps = 0.05, 7

@@ -17,7 +17,8 @@ const (
 type act struct {
 	before kernel.Interval // from the end of the last pulse
 	effect *effect         // of a pulse
-	// phasors are what the interval adds to each layer of a stack. Samples have none if those of the act before still hold.
+	// phasors are what the interval adds to each layer of a stack.
+	// Samples have none if those of the act before still hold.
 	phasors []complex64
 
 	step    kernel.Interval // from one sample to the next
@@ -40,7 +41,12 @@ type batch struct {
 }
 
 func newBatch(s *spins, c *collector) *batch {
-	return &batch{spins: s, collector: c, lanes: make([]*lane, cores.Count()), signals: make([][]complex64, min(len(s.swarms), mostGroups))}
+	return &batch{
+		spins:     s,
+		collector: c,
+		lanes:     make([]*lane, cores.Count()),
+		signals:   make([][]complex64, min(len(s.swarms), mostGroups)),
+	}
 }
 
 func (b *batch) addPulse(before kernel.Interval, e *effect, isNew bool) {

@@ -89,7 +89,12 @@ type pulseSource struct {
 }
 
 func (p *pulseSource) begin(job *timeline.Job, log *diag.Log, settings *Settings) {
-	*p = pulseSource{run: job.StartAgain(job.Ctx), log: log, waves: wave.New(job.Seq), channels: len(settings.Phantom.Transmit)}
+	*p = pulseSource{
+		run:      job.StartAgain(job.Ctx),
+		log:      log,
+		waves:    wave.New(job.Seq),
+		channels: len(settings.Phantom.Transmit),
+	}
 	if model := settings.Prediction; model != nil {
 		p.delay = model.RFDelay
 		if !model.RFCurve.IsStraight() {
@@ -108,7 +113,8 @@ func (p *pulseSource) next() {
 	if p.hasPulse {
 		p.run.Log.Stop(p.waves.Load(b))
 		if played := b.TransmitChannels(); played > 0 && p.channels > 0 && played != p.channels {
-			p.run.Log.Stop(p.run.Seq.ErrorAt(b.Place, pulseq.KindOption, "the pulse has %s, and the phantom has maps for %d",
+			p.run.Log.Stop(p.run.Seq.ErrorAt(b.Place, pulseq.KindOption,
+				"the pulse has %s, and the phantom has maps for %d",
 				wording.Count(int64(played), "transmit channel"), p.channels))
 		}
 	}
@@ -132,7 +138,9 @@ func (p *pulseSource) origin() pulseq.Time {
 func (p *pulseSource) startsBefore(t pulseq.Time) bool { return p.hasPulse && p.origin()+p.reached < t }
 
 // takePart fills a part with the current pulse up to a time, and returns the part's two ends.
-func (p *pulseSource) takePart(part *pulsePart, until pulseq.Time, instantAt func(pulseq.Time) instant) (start, end instant) {
+func (p *pulseSource) takePart(
+	part *pulsePart, until pulseq.Time, instantAt func(pulseq.Time) instant,
+) (start, end instant) {
 	const mostCells = 1 << 16
 	raster, origin := p.run.Seq.Rasters.RF, p.origin()
 	length := pulseq.Time(p.block.RF.Samples) * raster

@@ -91,7 +91,8 @@ func (l *lattice) fitVoxels() {
 	}
 
 	for axis := 0; l.Job.Position.Scale != nil && axis < len(fov); axis++ {
-		if scale := math.Abs(l.Job.Position.Scale[axis]); scale > 0 { // which has changed the field of view, and not the head
+		// A scale has changed the field of view, and not the head.
+		if scale := math.Abs(l.Job.Position.Scale[axis]); scale > 0 {
 			l.radii[axis] *= scale
 			l.centre[axis] *= scale
 		}
@@ -182,7 +183,8 @@ func (l *lattice) fill(pattern *pattern) *Phantom {
 		for _, t := range tissues {
 			for _, position := range byTissue[t] {
 				p.Position = append(p.Position, position)
-				p.Density = append(p.Density, t.density/float64(pattern.points)) // so the signal does not depend on their number
+				// The spins share the density, so the signal does not depend on their number.
+				p.Density = append(p.Density, t.density/float64(pattern.points))
 				p.T1, p.T2 = append(p.T1, t.t1), append(p.T2, t.t2)
 				p.Offset = append(p.Offset, t.shift*larmor)
 			}

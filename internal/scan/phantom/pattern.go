@@ -164,7 +164,8 @@ func (l *lattice) leakOf(p *pattern) (leak float64) {
 	}
 	for _, w := range l.windings {
 		for times := 1.0; times <= min(mostWindings, w.count); times++ {
-			// The pattern echoes at whole turns across a voxel. The nearest of those lies in the k-space that is sampled.
+			// The pattern echoes at whole turns across a voxel.
+			// The nearest of those lies in the k-space that is sampled.
 			var turns [3]int
 			for axis := range turns {
 				turns[axis] = int(math.Round(math.Mod(times*w.area[axis]*l.voxel[axis], 1e6)))

@@ -106,9 +106,15 @@ func headerOf(s *encoding.Survey, plan *timeline.Plan, settings *Settings, chann
 	}
 	h.Sequence = sequenceParametersOf(s)
 
-	h.Parameters = []parameter[string]{{Name: "trajectory_unit", Value: settings.Trajectory}, {Name: "time_stamp_unit", Value: "ms"}}
+	h.Parameters = []parameter[string]{
+		{Name: "trajectory_unit", Value: settings.Trajectory},
+		{Name: "time_stamp_unit", Value: "ms"},
+	}
 	for _, definition := range plan.Seq.Definitions {
-		h.Parameters = append(h.Parameters, parameter[string]{Name: "pulseq_" + definition.Key, Value: definition.Value})
+		h.Parameters = append(h.Parameters, parameter[string]{
+			Name:  "pulseq_" + definition.Key,
+			Value: definition.Value,
+		})
 	}
 	text, err := xml.MarshalIndent(h, "", "  ")
 	return append([]byte(xml.Header), text...), err
@@ -132,10 +138,18 @@ func limitsOf(s *encoding.Survey) (limits []limit) {
 	isOnGrid := s.Trajectory != encoding.Other
 	if isOnGrid {
 		name := xml.Name{Local: "kspace_encoding_step_0"}
-		limits = append(limits, limit{XMLName: name, Maximum: short(int(s.Longest) - 1), Centre: short(s.Axes[0].Centre)})
+		limits = append(limits, limit{
+			XMLName: name,
+			Maximum: short(int(s.Longest) - 1),
+			Centre:  short(s.Axes[0].Centre),
+		})
 	}
 	for counter, name := range limitNames {
-		l := limit{XMLName: xml.Name{Local: name}, Minimum: short(s.Lowest[counter]), Maximum: short(s.Highest[counter])}
+		l := limit{
+			XMLName: xml.Name{Local: name},
+			Minimum: short(s.Lowest[counter]),
+			Maximum: short(s.Highest[counter]),
+		}
 		l.Centre = l.Minimum
 		if isOnGrid && counter <= encoding.Partition {
 			l.Centre = short(s.Axes[1+counter].Centre)
@@ -195,7 +209,11 @@ func sequenceParametersOf(s *encoding.Survey) *sequenceParameters {
 		return nil
 	}
 	tr := cmp.Or(r.SliceTR, &r.Duration) // a slice that is excited once is taken to repeat with the run
-	p := &sequenceParameters{TR: milliseconds(tr, r.OuterTR), TI: milliseconds(r.TI), EchoSpacing: milliseconds(r.EchoSpacing)}
+	p := &sequenceParameters{
+		TR:          milliseconds(tr, r.OuterTR),
+		TI:          milliseconds(r.TI),
+		EchoSpacing: milliseconds(r.EchoSpacing),
+	}
 	for _, te := range s.EchoTimes {
 		p.TE = append(p.TE, milliseconds(&te)...)
 	}

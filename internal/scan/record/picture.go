@@ -12,7 +12,8 @@ import (
 	"github.com/pqrun/pqrun/interp/report"
 )
 
-// A picture follows the run by itself, since the trajectory in a file can have a prediction, poses and other uses in it.
+// A picture follows the run by itself, since the trajectory in a file can have a prediction, poses and
+// other uses in it.
 type picture struct {
 	job      *timeline.Job
 	builder  *image.Builder
@@ -21,7 +22,11 @@ type picture struct {
 
 func newPicture(job *timeline.Job, survey *encoding.Survey, channels int) *picture {
 	run := job.StartAgain(context.WithoutCancel(job.Ctx))
-	return &picture{job: job, builder: image.New(survey, channels), readouts: kspace.NewWalker(run, survey.InfersUse).Readouts()}
+	return &picture{
+		job:      job,
+		builder:  image.New(survey, channels),
+		readouts: kspace.NewWalker(run, survey.InfersUse).Readouts(),
+	}
 }
 
 func (p *picture) add(a *acquisition) {
@@ -33,7 +38,8 @@ func (p *picture) add(a *acquisition) {
 
 func (p *picture) finish() *report.Image {
 	if p.builder.IsPartial {
-		p.job.Log.Warn(diag.Errorf(pulseq.KindOutputLoss, "the image has only the first readouts, since a quick look holds no more"))
+		p.job.Log.Warn(diag.Errorf(pulseq.KindOutputLoss,
+			"the image has only the first readouts, since a quick look holds no more"))
 	}
 	return p.builder.Finish()
 }

@@ -93,7 +93,8 @@ func New(job *timeline.Job, settings Settings) (*Recorder, error) {
 		r.warnOfUse()
 	}
 	if job.Log.Err() == nil && r.OnImage != nil && !image.CanShow(r.Survey) {
-		job.Log.Stop(job.Seq.Errorf(pulseq.KindOption, "the readouts of the run encode no image: leave out %v", option.Image))
+		job.Log.Stop(job.Seq.Errorf(pulseq.KindOption,
+			"the readouts of the run encode no image: leave out %v", option.Image))
 	}
 	if err := job.Finish(); err != nil {
 		r.Close()
@@ -122,7 +123,8 @@ func (r *Recorder) refuseMisfit(readout *protocol.Readout) {
 		return
 	}
 	if reason := misfitInMRD(readout); reason != "" {
-		r.job.Log.Stop(r.job.Seq.ErrorAt(readout.Block.Place, pulseq.KindUnwritable, "%s: write the data as npz", reason))
+		r.job.Log.Stop(r.job.Seq.ErrorAt(readout.Block.Place, pulseq.KindUnwritable, "%s: write the data as npz",
+			reason))
 	}
 }
 
@@ -130,7 +132,8 @@ func (r *Recorder) refuseMisfit(readout *protocol.Readout) {
 func (r *Recorder) warnOfUse() {
 	message := "the pulse is above 90° and has no stated use, so it is taken to refocus"
 	if r.Format != "" && r.Trajectory != NoTrajectory {
-		message += fmt.Sprintf(" for the counters and any image, but to excite for the trajectory: give %v if it refocuses",
+		message += fmt.Sprintf(" for the counters and any image, but to excite for the trajectory: "+
+			"give %v if it refocuses",
 			option.InferUse)
 	}
 	r.job.Log.Warn(r.job.Seq.ErrorAt(*r.Survey.FirstInferred, pulseq.KindUnstatedUse, "%s", message))
@@ -195,7 +198,8 @@ func (r *Recorder) RecordDemodulated(fill func(samples []complex64) error) error
 		return cmp.Or(r.log.Err(), r.sorter.Err(), errors.New("the run has fewer readouts than when it was checked"))
 	}
 	if int64(r.channels)*int64(len(a.K)) > mostValues {
-		return diag.Errorf(pulseq.KindLimit, "a readout is past the limit of %d samples on all channels together", mostValues)
+		return diag.Errorf(pulseq.KindLimit,
+			"a readout is past the limit of %d samples on all channels together", mostValues)
 	}
 	size := r.channels * len(a.K)
 	a.samples = slices.Grow(a.samples[:0], size)[:size]
@@ -224,7 +228,8 @@ func (r *Recorder) write() error {
 	return nil
 }
 
-// Phases fills dst with the receiver's phase in turns, at the centres of equal parts of the readout that is being filled.
+// Phases fills dst with the receiver's phase in turns, at the centres of equal parts of the readout
+// that is being filled.
 func (r *Recorder) Phases(dst []float64) error {
 	if err := r.waves.Load(r.current.Block); err != nil {
 		return err

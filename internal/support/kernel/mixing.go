@@ -125,7 +125,9 @@ func (r *Range) Widen(squares []float64, origin *[3]float64, m *Matrix, t *Table
 	return min(leastSquare, widenRangeGo(r, squares, n, origin, m, t))
 }
 
-func widenRangeGo(r *Range, squares []float64, from int, origin *[3]float64, m *Matrix, t *Table) (leastSquare float64) {
+func widenRangeGo(
+	r *Range, squares []float64, from int, origin *[3]float64, m *Matrix, t *Table,
+) (leastSquare float64) {
 	leastSquare = math.Inf(1)
 	for i := from; i < len(squares); i++ {
 		v := t.At(i)
