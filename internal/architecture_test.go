@@ -13,7 +13,7 @@ import (
 // stages are in the order of the pipeline. A package may import those of earlier stages only.
 var stages = []string{
 	"support/kernel support/option support/outfile support/printable support/proptest support/spool support/textio",
-	"support/cores support/unit support/wording lex",
+	"support/arith support/cores support/unit support/wording lex",
 	"interp/pulseq support/space",
 	"support/diag layout/channel layout/framing layout/schema",
 	"layout/hdf5 layout/mat layout/npy",

@@ -9,6 +9,7 @@
 //     [Sequence.RenderAs] write them.
 //   - To steer while it plays: a [Control], and [Options.Lead].
 //   - To scan on MaRCoS: [Sequence.Scan] and [Rest]. [Sequence.JoinData] takes another console's samples.
+//   - To scan without hardware: [Sequence.Simulate].
 //   - To inspect: [Sequence.Info], [Sequence.Check], [Sequence.Report], [Sequence.KSpace] and [Sequence.Diagram].
 //   - To write Pulseq: [Sequence.Convert] from a file, [WriteFile] from rows and
 //     libraries, and a [Builder] from blocks with their events in full.
@@ -26,12 +27,13 @@
 //	RenderRaw                     yes     yes                 yes       yes            yes         -
 //	RenderAs npz, mat, csv        yes     yes                 yes       no             yes         yes
 //	RenderAs marcos, Scan         blocks  yes                 yes       no             no          -
-//	JoinData                      blocks  yes                 yes       no             -           -
+//	JoinData, Simulate            blocks  yes                 yes       no             -           -
 //	Diagram                       yes     yes                 yes       no             yes         yes
 //	Check, Report, KSpace, Info   yes     yes                 yes       no             -           -
 //	Blocks                        yes     no                  no        no             -           no
 //	Convert, WriteFile            no      no                  no        no             -           no
 //
+// KeepGoing is for Diagram, Report, KSpace and Info.
 // Rate and Corners are for RenderAs npz and mat. Any other render refuses them.
 // NoCorrection counts wherever there is a drive, and for k-space. CommandFile goes with Commands.
 // Spectrum, Timings, Repetitions and DescribeBlock are like Info.

@@ -116,24 +116,11 @@ func (g *commonGrid) sampleTimes(times []float64, first int64, _ bool) {
 }
 
 func (g *commonGrid) gradientSampler(axis int) gridSampler[float32] {
-	var samples [3][gridPage]float32
+	var sampler wave.GradientSampler
 	return func(values []float32, first int64, _ bool) {
-		var all wave.Weights
-		all.Set(&g.block)
-		var lines [3][]float32
-		var weights [3]float32
-		count := 0
-		for own, weight := range all[axis] {
-			if weight != 0 {
-				lines[count] = samples[count][:len(values)]
-				weights[count] = weight
-				g.waves.Lines[own].Sample(lines[count], g.Since(g.block.Start, first), g.Period())
-				count++
-			}
-		}
-		if count > 0 {
-			wave.Mix(values, lines[:count], &weights)
-		}
+		var weights wave.Weights
+		weights.Set(&g.block)
+		sampler.Sample(values, g.waves, &weights[axis], g.Since(g.block.Start, first), g.Period())
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/pqrun/pqrun/internal/support/arith"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
@@ -24,10 +25,7 @@ func GridAt(rate float64) Grid {
 	num := uint64(pulseq.Second) * micro
 	den := uint64(whole)*micro + uint64(math.Round(fraction*micro))
 
-	divisor := num
-	for rest := den; rest != 0; { // Euclid
-		divisor, rest = rest, divisor%rest
-	}
+	divisor := arith.GreatestDivisor(num, den)
 	return newGrid(num/divisor, den/divisor)
 }
 

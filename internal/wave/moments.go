@@ -1,6 +1,7 @@
 package wave
 
 import (
+	"github.com/pqrun/pqrun/internal/decode/library"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
@@ -52,13 +53,18 @@ func (w *Waves) Area(b *timeline.Block) (area [3]float64, err error) {
 			return w.areaByForm(b)
 		}
 		if t := g.Trapezoid; t != nil {
-			area[axis] = g.Amplitude * (float64(t.Rise+2*t.Flat+t.Fall) * (secondsPerPicosecond / 2))
+			area[axis] = g.Amplitude * areaOfTiming(t)
 		}
 	}
 	return area, nil
 }
 
 const secondsPerPicosecond = 1 / float64(pulseq.Second)
+
+// areaOfTiming returns the area of a trapezoid with an amplitude of 1, in s.
+func areaOfTiming(t *library.Timing) float64 {
+	return float64(t.Rise+2*t.Flat+t.Fall) * (secondsPerPicosecond / 2)
+}
 
 func (w *Waves) areaByForm(b *timeline.Block) (area [3]float64, err error) {
 	var form Form
@@ -104,7 +110,7 @@ func FlatShift(b *timeline.Block, origin, from, to pulseq.Time) (offsets Offsets
 		case t == nil:
 			return offsets, false
 		case from >= g.End:
-			offsets.Turns += float64(frequency * (float64(t.Rise+2*t.Flat+t.Fall) * (secondsPerPicosecond / 2)))
+			offsets.Turns += float64(frequency * areaOfTiming(t))
 		case from >= g.Start+t.Rise && to <= g.End-t.Fall:
 			offsets.Frequency += frequency
 			offsets.Turns += float64(frequency * (float64(2*(origin-g.Start)-t.Rise) * (secondsPerPicosecond / 2)))

@@ -24,6 +24,29 @@ func Mix(dst []float32, lines [][]float32, weights *[3]float32) {
 	kernel.Mix(dst, lines[0], lines[1], lines[len(lines)-1], weights)
 }
 
+// A GradientSampler samples the physical gradients of the current block. It is only room to work in.
+type GradientSampler struct{ lines [3][]float32 }
+
+// Sample fills dst with one physical axis at t0, t0 + step and so on.
+// It takes the row of the block's [Weights] that belongs to that axis.
+func (s *GradientSampler) Sample(dst []float32, w *Waves, row *[3]float32, t0, step float64) {
+	var weights [3]float32
+	count := 0
+	for own, weight := range row {
+		if weight != 0 {
+			s.lines[count] = slices.Grow(s.lines[count][:0], len(dst))[:len(dst)]
+			w.Lines[own].Sample(s.lines[count], t0, step)
+			weights[count] = weight
+			count++
+		}
+	}
+	if count == 0 {
+		clear(dst)
+		return
+	}
+	Mix(dst, s.lines[:count], &weights)
+}
+
 // Offsets are a frequency in Hz, and a phase in turns at the start of an event.
 type Offsets struct{ Frequency, Turns float64 }
 

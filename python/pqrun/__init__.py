@@ -15,10 +15,11 @@ from ._messages import Error, SequenceWarning
 from ._open import open, rest
 from ._options import Options
 from ._picture import Picture
-from ._results import SAR, Check, Finding, Info, KSpace, Report, Waveforms
+from ._results import SAR, Check, Finding, Info, Report
 from ._sequence import Sequence
 from ._simulate import Phantom, Received
 from ._viewer import Viewer
+from ._waveforms import KSpace, Waveforms
 
 __all__ = [
     "Answer", "Check", "Corners", "Error", "Finding", "Frame", "Info", "KSpace", "Options", "Phantom", "Picture",

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Arrays
-from ._results import Floats, Waveforms
+from ._waveforms import Floats, Waveforms
 
 Complexes = NDArray[np.complex128]
 

@@ -21,10 +21,11 @@ from ._options import FileName, Options, Quantity, existing, flags_of, quantity,
 from ._origin import Origin
 from ._picture import Picture
 from ._process import Process
-from ._results import Check, Info, KSpace, Report, Samples, Waveforms, result_of, waveforms_of
+from ._results import Check, Info, Report, result_of
 from ._simulate import Phantom, Received, load_received, save_phantom
 from ._system import Profile
 from ._viewer import Viewer
+from ._waveforms import KSpace, Samples, Waveforms, waveforms_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._results import Floats, Integers, Samples
+from ._waveforms import Floats, Integers, Samples
 
 
 @dataclass(frozen=True, eq=False)

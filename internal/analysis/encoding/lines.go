@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pqrun/pqrun/internal/analysis/kspace"
+	"github.com/pqrun/pqrun/internal/support/arith"
 )
 
 // A lineGrid gives the line and the partition of a readout.
@@ -137,16 +138,9 @@ func (a *lineAxis) fitLabels(places map[int64]float64, isEncoded bool, fov float
 		if !(math.Abs((k-a.origin)/a.step-float64(counter)) <= straightness) {
 			return false
 		}
-		commonGap = greatestDivisor(commonGap, counter-first)
+		commonGap = arith.GreatestDivisor(commonGap, counter-first)
 	}
 	return commonGap == 1 || math.Abs(math.Abs(a.step)*fov-1) <= sameness
-}
-
-func greatestDivisor(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
 }
 
 // fitPlaces takes the sorted places of the lines. If they are all farther apart than the
@@ -180,8 +174,8 @@ func (a *lineAxis) findAcceleration() {
 			count++
 		}
 	}
-	last := len(counters) - 1
-	if widest < 2 || count < 2 || counters[1]-counters[0] != widest && counters[last]-counters[last-1] != widest {
+	end := len(counters) - 1
+	if widest < 2 || count < 2 || counters[1]-counters[0] != widest && counters[end]-counters[end-1] != widest {
 		return
 	}
 	a.acceleration = widest

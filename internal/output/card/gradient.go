@@ -13,15 +13,11 @@ type gradient struct {
 	axis    int
 	waves   *wave.Waves
 	weights wave.Weights
-	lines   [3][]float32
+	sampler wave.GradientSampler
 }
 
 func newGradient(f follower, axis int) *gradient {
-	g := &gradient{follower: f, axis: axis, waves: wave.New(f.card.plan.Seq)}
-	for i := range g.lines {
-		g.lines[i] = make([]float32, pageCells)
-	}
-	return g
+	return &gradient{follower: f, axis: axis, waves: wave.New(f.card.plan.Seq)}
 }
 
 func (g *gradient) fill(start int64) []float32 { return g.fillFrom(g, start) }
@@ -46,15 +42,5 @@ func (g *gradient) sample(dst []float32, first int64) {
 	if g.log.Err() != nil {
 		return
 	}
-
-	var weights [3]float32
-	n := 0
-	for own, weight := range g.weights[g.axis] {
-		if weight != 0 {
-			g.waves.Lines[own].Sample(g.lines[n][:len(dst)], g.since(0, first), g.card.grid.Period())
-			weights[n] = weight
-			n++
-		}
-	}
-	wave.Mix(dst, g.lines[:n], &weights)
+	g.sampler.Sample(dst, g.waves, &g.weights[g.axis], g.since(0, first), g.card.grid.Period())
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pqrun/pqrun/internal/analysis/encoding"
+	"github.com/pqrun/pqrun/internal/support/arith"
 )
 
 // Real tissue gives no signal once a spoiler has wound it up. Spins in a pattern do, whenever the winding fits the
@@ -29,18 +30,11 @@ type pattern struct {
 func (p *pattern) offsetOf(point int) (offset [3]float64) {
 	for axis, step := range p.steps {
 		if step != 0 {
-			parts := p.points / greatestDivisor(step, p.points)
+			parts := p.points / arith.GreatestDivisor(step, p.points)
 			offset[axis] = float64(point*step%p.points)/float64(p.points) + 0.5/float64(parts) - 0.5
 		}
 	}
 	return offset
-}
-
-func greatestDivisor(a, b int) int {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
 }
 
 func (l *lattice) choosePattern() pattern {

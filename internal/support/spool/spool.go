@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 )
 
 const bufferSize = 1 << 20
@@ -24,6 +25,10 @@ type Spool struct {
 
 // Write appends p.
 func (s *Spool) Write(p []byte) (int, error) {
+	if len(s.pending)+len(p) > cap(s.pending) && cap(s.pending) < bufferSize {
+		// The small steps of append would leave several megabytes of garbage for each spool.
+		s.pending = slices.Grow(s.pending, max(len(p), cap(s.pending)))
+	}
 	s.pending = append(s.pending, p...)
 	if len(s.pending) >= bufferSize && !s.InMemory {
 		if err := s.flush(); err != nil {
