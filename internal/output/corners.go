@@ -1,15 +1,9 @@
 package output
 
 import (
-	"cmp"
-	"io"
-	"math"
-
 	"github.com/pqrun/pqrun/internal/layout/channel"
-	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/raster"
 	"github.com/pqrun/pqrun/internal/raster/lanes"
-	"github.com/pqrun/pqrun/internal/support/spool"
 	"github.com/pqrun/pqrun/internal/timeline"
 	"github.com/pqrun/pqrun/internal/wave"
 	"github.com/pqrun/pqrun/interp/pulseq"
@@ -68,14 +62,12 @@ func (s *cornerSource) nameArrays() (arrays []*spooledArray) {
 func (s *cornerSource) walk(run *timeline.Run) (result lanes.Result) {
 	waves := wave.New(run.Seq)
 	var b timeline.Block
-	var segments wave.Segments
 	for run.Next(&b) {
-		if err := waves.LoadGradients(&b); err != nil {
-			run.Log.Stop(err)
-			return result
-		}
-		for segments.Begin(waves); segments.Next(); {
-			s.addSegment(&b, &segments.Segment)
+		isWhole := s.window.From <= b.Start && b.End() <= s.window.To
+		if isWhole && b.HasPlainTrapezoids() {
+			s.addTrapezoids(&b)
+		} else {
+			run.Log.Stop(s.addSegments(&b, waves))
 		}
 		s.addPulse(&b)
 		s.addReadout(&b)
@@ -88,6 +80,45 @@ func (s *cornerSource) walk(run *timeline.Run) (result lanes.Result) {
 	return result
 }
 
+// addTrapezoids is a shortcut for the most common blocks, in which no axis need be cut at the corners of another.
+func (s *cornerSource) addTrapezoids(b *timeline.Block) {
+	for axis := range s.axes {
+		o, g := &s.axes[axis], &b.Gradients[axis]
+		addLine := func(start, end pulseq.Time, from, to float64) {
+			if start < end {
+				o.add(&straightPiece{
+					start: float64(b.Start + start),
+					end:   float64(b.Start + end),
+					from:  from,
+					to:    to,
+					slope: (to - from) / float64(end-start),
+				})
+			}
+		}
+		if g.Amplitude == 0 {
+			addLine(0, b.Duration, 0, 0)
+			continue
+		}
+		flatStart, flatEnd := g.Start+g.Trapezoid.Rise, g.End-g.Trapezoid.Fall
+		addLine(0, g.Start, 0, 0)
+		addLine(g.Start, flatStart, 0, g.Amplitude)
+		addLine(flatStart, flatEnd, g.Amplitude, g.Amplitude)
+		addLine(flatEnd, g.End, g.Amplitude, 0)
+		addLine(g.End, b.Duration, 0, 0)
+	}
+}
+
+func (s *cornerSource) addSegments(b *timeline.Block, waves *wave.Waves) error {
+	if err := waves.LoadGradients(b); err != nil {
+		return err
+	}
+	var segments wave.Segments
+	for segments.Begin(waves); segments.Next(); {
+		s.addSegment(b, &segments.Segment)
+	}
+	return nil
+}
+
 // addSegment adds the part of a segment that lies in the window.
 func (s *cornerSource) addSegment(b *timeline.Block, segment *wave.Segment) {
 	start := max(segment.Start, float64(s.window.From-b.Start))
@@ -97,7 +128,7 @@ func (s *cornerSource) addSegment(b *timeline.Block, segment *wave.Segment) {
 	}
 	for axis := range s.axes {
 		slope := segment.Slope[axis]
-		s.axes[axis].add(straightPiece{
+		s.axes[axis].add(&straightPiece{
 			start: float64(b.Start) + start,
 			end:   float64(b.Start) + end,
 			from:  segment.From[axis] + slope*(start-segment.Start),
@@ -133,89 +164,4 @@ func (s *cornerSource) addReadout(b *timeline.Block) {
 		s.readouts.dwells.add(dwell.Seconds())
 		s.readouts.counts.add(float64(end - first))
 	}
-}
-
-// A straightPiece is a gradient between two times of the run, in picoseconds and Hz/m.
-type straightPiece struct{ start, end, from, to, slope float64 }
-
-// An outline is the corners of one physical gradient. Straight lines between them give the gradient,
-// which is zero before the first corner and after the last. A step has two corners at one time.
-type outline struct {
-	times, values spooledArray
-	last          straightPiece
-	hasPieces     bool
-}
-
-// add takes the piece that follows the last one.
-func (o *outline) add(next straightPiece) {
-	switch {
-	case !o.hasPieces:
-		if next.from != 0 || next.slope != 0 {
-			o.addCorner(next.start, next.from)
-		}
-		o.hasPieces = true
-	case next.from != o.last.to && o.stepsTo(next):
-		o.addCorner(next.start, o.last.to)
-		o.addCorner(next.start, next.from)
-	case next.slope != o.last.slope:
-		o.addCorner(next.start, nearerToZero(o.last.to, next.from))
-	}
-	o.last = next
-}
-
-// stepsTo reports whether two pieces differ at their join by more than the six digits of a file explain.
-func (o *outline) stepsTo(next straightPiece) bool {
-	const rounding = 1e-5
-	size := max(math.Abs(o.last.from), math.Abs(o.last.to), math.Abs(next.from), math.Abs(next.to))
-	return math.Abs(next.from-o.last.to) > rounding*size
-}
-
-// nearerToZero keeps a gradient that is off at exactly zero.
-func nearerToZero(a, b float64) float64 {
-	if math.Abs(a) <= math.Abs(b) {
-		return a
-	}
-	return b
-}
-
-func (o *outline) finish() {
-	if o.last.to != 0 || o.last.slope != 0 {
-		o.addCorner(o.last.end, o.last.to)
-	}
-}
-
-func (o *outline) addCorner(ps, value float64) {
-	o.times.add(ps / float64(pulseq.Second))
-	o.values.add(value + 0) // which turns -0 into 0
-}
-
-// A spooledArray is an array of float64 whose length is known only at its end.
-type spooledArray struct {
-	name    string
-	count   int64
-	pending []float64
-	stored  spool.Spool
-	err     error
-}
-
-func (a *spooledArray) add(value float64) {
-	const mostPending = 8192
-	a.pending = append(a.pending, value)
-	a.count++
-	if len(a.pending) == mostPending {
-		a.flush()
-	}
-}
-
-func (a *spooledArray) flush() {
-	_, err := a.stored.Write(framing.Bytes(a.pending))
-	a.err = cmp.Or(a.err, err)
-	a.pending = a.pending[:0]
-}
-
-func (a *spooledArray) variable() variable {
-	return variable{name: a.name, dtype: "<f8", rows: a.count, write: func(w io.Writer) error {
-		_, err := a.stored.WriteTo(w)
-		return err
-	}}
 }

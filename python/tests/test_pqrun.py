@@ -107,13 +107,18 @@ def test_check_fails_without_raising():
         pqrun.open(GRE).check(repeats=0)
 
 
-@pytest.mark.parametrize("call", ["render", "info", "report", "kspace", "plot", "frames", "play"])
+@pytest.mark.parametrize("call", ["render", "info", "report", "kspace", "waveforms", "frames", "play"])
 def test_refusal_has_its_place(call):
     seq = pqrun.open(FEATURES.replace(b"4 6 0 2 3 4", b"4 6 0 2 9 4"))
     with pytest.raises(pqrun.Error) as caught:
         list(getattr(seq, call)())
     error = pickle.loads(pickle.dumps(caught.value))
     assert (error.kind, error.line, error.block) == ("missing-event", 22, 4)
+
+
+def test_a_plot_goes_on_after_a_faulty_block():
+    with pytest.warns(pqrun.SequenceWarning, match="block 4: gradient 9 is not defined"):
+        assert pqrun.open(FEATURES.replace(b"4 6 0 2 3 4", b"4 6 0 2 9 4")).plot().format == "png"
 
 
 def test_wrong_calls_are_refused():
