@@ -118,7 +118,7 @@ func sarOfSamples(t *testing.T, text string, table system.SAR) (peak float64) {
 			s := &samples[first+i]
 			s.at = frame.Start + pulseq.Time(i)*frame.Step
 			for channel := range s.b {
-				if frame.Channel == 0 {
+				if isOneSignal := frame.Channel == 0; isOneSignal {
 					s.b[channel] = complex128(value) * table.DefaultShim[channel] * 1e6 / gamma
 				} else if frame.Channel == channel+1 {
 					s.b[channel] = complex128(value) * 1e6 / gamma

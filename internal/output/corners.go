@@ -158,7 +158,7 @@ func (s *cornerSource) addReadout(b *timeline.Block) {
 		return
 	}
 	start, dwell := b.Start+b.ADCStart(), b.ADC.Dwell
-	first, end := raster.Cells(start, dwell, int64(b.ADC.Samples), s.window.From, s.window.To)
+	first, end := raster.Cells(start, dwell, b.ADC.Samples, s.window.From, s.window.To)
 	if first < end {
 		s.readouts.firstSamples.add((start + pulseq.Time(first)*dwell + dwell/2).Seconds())
 		s.readouts.dwells.add(dwell.Seconds())
