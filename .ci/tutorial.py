@@ -2,7 +2,8 @@
 
     python3 tutorial.py PROJECT
 
-Each block of `sh` or `python` is run. If a block of `text` follows it, each of those lines must start a line of the output.
+Each block of `sh` or `python` is run.
+If a block of `text` follows it, each of those lines must start a line of the output.
 """
 from __future__ import annotations
 

@@ -40,6 +40,7 @@ class Process:
         self._cleanups = contextlib.ExitStack()
         self.close = weakref.finalize(self, self._cleanups.close)
         self.folder = Path(self._cleanups.enter_context(tempfile.TemporaryDirectory(prefix="pqrun-")))
+        self.advice: dict[str, str] = {}  # by the kind of an error: a line to add to it
         self._error: Error | None = None
         self._was_stopped = False
 
@@ -96,6 +97,8 @@ class Process:
                 told = json.loads(line)
                 # The caller knows a temporary file only as the keyword that it was written for.
                 text, file = (told[key].replace(f"{self.folder}{os.sep}", "") for key in ("text", "file"))
+                if told["kind"] in self.advice:
+                    text += "\n" + self.advice[told["kind"]]
                 fields = text, told["kind"], file, told["line"], told["block"]
                 if told["severity"] == "warning":
                     self._was_stopped = self._was_stopped or told["kind"] == "stopped"

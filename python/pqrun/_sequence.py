@@ -23,7 +23,7 @@ from ._picture import Picture
 from ._process import Process
 from ._results import Check, Info, Report, result_of
 from ._simulate import Phantom, Received, load_received, save_phantom
-from ._system import Profile
+from ._system import KINDS_OF_LIMITS, Profile
 from ._viewer import Viewer
 from ._waveforms import KSpace, Samples, Waveforms, waveforms_of
 
@@ -52,6 +52,9 @@ class Sequence:
 
     def _start(self, process: Process, words: list[str], options: Options) -> None:
         self._origin.warn_if_changed()
+        if self._profile.text_without_limits is not None:
+            advice = "The limit is that of seq.system. For other limits or none, give system= to pqrun.open."
+            process.advice = dict.fromkeys(KINDS_OF_LIMITS, advice)
         flags = [*self._profile.flags(process.folder), *flags_of(options, process.folder)]
         process.start([*words, *flags], self._source)
 
@@ -67,12 +70,13 @@ class Sequence:
         try:
             return method(self)
         except Error as error:
-            if self._profile.text_without_limits is None or options.get("strict"):
+            is_own_limit = self._profile.text_without_limits is not None and error.kind in KINDS_OF_LIMITS
+            if not is_own_limit or options.get("strict"):
                 raise
             refusal = error
         unlimited = copy.copy(self)
         unlimited._profile = Profile(text=self._profile.text_without_limits)
-        result = method(unlimited)  # which raises again unless a limit was the cause
+        result = method(unlimited)
         warn(SequenceWarning(str(refusal), refusal.kind, refusal.file, refusal.line or 0, refusal.block or 0))
         return result
 

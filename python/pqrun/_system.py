@@ -56,6 +56,10 @@ _UNITS_OF_KEYS = {
 }
 _KEYS_OF_FILES = {"table", "file", "matrices"}
 
+# The kinds of error that the limits of an Opts can cause.
+KINDS_OF_LIMITS = ("gradient-limit", "slew-limit", "gradient-step", "b1-limit", "rf-dead-time", "rf-ringdown",
+                   "adc-dead-time")
+
 
 @dataclass(frozen=True)
 class Profile:

@@ -105,6 +105,12 @@ def test_a_sequence_brings_its_field_and_rasters():
     assert "raster" in repr(pqrun.open(Built(opts(grad_raster_time=16e-6))).check())
 
 
+@pytest.mark.parametrize("changes", [{"max_slew": GAMMA}, {"adc_dead_time": 30e-6}])
+def test_every_own_limit_says_where_it_is_from(changes):
+    with pytest.warns(pqrun.SequenceWarning, match="seq.system"):
+        assert len(pqrun.open(Built(opts(**changes))).render().adc_t) == 4
+
+
 def test_own_limits_warn_a_look_and_refuse_a_driver():
     weak = opts(max_grad=5e-3 * GAMMA)
     seq = pqrun.open(Built(weak))
