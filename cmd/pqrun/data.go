@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pqrun/pqrun/internal/layout/framing"
 	"github.com/pqrun/pqrun/internal/layout/npy"
 	"github.com/pqrun/pqrun/internal/scan/record"
 	"github.com/pqrun/pqrun/internal/support/outfile"
@@ -100,7 +99,7 @@ func (c *call) openImage() (*outfile.Target, func(io.Writer, *report.Image) erro
 		return nil, nil, usagef("--image: the name ends in .png, .svg, .pdf or .npy")
 	}
 	isImage := func(other string) bool { return filepath.Clean(other) == filepath.Clean(name) || sameFile(name, other) }
-	if slices.ContainsFunc([]string{c.file, c.String("out"), c.String("data"), c.String("phantom")}, isImage) {
+	if slices.ContainsFunc(append(c.inputsOfFlags(), c.file, c.String("out")), isImage) {
 		return nil, nil, usagef("--image names another file of this command, which would be lost")
 	}
 	target, err := interrupt.createTarget(name)
@@ -109,11 +108,6 @@ func (c *call) openImage() (*outfile.Target, func(io.Writer, *report.Image) erro
 
 // writeImageArray writes the values by slice, echo, partition, row and column.
 func writeImageArray(w io.Writer, image *report.Image) error {
-	head := npy.Head{Type: "<f4"}
-	sizes := []int{len(image.SlicePositions), len(image.EchoTimes), image.Size[2], image.Size[1], image.Size[0]}
-	for _, size := range sizes {
-		head.Shape = append(head.Shape, int64(size))
-	}
-	_, err := w.Write(append(head.Bytes(), framing.Bytes(image.Values)...))
-	return err
+	columns, rows, partitions := image.Size[0], image.Size[1], image.Size[2]
+	return npy.WriteFloats(w, image.Values, len(image.SlicePositions), len(image.EchoTimes), partitions, rows, columns)
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/pqrun/pqrun/internal/output"
 	"github.com/pqrun/pqrun/internal/support/outfile"
@@ -37,8 +38,7 @@ func (c *call) writeFile(how outputPolicy, write func(io.Writer) error) error {
 	if name == "" {
 		return usagef("%s needs --out FILE, or --out - for standard output", c.Command.Name)
 	}
-	inputs := []string{c.String("system"), c.String("control"), c.String("data"), c.String("phantom")}
-	inputs = append(inputs, how.otherInputs...)
+	inputs := append(c.inputsOfFlags(), how.otherInputs...)
 	isOut := func(input string) bool { return sameFile(name, input) }
 	if slices.ContainsFunc(inputs, isOut) || isOut(c.file) && !how.mayReplaceInput {
 		return usagef("--out names an input, which would be lost")
@@ -54,6 +54,16 @@ func (c *call) writeFile(how outputPolicy, write func(io.Writer) error) error {
 		err = write(out)
 	}
 	return c.endOutput(out, how, err)
+}
+
+// inputsOfFlags returns the files that flags name as inputs. No output may take the place of one.
+func (c *call) inputsOfFlags() []string {
+	inputs := []string{c.String("system"), c.String("control"), c.String("data"), c.String("phantom"), c.String("girf")}
+	for _, setting := range c.StringSlice("table") {
+		_, path, _ := strings.Cut(setting, "=")
+		inputs = append(inputs, path)
+	}
+	return inputs
 }
 
 // endOutput keeps the output of a run that has ended with err, if it is the record of something that was played.

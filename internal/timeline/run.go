@@ -29,7 +29,7 @@ type Run struct {
 
 	work       int  // since the last poll
 	isPlain    bool // all further blocks are wanted as the clock gives them
-	isOver     bool
+	hasEnded   bool
 	wasRefused bool
 
 	skipped, stepBack int64 // chunks
@@ -110,7 +110,7 @@ func (r *Run) PlayToEnd() {
 // Step fills b with the next block, even one before the window. It returns Past at the
 // end, and after an error. The first block in the window carries all labels that are not 0.
 func (r *Run) Step(b *Block) Where {
-	if r.isOver {
+	if r.hasEnded {
 		return Past
 	}
 	if r.work >= workBetweenPolls {
@@ -203,7 +203,7 @@ func (r *Run) endStages(stages []Stage) {
 
 // end ends the run. A steerer may still give it a ramp down as its last block.
 func (r *Run) end(b *Block) Where {
-	r.isOver = true
+	r.hasEnded = true
 	where := Past
 	if r.steerer != nil && r.steerer.End(b) {
 		if r.corrector != nil {

@@ -69,7 +69,7 @@ func (r *Run) enter(chunk int64, until limit) {
 	r.clock.isPartOfPass = true
 	r.window = WindowTracker{Window: r.Window}
 	r.isPlain = false
-	r.isOver = false
+	r.hasEnded = false
 }
 
 // Chunks returns the number of chunks in which lanes are to play r, or 0 if they are to share r itself.

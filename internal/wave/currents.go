@@ -77,7 +77,7 @@ func (c *Currents) Extremes(w *Waves, harmless *[3]hardware.Interval) (extremes 
 type b0Phase struct {
 	currents *Currents // nil until a drive has such eddy currents
 	hasPiece bool
-	isOver   bool // the piece is the block's last
+	hasEnded bool // the piece is the block's last
 }
 
 func (p *b0Phase) begin(w *Waves) {
@@ -89,7 +89,7 @@ func (p *b0Phase) begin(w *Waves) {
 	}
 	p.currents.Begin(w)
 	p.hasPiece = p.currents.NextSegment() && p.currents.Next()
-	p.isOver = false
+	p.hasEnded = false
 }
 
 // from returns the phase in turns as a cubic in the steps after a time, and for how many steps that holds.
@@ -98,12 +98,12 @@ func (p *b0Phase) from(t, step float64) (turns hardware.Cubic, steps float64) {
 	if !p.hasPiece {
 		return turns, math.Inf(1)
 	}
-	for !p.isOver && t >= c.Segment.Start+c.End {
+	for !p.hasEnded && t >= c.Segment.Start+c.End {
 		hasPiece := c.Next() || c.NextSegment() && c.Next()
-		p.isOver = !hasPiece
+		p.hasEnded = !hasPiece
 	}
 	since := t - c.Segment.Start - c.Start
-	if p.isOver { // only the rounding of a file lets an event outlast its block
+	if p.hasEnded { // only the rounding of a file lets an event outlast its block
 		return hardware.Cubic{c.Cubics[hardware.Phase].At(c.End - c.Start)}, math.Inf(1)
 	}
 	return c.Cubics[hardware.Phase].Stretched(since, step), (c.End - c.Start - since) / step

@@ -11,6 +11,11 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 )
 
+// The bands of a pulse come from the Fourier transform of its envelope. Its peaks are taken from the highest
+// down, and each is widened to where it has half its height. A peak is no band of its own if it lies within
+// a higher one, or if it is weak and narrow enough to be a side lobe. The flip angle of a band is then
+// integrated at its centre, so it does not depend on the spacing of the transform's lines.
+
 // bands returns the bands of the envelope at an amplitude of 1 Hz, the strongest first.
 func (e *Envelope) bands() (bands []Band) {
 	const (

@@ -252,6 +252,10 @@ def test_hardware_is_given_as_arrays():
     weaker = seq.kspace(blocks=(1, 5), girf=(frequencies, np.full((501, 3), 0.98))).k
     assert np.allclose(weaker, 0.98 * ideal, atol=0.02)
 
+    np.savez("girf.npz", freq=frequencies, girf=np.ones((501, 3)))
+    with pytest.raises(pqrun.Error, match="names an input"):
+        seq.export("girf.npz", girf="girf.npz")
+
     on_card = pqrun.open(GRE, system=PROJECT / "examples" / "low-field.toml")
     peaks = on_card.check(tables={"gx": [[0, 0], [1, 0.8]]})
     assert peaks.peak_drive_mT_m[0] == pytest.approx(peaks.peak_gradient_mT_m[0] / 0.8, rel=1e-5)

@@ -8,6 +8,10 @@ import (
 	"github.com/pqrun/pqrun/interp/pulseq"
 )
 
+// The quick check lets a block pass without following its gradients piece by piece. It compares cheap
+// bounds from the block's form with the sizes that are harmless. It never finds a fault itself. If a bound
+// is not clearly harmless, the block is left to the plain method, so no violation can get through.
+
 // harmless are the sizes below which a figure of an axis breaks no limit and raises no peak.
 type harmless struct {
 	amplitude [3]float64 // Hz/m, with the shim

@@ -9,6 +9,11 @@ import (
 	"github.com/pqrun/pqrun/internal/support/arith"
 )
 
+// A scan is Cartesian if its readouts are parallel lines whose places fit a grid. Each of the two axes
+// across the readouts is fitted by itself. If the file sets the counter of that axis, the counter must be a
+// straight function of k. Otherwise the grid comes from the places at which the lines lie. Every imaging
+// readout must agree with the grid. If one does not, there is no grid, and the readouts are counted by shots.
+
 // A lineGrid gives the line and the partition of a readout.
 type lineGrid [2]lineAxis
 

@@ -41,28 +41,28 @@ type idealField struct {
 	log   *diag.Log
 	waves *wave.Waves
 
-	block   timeline.Block
-	moments wave.Moments
-	before  hardware.Areas // the block
-	isBegun bool           // moments are those of the block
-	isOver  bool
+	block    timeline.Block
+	moments  wave.Moments
+	before   hardware.Areas // the block
+	isBegun  bool           // moments are those of the block
+	hasEnded bool
 }
 
 func (f *idealField) areasAt(t pulseq.Time) hardware.Areas {
 	b := &f.block
-	for t >= b.End() && !f.isOver {
+	for t >= b.End() && !f.hasEnded {
 		area, err := f.waves.Area(b)
 		f.run.Log.Stop(err)
 		f.before = f.plus(area)
 		f.isBegun = false
-		f.isOver = !f.run.Next(b)
+		f.hasEnded = !f.run.Next(b)
 	}
-	if !f.isBegun && !f.isOver {
+	if !f.isBegun && !f.hasEnded {
 		f.run.Log.Stop(f.waves.LoadGradients(b))
 		f.moments.Begin(f.waves)
-		f.isBegun, f.isOver = true, f.run.Log.Err() != nil
+		f.isBegun, f.hasEnded = true, f.run.Log.Err() != nil
 	}
-	if f.isOver {
+	if f.hasEnded {
 		f.log.Stop(f.run.Log.Err())
 		return f.before
 	}

@@ -29,12 +29,11 @@ type coilFollower struct {
 	block      timeline.Block
 	segments   wave.Segments
 	hasSegment bool
-	isOver     bool
+	hasEnded   bool
 	reached    float64 // in the block
 }
 
 func newField(job *timeline.Job, walked *timeline.Run, p *Prediction) *field {
-
 	f := new(field)
 	for axis := range f {
 		f[axis] = coilFollower{
@@ -64,7 +63,7 @@ func (c *coilFollower) followUntil(t pulseq.Time) {
 	s := &c.segments
 	for until := float64(t - c.block.Start); c.reached < until; until = float64(t - c.block.Start) {
 		switch {
-		case c.isOver:
+		case c.hasEnded:
 			c.coil.Follow(0, 0, until-c.reached)
 			c.reached = until
 		case !c.hasSegment:
@@ -85,9 +84,9 @@ func (c *coilFollower) nextBlock() {
 	if c.run.Next(&c.block) {
 		c.run.Log.Stop(c.waves.LoadGradients(&c.block))
 	} else {
-		c.isOver = true
+		c.hasEnded = true
 	}
-	if c.isOver = c.isOver || c.run.Log.Err() != nil; c.isOver {
+	if c.hasEnded = c.hasEnded || c.run.Log.Err() != nil; c.hasEnded {
 		c.log.Stop(c.run.Log.Err())
 		c.block = timeline.Block{Start: end}
 		return

@@ -82,12 +82,3 @@ func KindOf(err error) string {
 	}
 	return ""
 }
-
-// Kinds returns the kinds of the entries of a log, with blanks between them.
-func Kinds(log *diag.Log) string {
-	var kinds []string
-	for _, entry := range log.Entries {
-		kinds = append(kinds, entry.Error.Kind)
-	}
-	return strings.Join(kinds, " ")
-}

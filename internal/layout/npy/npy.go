@@ -96,3 +96,13 @@ func (a Archive) addTexts(name string, texts []string, shape []int64) error {
 
 // Close ends the archive.
 func (a Archive) Close() error { return a.zip.Close() }
+
+// WriteFloats writes a whole array of a shape.
+func WriteFloats(w io.Writer, values []float32, shape ...int) error {
+	head := Head{Type: "<f4"}
+	for _, size := range shape {
+		head.Shape = append(head.Shape, int64(size))
+	}
+	_, err := w.Write(append(head.Bytes(), framing.Bytes(values)...))
+	return err
+}

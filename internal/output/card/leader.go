@@ -21,7 +21,7 @@ type leader struct {
 	blocks    int64       // in the window
 	now       pulseq.Time // the end of the last block
 	busyUntil pulseq.Time // the end of the last event, on the output that plays it latest
-	isOver    bool
+	hasEnded  bool
 }
 
 func (c *Card) newLeader(run *timeline.Run) leader {
@@ -36,7 +36,7 @@ func (l *leader) settled() int64 { return l.card.grid.Index(l.now - l.card.earli
 
 // passCell moves on until no further block can play before a cell.
 func (l *leader) passCell(cell int64) {
-	for !l.isOver && l.settled() <= cell {
+	for !l.hasEnded && l.settled() <= cell {
 		l.step()
 	}
 }
@@ -44,8 +44,8 @@ func (l *leader) passCell(cell int64) {
 // step moves to the next block, and reports whether there is one. The last may be a tail.
 func (l *leader) step() bool {
 	b := &l.block
-	l.isOver = l.Step(b) == timeline.Past
-	if l.isOver {
+	l.hasEnded = l.Step(b) == timeline.Past
+	if l.hasEnded {
 		return l.takeTail()
 	}
 	if b.End() > l.cutAt && b.Ending == timeline.NotAnEnding {

@@ -65,7 +65,7 @@ func (l *Live) Write(run *timeline.Run) (lanes.Result, error) {
 		l.lead.cutAt = l.window.To
 		l.end = farthest
 	}
-	for l.lane == nil && !l.lead.isOver {
+	for l.lane == nil && !l.lead.hasEnded {
 		l.takeBlock()
 	}
 	if l.lane != nil {
@@ -83,14 +83,14 @@ func (l *Live) Write(run *timeline.Run) (lanes.Result, error) {
 func (l *Live) canWrite() bool { return l.pacer.Err() == nil && l.lane.log.Err() == nil }
 
 func (l *Live) writeWindow() {
-	for l.next < l.end && l.canWrite() && !l.lead.isOver {
+	for l.next < l.end && l.canWrite() && !l.lead.hasEnded {
 		if settled := l.lead.settled(); settled > l.next {
 			l.writeUntil(settled)
 		} else {
 			l.takeBlock()
 		}
 	}
-	if !l.lead.isOver {
+	if !l.lead.hasEnded {
 		return
 	}
 	if l.lead.Log.Err() != nil { // the run is halted, and all that it has begun must be played out

@@ -98,7 +98,7 @@ func (l *lane) HandIn() bool {
 		return false
 	}
 	t.lead.passCell(min(l.start+t.cells, t.end))
-	if t.lead.isOver {
+	if t.lead.hasEnded {
 		t.end = min(t.end, t.lead.end())
 	}
 	run.Log.Stop(l.log.Err())

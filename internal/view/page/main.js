@@ -36,7 +36,8 @@ function showOpening({ info, opening }) {
 
 /** @param {import("./api.js").Sequence} sequence */
 function factsOf({ info }) {
-  const facts = [`${info.blocks.toLocaleString("en")} blocks`, duration(info.duration_s), `Pulseq ${info.version}`];
+  const blocks = info.blocks === 1 ? "1 block" : `${info.blocks.toLocaleString("en")} blocks`;
+  const facts = [blocks, duration(info.duration_s), `Pulseq ${info.version}`];
   const statesUse = !/^1\.[0-4]\b/.test(info.version);
   if (!statesUse && info.events.rf > 0 && valuesOf("infer-use")[0] === "true") {
     facts.push("use of pulses inferred");
